@@ -1,1 +1,44 @@
+//! Dempster-Shafer belief functions: sets of configurations, mass functions and Dempster's rule,
+//! with the rest of the usual toolbox.
+//!
+//! ```
+//! use ds_core::{ConfigSet, Frame, MassFunction};
+//!
+//! let suspects = Frame::single(3)?; // 0 is Peter, 1 is John, 2 is Mary
+//! let a_man = MassFunction::new(&suspects, [([0, 1], 0.8)])?;
+//! let blond = MassFunction::new(&suspects, [([1, 2], 0.6)])?;
+//! let both = a_man.combine(&blond)?;
+//! assert!((both.bel(&ConfigSet::new(&suspects, [1])?)? - 0.48).abs() < 1e-12);
+//! # Ok::<(), ds_core::Error>(())
+//! ```
+//!
+//! [`MassFunction`] is a [`localcomp::Valuation`], so it can be propagated in a network, and so is
+//! [`Bounded`], which trades exactness for a bounded size.
 
+mod bounded;
+mod error;
+mod kernel;
+mod mass;
+mod members;
+mod serial;
+mod set;
+mod support;
+mod toolbox;
+mod weights;
+
+pub use bounded::{Bounded, Bounds};
+pub use error::Error;
+pub use hypertree::{Frame, Scope, VarId};
+pub use localcomp::{Budget, Limits};
+pub use mass::MassFunction;
+pub use members::Members;
+pub use set::ConfigSet;
+pub use support::Support;
+pub use toolbox::{Fusion, Refining, Rule, SetFunction};
+pub use widefloat::Wide;
+
+/// The most configurations that a frame of a set or a mass function may have.
+pub const MAX_FRAME: u64 = u32::MAX as u64;
+
+/// The most elements whose subsets an operation will list in full.
+pub const MAX_POWER_SET: u64 = 24;

@@ -1,0 +1,269 @@
+//! Approximation with a guarantee: at most so many focal sets, and bounds that hold the exact answer.
+//!
+//! Focal sets that do not fit are merged into *brackets*: an inner and an outer set between which
+//! each of them lies. Intersection and projection are monotone, so doing them to both ends keeps the
+//! true set inside (the two ends alone are the inner and outer approximations of Denœux, 2001).
+//!
+//! A bracket is stored as one set, on the frame with one more two-state variable that is never
+//! marginalized: its first state holds the inner set and its second the outer. The kernel then
+//! needs to know nothing about brackets, and an exact set is simply the cylinder over both.
+
+use hypertree::{Frame, Scope, VarId};
+use localcomp::{Budget, Valuation};
+use roaring::{MultiOps, RoaringBitmap};
+use widefloat::Wide;
+
+use crate::kernel::Collector;
+use crate::members::{Form, Sets, sorted_bitmap};
+use crate::{ConfigSet, Error, MassFunction, Members};
+
+/// The highest variable varies fastest, so inner members are even and outer ones odd.
+const END: VarId = VarId(u32::MAX);
+const INNER_BITS: u64 = 0x5555_5555_5555_5555;
+/// A combination forms about this many pairs for each set that it may keep.
+const PAIRS_PER_SET: usize = 128;
+/// Widens a bound by more than the rounding of any propagation.
+const ROUNDING: f64 = 1e-11;
+
+/// Intervals `[low, high]` that hold the exact belief and plausibility of an event.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// Holds the belief.
+    pub bel: [f64; 2],
+    /// Holds the plausibility.
+    pub pl: [f64; 2],
+}
+
+/// A mass function kept to a number of focal sets, which knows how wrong it may be.
+///
+/// It can be propagated like a [`MassFunction`]. The order of operations changes how wide the
+/// [`Bounds`] are, but never whether they hold. Variable `u32::MAX` is reserved.
+#[derive(Clone, Debug)]
+pub struct Bounded {
+    brackets: MassFunction,
+    scope: Scope,
+    keep: usize,
+}
+
+impl Bounded {
+    /// Keeps at most `keep` focal sets, at least one, here and in all that is computed from this.
+    ///
+    /// # Errors
+    /// If sets must be merged on a frame of more than half the largest size, or the frame has the
+    /// reserved variable.
+    pub fn new(mass: MassFunction, keep: usize) -> Result<Self, Error> {
+        if has_brackets(&mass) {
+            return Err(Error::FrameMismatch);
+        }
+        Self::reduced(mass, keep.max(1))
+    }
+
+    fn reduced(brackets: MassFunction, keep: usize) -> Result<Self, Error> {
+        let scope = brackets.frame.scope().filter(|v| v != END);
+        Ok(Self { brackets: reduce(brackets, keep)?, scope, keep })
+    }
+
+    /// Whether no sets were merged on the way here, so that [`outer`](Self::outer) is exact.
+    pub fn is_exact(&self) -> bool {
+        !has_brackets(&self.brackets)
+    }
+
+    /// The mass function of the outer sets. Its K is at least the true one.
+    pub fn outer(&self) -> MassFunction {
+        self.brackets.marginalize(&self.scope)
+    }
+
+    /// The vacuous extension to the variables of both this and `frame`.
+    ///
+    /// # Errors
+    /// As [`MassFunction::extend`].
+    pub fn extend(&self, frame: &Frame) -> Result<Self, Error> {
+        Self::reduced(self.brackets.extend(frame)?, self.keep)
+    }
+
+    /// Bounds on the belief and plausibility of `event`, unless the exact result is total conflict.
+    ///
+    /// # Errors
+    /// [`Error::FrameMismatch`].
+    pub fn bounds(&self, event: &ConfigSet) -> Result<Bounds, Error> {
+        if self.is_exact() {
+            let exact = self.brackets.support(event)?;
+            return Ok(Bounds { bel: [exact.bel; 2], pl: [exact.pl; 2] });
+        }
+        if self.brackets.frame.project(&self.scope) != *event.frame() {
+            return Err(Error::FrameMismatch);
+        }
+        // For Bel low, Bel high, Pl low and Pl high: the mass that counts for it, and against.
+        let mut odds = [[Wide::ZERO; 2]; 4];
+        let event = event.members();
+        for (set, &mass) in self.brackets.sets.iter().zip(self.brackets.weights.wide().iter()) {
+            // Whether the inner and the outer set have a member outside the event, and inside it.
+            let mut has = [[false; 2]; 2];
+            set.iter().for_each(|c| has[c as usize % 2][usize::from(event.contains(c / 2))] = true);
+            let [[inner_out, inner_in], [outer_out, outer_in]] = has;
+            // Each bound takes the true set that suits it. With no inner member, that may be none.
+            let possible = [outer_out, outer_in && !inner_out, outer_out && !inner_in, outer_in];
+            for (bound, possible) in possible.into_iter().enumerate() {
+                let is_high = bound % 2 == 1;
+                if possible || inner_in || inner_out {
+                    odds[bound][usize::from(possible != is_high)] += mass;
+                }
+            }
+        }
+        let bound = |bound: usize| match odds[bound] {
+            [yes, no] if (yes + no).is_zero() => [1.0, 0.0][bound % 2],
+            [_, no] if no.is_zero() => 1.0,
+            [yes, no] => {
+                ((yes / (yes + no)).to_f64() * [1.0 - ROUNDING, 1.0 + ROUNDING][bound % 2]).min(1.0)
+            }
+        };
+        Ok(Bounds { bel: [bound(0), bound(1)], pl: [bound(2), bound(3)] })
+    }
+}
+
+fn has_brackets(mass: &MassFunction) -> bool {
+    mass.frame.scope().contains(END)
+}
+
+/// The indices of the focal sets, heaviest first.
+fn by_weight(weights: &[Wide]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..weights.len()).collect();
+    order
+        .sort_by(|&a, &b| weights[b].partial_cmp(&weights[a]).unwrap_or(std::cmp::Ordering::Equal));
+    order
+}
+
+/// Keeps the heaviest sets as they are, and merges the rest in groups of like sets.
+fn reduce(mass: MassFunction, keep: usize) -> Result<MassFunction, Error> {
+    if mass.focal_count() <= keep {
+        return Ok(mass);
+    }
+    let mass = mass.extend(&Frame::new([(END, 2)])?)?;
+    let (sets, weights) = (&mass.sets, mass.weights.wide());
+    let groups = keep.div_ceil(4);
+    let mut order = by_weight(&weights);
+    let (kept, merged) = order.split_at_mut(keep - groups);
+
+    let mut collector = Collector::new(&mass.frame)?;
+    kept.iter().for_each(|&index| collector.add(sets.get(index), weights[index]));
+    // Sorting by members puts like sets next to each other.
+    merged.sort_by(|&a, &b| match (sets.get(a).0, sets.get(b).0) {
+        (Form::Dense(a), Form::Dense(b)) => a.cmp(b),
+        _ => sets.get(a).iter().cmp(sets.get(b).iter()),
+    });
+    for group in merged.chunks(merged.len().div_ceil(groups)) {
+        let weight = group.iter().map(|&index| weights[index]).sum();
+        collector.add(bracket(sets, group).get(0), weight);
+    }
+    Ok(MassFunction { log_k: mass.log_k, ..collector.finish()? })
+}
+
+/// The intersection of a group's inner sets with the union of its outer ones.
+fn bracket(sets: &Sets, group: &[usize]) -> Sets {
+    match sets {
+        Sets::Dense { width, words } => {
+            let mut all = words[group[0] * width..][..*width].to_vec();
+            for set in group.iter().map(|index| &words[index * width..][..*width]) {
+                for (all, word) in all.iter_mut().zip(set) {
+                    *all = (*all & word) | ((*all | word) & !INNER_BITS);
+                }
+            }
+            Sets::Dense { width: *width, words: all }
+        }
+        Sets::Sparse(bitmaps) => {
+            let members = || group.iter().map(|&index| &bitmaps[index]);
+            let (common, any): (RoaringBitmap, RoaringBitmap) =
+                (members().intersection(), members().union());
+            Sets::Sparse(vec![sorted_bitmap(
+                any.iter().filter(|&c| c % 2 == 1 || common.contains(c)),
+            )])
+        }
+    }
+}
+
+/// `(a ⊕ b)↓onto` in about `pairs` pairs: the lighter a set of `a`, the coarser the `b` it meets.
+fn combine_coarsely(
+    [a, b]: [&MassFunction; 2],
+    onto: &Scope,
+    [keep, pairs]: [usize; 2],
+    budget: &mut Budget,
+) -> Result<MassFunction, Error> {
+    let target = a.frame.union(&b.frame)?.union(&Frame::new([(END, 2)])?)?.project(onto);
+    let weights = a.weights.wide();
+    let order = by_weight(&weights);
+    let per_block = pairs / (order.len().ilog2() as usize + 1);
+    let mut parts: Vec<(ConfigSet, Wide)> = Vec::new();
+    let (mut start, mut length) = (0, (per_block / b.focal_count()).max(1));
+    while start < order.len() {
+        let block = &order[start..order.len().min(start + length)];
+        let copy = |members: Members<'_>| ConfigSet::copy_of(&a.frame, members);
+        let rows = block.iter().map(|&index| (copy(a.sets.get(index)), weights[index]));
+        let rows = MassFunction::from_weights(&a.frame, rows)?;
+        let columns = reduce(b.clone(), (per_block / block.len()).max(1))?;
+        match rows.combine_marginalize(&columns, onto, budget) {
+            Ok(part) => {
+                let scale = Wide::exp(part.log_k - b.log_k);
+                let part = reduce(part, 2 * keep)?.extend(&target)?;
+                parts.extend(part.focal_sets().map(|(set, mass)| (set, mass * scale)));
+            }
+            Err(Error::TotalConflict) => {}
+            Err(other) => return Err(other),
+        }
+        (start, length) = (start + length, 2 * length);
+    }
+    let mut whole = MassFunction::from_weights(&target, parts)?;
+    whole.log_k = whole.log_k.min(0.0) + a.log_k + b.log_k;
+    Ok(whole)
+}
+
+impl Valuation for Bounded {
+    type Error = Error;
+    const FUSED: bool = true;
+
+    fn scope(&self) -> &Scope {
+        &self.scope
+    }
+
+    fn combine(&self, other: &Self) -> Result<Self, Error> {
+        self.combine_marginalize(other, &self.scope.union(&other.scope), &mut Budget::default())
+    }
+
+    fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
+        Self::reduced(self.brackets.marginalize(&onto.union(&END.into())), self.keep)
+    }
+
+    fn combine_marginalize(
+        &self,
+        other: &Self,
+        onto: &Scope,
+        budget: &mut Budget,
+    ) -> Result<Self, Error> {
+        let (a, b) = (&self.brackets, &other.brackets);
+        let (keep, onto) = (self.keep.min(other.keep), onto.union(&END.into()));
+        let pairs = keep.saturating_mul(PAIRS_PER_SET).max(1 << 16);
+        // The limit on terms is about what is stored, which `keep` bounds, not about this step.
+        let mut limits = budget.left();
+        limits.terms = usize::MAX;
+        let mut step = Budget::new(limits);
+        let result = if a.focal_count().saturating_mul(b.focal_count()) <= pairs {
+            a.combine_marginalize(b, &onto, &mut step)
+        } else {
+            combine_coarsely([a, b], &onto, [keep, pairs], &mut step)
+        };
+        budget.spend(step.counts().work, step.counts().pairs)?;
+        Self::reduced(result?, keep)
+    }
+
+    fn is_neutral(&self) -> bool {
+        self.is_exact() && self.brackets.is_neutral()
+    }
+
+    fn terms(&self) -> usize {
+        self.brackets.focal_count()
+    }
+
+    fn bytes(&self) -> usize {
+        self.brackets.bytes() + size_of::<Scope>()
+    }
+}

@@ -1,0 +1,54 @@
+//! Why an operation on belief functions failed.
+
+use crate::{MAX_FRAME, MAX_POWER_SET};
+
+/// An input that is not what the theory needs, total conflict, or a limit.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No two focal sets meet, so Dempster's rule is undefined.
+    #[error("the evidence is in total conflict")]
+    TotalConflict,
+    /// A mass is negative, infinite or not a number.
+    #[error("a mass must be finite and not negative, and {0} is not")]
+    InvalidMass(f64),
+    /// The masses add up to more than one.
+    #[error("the masses add up to {0}, which is more than 1")]
+    MassSum(f64),
+    /// The empty set was given mass.
+    #[error("the empty set cannot have mass")]
+    EmptyFocalSet,
+    /// A degree of reliability or belief lies outside 0 to 1.
+    #[error("{0} is not between 0 and 1")]
+    NotAFraction(f64),
+    /// A configuration's number is past the end of its frame.
+    #[error("the frame has no configuration {0}")]
+    OutOfFrame(u32),
+    /// Two operands that must be on one frame are not.
+    #[error("the operands are on different frames; extend or marginalize one of them first")]
+    FrameMismatch,
+    /// A frame has more than [`MAX_FRAME`] configurations.
+    #[error("a frame may have at most {MAX_FRAME} configurations")]
+    FrameTooLarge,
+    /// An operation that lists every subset was asked for on too many elements.
+    #[error("this lists every subset of {0} elements, and the limit is {MAX_POWER_SET}")]
+    PowerSetTooLarge(u64),
+    /// A list has the wrong number of values, or one that is not finite.
+    #[error("this needs {0} finite values")]
+    ExpectedValues(usize),
+    /// The values given are not those of any belief function.
+    #[error("these are not the values of a belief function")]
+    NotABeliefFunction,
+    /// The source at this index has no mass on the whole frame, so it has no canonical weights.
+    #[error("source {0} has no mass on the whole frame; discount it a little")]
+    Dogmatic(usize),
+    /// A map between frames leaves this coarse configuration without a fine one.
+    #[error("no fine configuration refines coarse configuration {0}")]
+    NotARefining(u32),
+    /// A frame cannot be built.
+    #[error(transparent)]
+    Frame(#[from] hypertree::Error),
+    /// The operation's budget refused it.
+    #[error(transparent)]
+    Limit(#[from] localcomp::Exceeded),
+}

@@ -1,0 +1,215 @@
+//! The pairs of two mass functions whose sets are bit strings.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use localcomp::Budget;
+use smallvec::{SmallVec, smallvec};
+
+use super::layout::{Extension, Layout};
+use super::tally::{Direct, Hashed, List, Tally, working_bytes};
+use super::{Cpu, Operand, Product, shards};
+use crate::members::{Sets, words_for};
+use crate::weights::Weight;
+use crate::{Error, MassFunction};
+
+/// The largest target frame that gets a slot for every subset.
+const DIRECT: u64 = 16;
+/// A chunk's own table should stay in the processor's cache.
+const CHUNK_PAIRS: usize = 1 << 17;
+const CHUNK_WORDS: usize = 1 << 21;
+
+pub(super) fn work<W: Weight>(product: &Product<'_, W>) -> u64 {
+    let width = words_for(product.union.size()) as u64;
+    let sets = (product.rows.weights.len() + product.columns.weights.len()) as u64;
+    let tally = match product.target.size() {
+        ..=DIRECT => 2,
+        size => 24 + 4 * words_for(size) as u64,
+    };
+    product.pairs().saturating_mul(width + tally).saturating_add(sets.saturating_mul(4 * width))
+}
+
+struct Pairs<'a, W> {
+    cpu: Cpu,
+    layout: &'a Layout<'a>,
+    rows: &'a [u64],
+    row_weights: &'a [W],
+    row_extension: Extension,
+    /// Already in the layout.
+    columns: &'a [u64],
+    column_weights: &'a [W],
+    /// The target's size, if its subsets are indexed directly.
+    direct: Option<u64>,
+}
+
+pub(super) fn run<W: Weight>(
+    product: &Product<'_, W>,
+    cpu: Cpu,
+    budget: &Budget,
+) -> Result<MassFunction, Error> {
+    let Product { rows, columns, union, target } = *product;
+    let layout = Layout::new(union, target);
+    let (row_count, column_count) = (rows.weights.len(), columns.weights.len());
+
+    // The extended columns, as much again for what one row can add, and any converted operand.
+    let fixed =
+        16 * layout.width * (column_count + 1) + converted_bytes(rows) + converted_bytes(columns);
+    budget.allow(fixed, 1)?;
+    let mut left = budget.left();
+    left.memory -= fixed;
+    let budget = Budget::new(left);
+
+    let mut extended: SmallVec<[u64; 32]> = smallvec![0; layout.width * column_count];
+    let (source, extension) = (words(columns), Extension::new(columns.frame, &layout));
+    let sets = source.chunks_exact(source.len() / column_count);
+    cpu.run(
+        #[inline(always)]
+        || {
+            for (set, out) in sets.zip(extended.chunks_exact_mut(layout.width)) {
+                extension.apply(cpu, set, out);
+            }
+        },
+    );
+
+    let size = target.size();
+    let direct = (size <= DIRECT && 1 << size <= 64 + 16 * product.pairs()).then_some(size);
+    let pairs = Pairs {
+        cpu,
+        layout: &layout,
+        rows: &words(rows),
+        row_weights: rows.weights,
+        row_extension: Extension::new(rows.frame, &layout),
+        columns: &extended,
+        column_weights: columns.weights,
+        direct,
+    };
+
+    // Chunks depend on the operands alone, so sums have one order on any number of threads.
+    let chunk_pairs =
+        CHUNK_PAIRS.min(CHUNK_WORDS / layout.width).max(direct.map_or(1, |size| 32 << size));
+    let chunk_rows = chunk_pairs.div_ceil(column_count);
+    let width = layout.target_width;
+    let mut list = if row_count <= chunk_rows + chunk_rows / 2 {
+        pairs.chunk(0..row_count, &budget)?
+    } else {
+        let chunk = |index: usize, budget: &Budget| {
+            pairs.chunk(index * chunk_rows..row_count.min((index + 1) * chunk_rows), budget)
+        };
+        let most = direct.map_or(chunk_rows * column_count, |size| 1 << size);
+        shards::merge(row_count.div_ceil(chunk_rows), most, width, &budget, chunk)?
+    };
+    budget.allow(0, list.weights.len())?;
+    if list.weights.capacity() > list.weights.len() + list.weights.len() / 4 + 4 {
+        list.words.shrink_to_fit();
+        list.weights.shrink_to_fit();
+    }
+    MassFunction::from_parts(
+        target.clone(),
+        Sets::Dense { width, words: list.words },
+        list.weights,
+        list.lost,
+    )
+}
+
+fn words<W>(operand: Operand<'_, W>) -> Cow<'_, [u64]> {
+    match operand.sets {
+        Sets::Dense { words, .. } => words.into(),
+        sparse => sparse.to_words(words_for(operand.frame.size())).into(),
+    }
+}
+
+fn converted_bytes<W>(operand: Operand<'_, W>) -> usize {
+    match operand.sets {
+        Sets::Dense { .. } => 0,
+        Sets::Sparse(sets) => 8 * words_for(operand.frame.size()) * sets.len(),
+    }
+}
+
+impl<W: Weight> Pairs<'_, W> {
+    fn chunk(&self, rows: Range<usize>, budget: &Budget) -> Result<List<W>, Error> {
+        if let Some(size) = self.direct {
+            return self.fill(Direct::new(size), rows, budget);
+        }
+        let width = self.layout.target_width;
+        let room = budget.left().memory / working_bytes::<W>(width);
+        let likely = (rows.len() * self.column_weights.len()).min(CHUNK_WORDS / width).min(room);
+        self.fill(Hashed::with_capacity(likely.min(2 * CHUNK_PAIRS), width), rows, budget)
+    }
+
+    fn fill(
+        &self,
+        mut tally: impl Tally<W>,
+        rows: Range<usize>,
+        budget: &Budget,
+    ) -> Result<List<W>, Error> {
+        let (layout, row_width) = (self.layout, self.rows.len() / self.row_weights.len());
+        let mut row: SmallVec<[u64; 8]> = smallvec![0; layout.width];
+        let mut meet: SmallVec<[u64; 8]> = smallvec![0; layout.target_width];
+        let (row, meet) = (&mut row[..], &mut meet[..]);
+        self.cpu.run(
+            #[inline(always)]
+            || {
+                for index in rows {
+                    self.row_extension.apply(
+                        self.cpu,
+                        &self.rows[index * row_width..][..row_width],
+                        row,
+                    );
+                    self.one_row(row, self.row_weights[index], meet, &mut tally);
+                    budget.allow(tally.count() * working_bytes::<W>(meet.len()), tally.count())?;
+                }
+                Ok(tally.finish())
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn one_row(&self, row: &[u64], weight: W, meet: &mut [u64], tally: &mut impl Tally<W>) {
+        match (row.len(), meet.len()) {
+            (1, 1) if !self.layout.folds() => self.whole::<1>(row, weight, tally),
+            (2, 2) => self.whole::<2>(row, weight, tally),
+            (4, 4) => self.whole::<4>(row, weight, tally),
+            (1, 1) => self.onto_one_word(&row[..1], weight, tally),
+            (2, 1) => self.onto_one_word(&row[..2], weight, tally),
+            (4, 1) => self.onto_one_word(&row[..4], weight, tally),
+            (8, 1) => self.onto_one_word(&row[..8], weight, tally),
+            (16, 1) => self.onto_one_word(&row[..16], weight, tally),
+            (_, 1) => self.onto_one_word(row, weight, tally),
+            (_, 2) => self.onto_words(row, weight, &mut [0; 2], tally),
+            (_, 4) => self.onto_words(row, weight, &mut [0; 4], tally),
+            _ => self.onto_words(row, weight, meet, tally),
+        }
+    }
+
+    #[inline(always)]
+    fn whole<const N: usize>(&self, row: &[u64], weight: W, tally: &mut impl Tally<W>) {
+        let row: [u64; N] = std::array::from_fn(|i| row[i]);
+        for (column, &other) in self.columns.as_chunks::<N>().0.iter().zip(self.column_weights) {
+            tally.add(&std::array::from_fn::<_, N, _>(|i| row[i] & column[i]), weight * other);
+        }
+    }
+
+    #[inline(always)]
+    fn onto_one_word(&self, row: &[u64], weight: W, tally: &mut impl Tally<W>) {
+        for (column, &other) in self.columns.chunks_exact(row.len()).zip(self.column_weights) {
+            let any = row.iter().zip(column).fold(0, |any, (a, b)| any | a & b);
+            tally.add(&[self.layout.fold(any)], weight * other);
+        }
+    }
+
+    #[inline(always)]
+    fn onto_words(&self, row: &[u64], weight: W, meet: &mut [u64], tally: &mut impl Tally<W>) {
+        let width = meet.len();
+        for (column, &other) in self.columns.chunks_exact(row.len()).zip(self.column_weights) {
+            for (out, (a, b)) in meet.iter_mut().zip(row.iter().zip(column)) {
+                *out = a & b;
+            }
+            for (a, b) in row.chunks_exact(width).zip(column.chunks_exact(width)).skip(1) {
+                for (out, (a, b)) in meet.iter_mut().zip(a.iter().zip(b)) {
+                    *out |= a & b;
+                }
+            }
+            tally.add(meet, weight * other);
+        }
+    }
+}

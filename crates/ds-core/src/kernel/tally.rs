@@ -1,0 +1,151 @@
+//! Adding up the masses of equal sets.
+
+use std::hash::{BuildHasher, Hash, Hasher};
+
+use foldhash::fast::FixedState;
+use hashbrown::HashTable;
+use hashbrown::hash_table::Entry;
+use smallvec::{SmallVec, smallvec};
+
+use crate::weights::Weight;
+
+/// Distinct non-empty bit strings of one width with their masses, and the mass of the empty one.
+pub(super) struct List<W> {
+    pub(super) words: Vec<u64>,
+    pub(super) weights: Vec<W>,
+    /// One for each set, or none at all.
+    pub(super) hashes: Vec<u32>,
+    pub(super) lost: W,
+}
+
+impl<W: Weight> List<W> {
+    pub(super) fn with_capacity(sets: usize, width: usize) -> Self {
+        let (words, weights) = (Vec::with_capacity(sets * width), Vec::with_capacity(sets));
+        Self { words, weights, hashes: Vec::new(), lost: W::ZERO }
+    }
+}
+
+/// The bytes that a set takes while a product is under way: vectors grow by doubling, and the
+/// result is copied once.
+pub(super) fn working_bytes<W>(width: usize) -> usize {
+    3 * (8 * width + size_of::<W>()) + 24
+}
+
+/// The seed is fixed, because the order of the results, and so their last bits, depends on it.
+#[inline(always)]
+pub(super) fn hash(set: &[u64]) -> u32 {
+    let mut hasher = FixedState::default().build_hasher();
+    if set.len() <= 4 {
+        set.iter().for_each(|&word| hasher.write_u64(word));
+    } else {
+        u64::hash_slice(set, &mut hasher);
+    }
+    (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
+}
+
+/// hashbrown reads both the lowest and the highest bits.
+#[inline(always)]
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+pub(super) trait Tally<W> {
+    fn add(&mut self, set: &[u64], weight: W);
+    /// At most the number of distinct sets so far.
+    fn count(&self) -> usize;
+    fn finish(self) -> List<W>;
+}
+
+/// Sets in the order they first came, found again through a hash table.
+pub(super) struct Hashed<W> {
+    list: List<W>,
+    table: HashTable<u32>,
+}
+
+impl<W: Weight> Hashed<W> {
+    pub(super) fn with_capacity(sets: usize, width: usize) -> Self {
+        let list = List { hashes: Vec::with_capacity(sets), ..List::with_capacity(sets, width) };
+        Self { list, table: HashTable::with_capacity(sets) }
+    }
+
+    pub(super) fn reserve(&mut self, sets: usize, width: usize) {
+        let List { words, weights, hashes, .. } = &mut self.list;
+        self.table.reserve(sets, |&index| spread(hashes[index as usize]));
+        words.reserve(sets * width);
+        weights.reserve(sets);
+        hashes.reserve(sets);
+    }
+
+    /// `set` must not be empty.
+    #[inline(always)]
+    pub(super) fn add_hashed(&mut self, set: &[u64], hash: u32, weight: W) {
+        let List { words, weights, hashes, .. } = &mut self.list;
+        let same = |&index: &u32| words[index as usize * set.len()..][..set.len()] == *set;
+        match self.table.entry(spread(hash), same, |&index| spread(hashes[index as usize])) {
+            Entry::Occupied(entry) => {
+                let sum = &mut weights[*entry.get() as usize];
+                *sum = *sum + weight;
+            }
+            Entry::Vacant(entry) => {
+                entry.insert(weights.len() as u32);
+                words.extend_from_slice(set);
+                weights.push(weight);
+                hashes.push(hash);
+            }
+        }
+    }
+}
+
+impl<W: Weight> Tally<W> for Hashed<W> {
+    #[inline(always)]
+    fn add(&mut self, set: &[u64], weight: W) {
+        if set.iter().all(|&word| word == 0) {
+            self.list.lost = self.list.lost + weight;
+        } else {
+            self.add_hashed(set, hash(set), weight);
+        }
+    }
+
+    fn count(&self) -> usize {
+        self.list.weights.len()
+    }
+
+    fn finish(self) -> List<W> {
+        self.list
+    }
+}
+
+/// A slot for every subset of a tiny frame.
+pub(super) struct Direct<W>(SmallVec<[W; 16]>);
+
+impl<W: Weight> Direct<W> {
+    pub(super) fn new(configurations: u64) -> Self {
+        Self(smallvec![W::ZERO; 1 << configurations])
+    }
+}
+
+impl<W: Weight> Tally<W> for Direct<W> {
+    #[inline(always)]
+    fn add(&mut self, set: &[u64], weight: W) {
+        let sum = &mut self.0[set[0] as usize];
+        *sum = *sum + weight;
+    }
+
+    fn count(&self) -> usize {
+        0
+    }
+
+    fn finish(self) -> List<W> {
+        let count = self.0[1..].iter().filter(|&&weight| weight != W::ZERO).count();
+        // Every slot is written and only a used one is kept, as a branch would be unpredictable.
+        let (mut words, mut weights) = (vec![0; count + 1], vec![W::ZERO; count + 1]);
+        let mut next = 0;
+        for (set, &weight) in (1..).zip(&self.0[1..]) {
+            (words[next], weights[next]) = (set, weight);
+            next += usize::from(weight != W::ZERO);
+        }
+        words.truncate(count);
+        weights.truncate(count);
+        List { words, weights, hashes: Vec::new(), lost: self.0[0] }
+    }
+}

@@ -1,0 +1,157 @@
+//! What a mass function says about an event: Bel, Pl, commonality and the pignistic probability.
+
+use hypertree::Frame;
+use rayon::prelude::*;
+use widefloat::Wide;
+
+use crate::kernel::Cpu;
+use crate::members::{Form, Sets};
+use crate::{ConfigSet, Error, MassFunction, Members};
+
+/// Focal sets are summed in blocks of this many, whatever the number of threads.
+const BLOCK: usize = 1 << 17;
+
+/// The three degrees of support for one event, with `bel ≤ betp ≤ pl`.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Support {
+    /// Belief: the mass of the focal sets inside the event.
+    pub bel: f64,
+    /// Plausibility: the mass of the focal sets that meet it.
+    pub pl: f64,
+    /// The pignistic probability: each focal set's mass shared equally among its members.
+    pub betp: f64,
+}
+
+impl Support {
+    /// Divides by the sum of the same masses, so that certainty is exactly 1 and nothing is more.
+    fn normalized(self, total: f64) -> Self {
+        let (bel, pl) = (self.bel / total, self.pl / total);
+        Self { bel, pl, betp: (self.betp / total).max(bel).min(pl) }
+    }
+}
+
+impl MassFunction {
+    /// Bel, Pl and BetP of `event`, each a plain sum, so that tiny values keep their precision.
+    ///
+    /// # Errors
+    /// [`Error::FrameMismatch`].
+    pub fn support(&self, event: &ConfigSet) -> Result<Support, Error> {
+        self.check_frame(event.frame())?;
+        let block = |block: usize| self.sum_block(event.members(), block);
+        let add = |(a, total): (Support, f64), (b, more): (Support, f64)| {
+            (Support { bel: a.bel + b.bel, pl: a.pl + b.pl, betp: a.betp + b.betp }, total + more)
+        };
+        let (sums, total) = match self.focal_count().div_ceil(BLOCK) {
+            1 => block(0),
+            blocks => {
+                let sums: Vec<_> = (0..blocks).into_par_iter().map(block).collect();
+                sums.into_iter().fold(Default::default(), add)
+            }
+        };
+        Ok(sums.normalized(total))
+    }
+
+    fn sum_block(&self, event: Members<'_>, block: usize) -> (Support, f64) {
+        let range = block * BLOCK..self.focal_count().min((block + 1) * BLOCK);
+        Cpu::detect().run(
+            #[inline(always)]
+            || {
+                let (mut sums, mut total) = (Support::default(), 0.0);
+                let mut add = |index: usize, inside: u32, all: u32| {
+                    let mass = self.weights.get(index);
+                    total += mass;
+                    sums.bel += mass * f64::from(inside == all);
+                    sums.pl += mass * f64::from(inside > 0);
+                    sums.betp += mass * (f64::from(inside) / f64::from(all));
+                };
+                if let (Sets::Dense { words, .. }, Form::Dense(&[event])) = (&self.sets, event.0) {
+                    for index in range {
+                        add(index, (words[index] & event).count_ones(), words[index].count_ones());
+                    }
+                } else {
+                    for index in range {
+                        let set = self.sets.get(index);
+                        add(index, set.common(event) as u32, set.len() as u32);
+                    }
+                }
+                (sums, total)
+            },
+        )
+    }
+
+    /// The belief in `event`.
+    ///
+    /// # Errors
+    /// [`Error::FrameMismatch`].
+    pub fn bel(&self, event: &ConfigSet) -> Result<f64, Error> {
+        Ok(self.support(event)?.bel)
+    }
+
+    /// The plausibility of `event`.
+    ///
+    /// # Errors
+    /// [`Error::FrameMismatch`].
+    pub fn pl(&self, event: &ConfigSet) -> Result<f64, Error> {
+        Ok(self.support(event)?.pl)
+    }
+
+    /// The commonality of `event`: the mass of the focal sets that hold all of it.
+    ///
+    /// # Errors
+    /// [`Error::FrameMismatch`].
+    pub fn commonality(&self, event: &ConfigSet) -> Result<f64, Error> {
+        self.mass_where(event, |set| event.members().is_subset(set))
+    }
+
+    /// The mass of exactly this set.
+    ///
+    /// # Errors
+    /// [`Error::FrameMismatch`].
+    pub fn mass(&self, event: &ConfigSet) -> Result<f64, Error> {
+        let size = event.members().len();
+        self.mass_where(event, |set| set.len() == size && set.is_subset(event.members()))
+    }
+
+    /// The support of each single configuration, in the frame's order.
+    pub fn singletons(&self) -> Vec<Support> {
+        let (mut sums, mut total) = (vec![Support::default(); self.frame.size() as usize], 0.0);
+        for (set, mass) in self.focal() {
+            let size = set.len();
+            let (bel, share) = (if size == 1 { mass } else { 0.0 }, mass / size as f64);
+            total += mass;
+            for member in set.iter() {
+                let sum = &mut sums[member as usize];
+                *sum = Support { bel: sum.bel + bel, pl: sum.pl + mass, betp: sum.betp + share };
+            }
+        }
+        sums.iter_mut().for_each(|sum| *sum = sum.normalized(total));
+        sums
+    }
+
+    /// The contour function: the plausibility of each single configuration, in its full range.
+    pub fn contour(&self) -> Vec<Wide> {
+        let mut contour = vec![Wide::ZERO; self.frame.size() as usize];
+        for (set, &mass) in self.sets.iter().zip(self.weights.wide().iter()) {
+            set.iter().for_each(|member| contour[member as usize] += mass);
+        }
+        contour
+    }
+
+    fn mass_where(
+        &self,
+        event: &ConfigSet,
+        test: impl Fn(Members<'_>) -> bool,
+    ) -> Result<f64, Error> {
+        self.check_frame(event.frame())?;
+        Ok(self
+            .focal()
+            .filter(|&(set, _)| test(set))
+            .fold(0.0, |sum, (_, mass)| sum + mass)
+            .min(1.0))
+    }
+
+    pub(crate) fn check_frame(&self, frame: &Frame) -> Result<(), Error> {
+        if *frame == self.frame { Ok(()) } else { Err(Error::FrameMismatch) }
+    }
+}

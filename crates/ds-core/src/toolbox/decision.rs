@@ -1,0 +1,47 @@
+//! From beliefs to decisions.
+
+use widefloat::Wide;
+
+use super::check_values;
+use crate::{Error, MassFunction};
+
+impl MassFunction {
+    /// The pignistic probability of each configuration (Smets and Kennes, 1994).
+    pub fn pignistic(&self) -> Vec<f64> {
+        self.singletons().iter().map(|support| support.betp).collect()
+    }
+
+    /// The plausibility of each configuration, rescaled to sum to one (Cobb and Shenoy, 2006).
+    /// Unlike the pignistic transform, it commutes with Dempster's rule.
+    pub fn plausibility_transform(&self) -> Vec<f64> {
+        let contour = self.contour();
+        let total: Wide = contour.iter().copied().sum();
+        contour.into_iter().map(|pl| (pl / total).to_f64()).collect()
+    }
+
+    /// The lower and the upper expectation of a utility for each configuration (Dempster, 1967):
+    /// each focal set counts with its worst member, and then with its best.
+    ///
+    /// # Errors
+    /// [`Error::ExpectedValues`] unless there is one finite utility for each configuration.
+    pub fn expectation(&self, utility: &[f64]) -> Result<[f64; 2], Error> {
+        check_values(utility, self.frame.size())?;
+        Ok(self.focal().fold([0.0; 2], |[lower, upper], (set, mass)| {
+            let utilities = || set.iter().map(|member| utility[member as usize]);
+            let worst = utilities().fold(f64::INFINITY, f64::min);
+            [lower + mass * worst, upper + mass * utilities().fold(worst, f64::max)]
+        }))
+    }
+
+    /// The indices of the acts that interval dominance keeps (Troffaes, 2007): those whose upper
+    /// expectation is not below another act's lower one. Each act is a utility.
+    ///
+    /// # Errors
+    /// As [`expectation`](Self::expectation).
+    pub fn undominated(&self, acts: &[impl AsRef<[f64]>]) -> Result<Vec<usize>, Error> {
+        let intervals = acts.iter().map(|act| self.expectation(act.as_ref()));
+        let intervals = intervals.collect::<Result<Vec<_>, _>>()?;
+        let assured = intervals.iter().map(|[lower, _]| *lower).fold(f64::NEG_INFINITY, f64::max);
+        Ok((0..acts.len()).filter(|&act| intervals[act][1] >= assured).collect())
+    }
+}

@@ -1,0 +1,187 @@
+//! Rules of combination other than Dempster's, and his beside them.
+
+use hashbrown::HashMap;
+use hypertree::Frame;
+use localcomp::{Budget, Valuation};
+use widefloat::Wide;
+
+use super::{Fusion, weights};
+use crate::kernel::Collector;
+use crate::{ConfigSet, Error, MassFunction};
+
+/// A way to combine several sources at once.
+///
+/// Only Dempster's rule, and the conjunctive rule that it normalizes, keep the axioms of local
+/// computation. The others need all the sources on one frame and cannot be propagated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rule {
+    /// Intersects, and normalizes the conflict away (Dempster, 1967).
+    Dempster,
+    /// Intersects, and leaves the conflict on the empty set (Smets, 1990).
+    Conjunctive,
+    /// Unites: at least one source is right (Dubois and Prade, 1986; Smets, 1993).
+    Disjunctive,
+    /// Intersects, and gives the conflict to the whole frame (Yager, 1987).
+    Yager,
+    /// Intersects, and gives each conflict to the union of its sets (Dubois and Prade, 1988).
+    DuboisPrade,
+    /// Intersects, and gives each conflict back to its sets in proportion to their masses
+    /// (Martin and Osswald, 2006). It visits every choice of one focal set from each source.
+    Pcr6,
+    /// Takes the least canonical weight of each set, for sources that may share evidence
+    /// (Denœux, 2008). Unnormalized; every source needs mass on the whole frame.
+    Cautious,
+    /// The mean of the masses.
+    Average,
+    /// Dempster's rule on as many copies of the mean as there are sources (Murphy, 2000).
+    Murphy,
+}
+
+impl Rule {
+    /// Combines `sources` on the union of their frames. Each source's own K is ignored, and no
+    /// sources give the vacuous result.
+    ///
+    /// # Errors
+    /// [`Error::TotalConflict`] under Dempster's rule, [`Error::Dogmatic`] under the cautious rule,
+    /// frames that disagree or are too large together, and a refusal by `budget`.
+    pub fn combine(self, sources: &[MassFunction], budget: &mut Budget) -> Result<Fusion, Error> {
+        let frame = sources.iter().try_fold(Frame::default(), |all, m| all.union(m.frame()))?;
+        let vacuous = MassFunction::vacuous(&frame)?;
+        let mut extend = |source| Ok(without_k(dempster([source, &vacuous], &vacuous, budget)?));
+        let sources = sources.iter().map(&mut extend).collect::<Result<Vec<_>, Error>>()?;
+        let rest = match self {
+            _ if sources.is_empty() => Ok(vacuous),
+            Self::Dempster => Ok(without_k(dempster(&sources, &vacuous, budget)?)),
+            Self::Conjunctive => dempster(&sources, &vacuous, budget),
+            Self::Disjunctive => disjunctive(&sources, budget),
+            Self::Yager => match dempster(&sources, &vacuous, budget) {
+                Err(Error::TotalConflict) => Ok(vacuous),
+                other => yager(&other?),
+            },
+            Self::DuboisPrade => dubois_prade(&sources, budget),
+            Self::Pcr6 => pcr6(&sources, budget),
+            Self::Cautious => weights::cautious(&sources, budget),
+            Self::Average => average(&sources),
+            Self::Murphy => {
+                let mean = average(&sources)?;
+                dempster(sources.iter().map(|_| &mean), &vacuous, budget).map(without_k)
+            }
+        };
+        match rest {
+            Err(Error::TotalConflict) => Ok(Fusion::new(&frame, None)),
+            other => Ok(Fusion::new(&frame, Some(other?))),
+        }
+    }
+}
+
+fn without_k(mass: MassFunction) -> MassFunction {
+    MassFunction { log_k: 0.0, ..mass }
+}
+
+fn dempster<'a>(
+    sources: impl IntoIterator<Item = &'a MassFunction>,
+    vacuous: &MassFunction,
+    budget: &mut Budget,
+) -> Result<MassFunction, Error> {
+    let step =
+        |all: MassFunction, next| all.combine_marginalize(next, vacuous.frame.scope(), budget);
+    sources.into_iter().try_fold(vacuous.clone(), step)
+}
+
+fn yager(conjunctive: &MassFunction) -> Result<MassFunction, Error> {
+    let k = Wide::exp(conjunctive.log_k);
+    let ignorance = (ConfigSet::full(&conjunctive.frame)?, Wide::new(conjunctive.conflict()));
+    let kept = conjunctive.focal_sets().map(|(set, mass)| (set, mass * k));
+    MassFunction::from_weights(&conjunctive.frame, kept.chain([ignorance])).map(without_k)
+}
+
+fn average(sources: &[MassFunction]) -> Result<MassFunction, Error> {
+    let all = sources.iter().flat_map(MassFunction::focal_sets);
+    MassFunction::from_weights(&sources[0].frame, all).map(without_k)
+}
+
+/// Pays for `count` operations on sets like those of `source`.
+fn spend(budget: &mut Budget, count: u64, source: &MassFunction) -> Result<(), Error> {
+    let each = 100 + (source.sets.bytes() / source.focal_count() / 8) as u64;
+    Ok(budget.spend(count.saturating_mul(each).min(u64::MAX / 1024), 0)?)
+}
+
+fn disjunctive(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
+    sources[1..].iter().try_fold(sources[0].clone(), |all, next| {
+        spend(budget, all.focal_count() as u64 * next.focal_count() as u64, next)?;
+        let columns: Vec<_> = next.focal_sets().collect();
+        let mut collector = Collector::new(&next.frame)?;
+        for (a, p) in all.focal_sets() {
+            for (b, q) in &columns {
+                collector.add_set(&a.union(b)?, p * *q)?;
+            }
+            budget.allow(collector.bytes(), collector.count())?;
+        }
+        collector.finish()
+    })
+}
+
+/// Only the intersection and the union of the sets chosen so far matter, so equal ones merge.
+fn dubois_prade(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
+    let mut states: Vec<_> = sources[0].focal_sets().map(|(a, p)| ([a.clone(), a], p)).collect();
+    for source in &sources[1..] {
+        spend(budget, 2 * states.len() as u64 * source.focal_count() as u64, source)?;
+        let columns: Vec<_> = source.focal_sets().collect();
+        let (mut next, mut places) = (Vec::new(), HashMap::new());
+        for ([meet, join], p) in &states {
+            for (b, q) in &columns {
+                let key = [meet.intersection(b)?, join.union(b)?];
+                let place = *places.entry(key).or_insert_with_key(|key| {
+                    next.push((key.clone(), Wide::ZERO));
+                    next.len() - 1
+                });
+                next[place].1 += *p * *q;
+            }
+            budget.allow(next.len() * 8 * join.bytes(), 1)?;
+        }
+        states = next;
+    }
+    let choose = |([meet, join], mass): ([ConfigSet; 2], Wide)| {
+        (if meet.members().is_empty() { join } else { meet }, mass)
+    };
+    MassFunction::from_weights(&sources[0].frame, states.into_iter().map(choose)).map(without_k)
+}
+
+fn pcr6(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
+    let choices = sources.iter().fold(1_u64, |all, m| all.saturating_mul(m.focal_count() as u64));
+    spend(budget, choices.saturating_mul(sources.len() as u64), &sources[0])?;
+    let focal: Vec<Vec<_>> = sources.iter().map(|source| source.focal_sets().collect()).collect();
+    let mut returned: Vec<_> = focal.iter().map(|sets| vec![Wide::ZERO; sets.len()]).collect();
+    let mut collector = Collector::new(&sources[0].frame)?;
+
+    // A depth-first walk. `path[i]` is the intersection, product and sum of the first i choices.
+    let mut chosen = vec![0; sources.len()];
+    let mut path = vec![(ConfigSet::full(&sources[0].frame)?, Wide::ONE, Wide::ZERO)];
+    loop {
+        for source in path.len() - 1..sources.len() {
+            let ((set, mass), (meet, product, sum)) =
+                (&focal[source][chosen[source]], &path[source]);
+            path.push((meet.intersection(set)?, *product * *mass, *sum + *mass));
+        }
+        let (meet, product, sum) = &path[sources.len()];
+        if meet.members().is_empty() {
+            for (source, &choice) in chosen.iter().enumerate() {
+                returned[source][choice] += *product * focal[source][choice].1 / *sum;
+            }
+        } else {
+            collector.add_set(meet, *product)?;
+            budget.allow(collector.bytes(), collector.count())?;
+        }
+        let Some(source) = (0..sources.len()).rfind(|&i| chosen[i] + 1 < focal[i].len()) else {
+            break;
+        };
+        chosen[source] += 1;
+        chosen[source + 1..].fill(0);
+        path.truncate(source + 1);
+    }
+    for ((set, _), &mass) in focal.iter().flatten().zip(returned.iter().flatten()) {
+        collector.add_set(set, mass)?;
+    }
+    collector.finish()
+}

@@ -1,0 +1,137 @@
+//! Mass functions against closed forms, and as a valuation algebra.
+
+use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, VarId};
+use fastrand::Rng;
+use localcomp::{Valuation, laws};
+
+fn frame(sizes: &[(u32, u32)]) -> Frame {
+    Frame::new(sizes.iter().map(|&(v, states)| (VarId(v), states))).unwrap()
+}
+
+fn random_mass(rng: &mut Rng, frame: &Frame, count: u32) -> MassFunction {
+    let size = frame.size() as u32;
+    let mut focal = |_| {
+        let first = rng.u32(..size);
+        let members: Vec<u32> = (0..size).filter(|_| rng.bool()).chain([first]).collect();
+        (members, rng.f64() / f64::from(count))
+    };
+    MassFunction::new(frame, (0..count).map(&mut focal)).unwrap()
+}
+
+fn same(a: &MassFunction, b: &MassFunction) -> bool {
+    let agree = |(set, mass): (ConfigSet, ds_core::Wide)| {
+        (b.mass(&set).unwrap() - mass.to_f64()).abs() < 1e-12
+    };
+    a.focal_count() == b.focal_count()
+        && a.focal_sets().all(agree)
+        && (a.log_k() - b.log_k()).abs() < 1e-12
+}
+
+#[test]
+fn mass_functions_keep_the_axioms() {
+    let mut rng = Rng::with_seed(1);
+    let frames = [&[(0, 2), (1, 3)][..], &[(1, 3), (2, 5)], &[(2, 5), (0, 2), (3, 7)], &[(1, 3)]];
+    laws::check(&frames.map(|sizes| random_mass(&mut rng, &frame(sizes), 2)), same).unwrap();
+}
+
+#[test]
+fn masses_are_checked_and_the_rest_is_ignorance() {
+    let three = Frame::single(3).unwrap();
+    let with = |mass| MassFunction::new(&three, [([0], 0.5), ([1], mass)]);
+    assert!(with(0.5 - 1e-13).unwrap().is_bayesian() && with(0.5 + 1e-6).unwrap().is_bayesian());
+    let ignorance = with(0.5 - 1e-7).unwrap().pl(&ConfigSet::new(&three, [2]).unwrap()).unwrap();
+    assert!((ignorance / 1e-7 - 1.0).abs() < 1e-8);
+    assert!(matches!(with(0.51), Err(Error::MassSum(_))));
+    assert!(matches!(with(f64::NAN), Err(Error::InvalidMass(_))));
+    assert_eq!(with(-0.1).err(), Some(Error::InvalidMass(-0.1)));
+    assert_eq!(MassFunction::new(&three, [([], 0.1)]).err(), Some(Error::EmptyFocalSet));
+    assert_eq!(MassFunction::new(&three, [([3], 0.1)]).err(), Some(Error::OutOfFrame(3)));
+}
+
+#[test]
+fn a_standoff_far_below_f64_is_one_half_each() {
+    let three = Frame::single(3).unwrap();
+    let mut all = MassFunction::vacuous(&three).unwrap();
+    for state in [0, 1] {
+        let source = MassFunction::new(&three, [([state], 0.9)]).unwrap();
+        all = (0..2000).fold(all, |all, _| all.combine(&source).unwrap());
+    }
+    assert!((all.singletons()[0].bel - 0.5).abs() < 1e-10);
+    assert!((all.log_k() - (2_f64.ln() - 2000.0 * 10_f64.ln())).abs() < 1e-8);
+
+    let stored: MassFunction = serde_json::from_str(&serde_json::to_string(&all).unwrap()).unwrap();
+    let only_c = ConfigSet::new(&three, [2]).unwrap();
+    let log_k = |mass: &MassFunction| mass.condition(&only_c).unwrap().log_k();
+    assert!((log_k(&stored) - 4000.0 * 0.1_f64.ln()).abs() < 1e-7 && same(&stored, &all));
+}
+
+#[test]
+fn a_tiny_conflict_keeps_its_precision() {
+    let two = Frame::single(2).unwrap();
+    let [a, b] = [0, 1].map(|state| MassFunction::new(&two, [([state], 1e-10)]).unwrap());
+    assert!((a.combine(&b).unwrap().conflict() / 1e-20 - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn deserializing_validates() {
+    let read = |focal: &str| {
+        serde_json::from_str::<MassFunction>(&format!(
+            r#"{{"variables":[[0,2]],"focal":[{focal}]}}"#
+        ))
+    };
+    assert_eq!(read(r#"{"set":[1],"mass":0.25}"#).unwrap().pignistic(), [0.375, 0.625]);
+    for bad in [
+        r#"{"set":[2],"mass":1}"#,
+        r#"{"set":[],"mass":1}"#,
+        r#"{"set":[0],"mass":2}"#,
+        r#"{"set":[0],"mass":-1}"#,
+    ] {
+        assert!(read(bad).is_err(), "{bad}");
+    }
+}
+
+#[test]
+fn sets_project_extend_and_balloon_on_small_and_large_frames() {
+    for states in [3, 64, 70_000] {
+        let (x, y) = (frame(&[(0, 2)]), frame(&[(1, states)]));
+        let cylinder = ConfigSet::new(&y, [1]).unwrap().extend(&x).unwrap();
+        assert_eq!(cylinder.members().iter().collect::<Vec<_>>(), [1, states + 1]);
+        assert!(cylinder.project(&Scope::of([0])).is_full());
+        assert_eq!(cylinder.complement().members().len(), u64::from(2 * states - 2));
+
+        let rule = MassFunction::new(&y, [([1], 0.8)]).unwrap().discount(0.5).unwrap();
+        let rule = rule.balloon(&ConfigSet::new(&x, [0]).unwrap()).unwrap();
+        let given = |state| {
+            rule.condition(&ConfigSet::new(&x, [state]).unwrap()).unwrap().marginalize(y.scope())
+        };
+        assert!((given(0).singletons()[1].bel - 0.4).abs() < 1e-15 && given(1).is_vacuous());
+    }
+}
+
+#[test]
+fn bounds_hold_the_exact_values_and_close_on_them() {
+    let mut rng = Rng::with_seed(2);
+    for round in 0..60 {
+        // The large counts make the product too big to form in full.
+        let (sources, count) = if round < 57 { (5, 4) } else { (2, 700) };
+        let frames = [frame(&[(0, 3), (1, 4)]), frame(&[(1, 4), (2, 3)])];
+        let sources: Vec<_> =
+            (0..sources).map(|i| random_mass(&mut rng, &frames[i % 2], count)).collect();
+        let onto = Scope::of([0, 1]);
+        let exact = sources[1..].iter().fold(sources[0].clone(), |all, m| all.combine(m).unwrap());
+        let exact = exact.marginalize(&onto);
+        for keep in [1, 2, 5, 400, 1_000_000] {
+            let bounded = sources.iter().map(|source| Bounded::new(source.clone(), keep).unwrap());
+            let all = bounded.reduce(|all, next| all.combine(&next).unwrap()).unwrap();
+            assert!(all.terms() <= keep && (all.is_exact() || keep < 1_000_000));
+            let all = all.marginalize(&onto).unwrap();
+            for _ in 0..10 {
+                let event = ConfigSet::new(exact.frame(), (0..12).filter(|_| rng.bool())).unwrap();
+                let (bounds, truth) = (all.bounds(&event).unwrap(), exact.support(&event).unwrap());
+                for ([low, high], value) in [(bounds.bel, truth.bel), (bounds.pl, truth.pl)] {
+                    assert!(low - 1e-13 <= value && value <= high + 1e-13, "{low} {value} {high}");
+                }
+            }
+        }
+    }
+}
