@@ -15,7 +15,7 @@ use widefloat::Wide;
 
 use crate::kernel::Collector;
 use crate::members::{Form, Sets, sorted_bitmap};
-use crate::{ConfigSet, Error, MassFunction, Members};
+use crate::{ConfigSet, Error, MassFunction, Members, Support};
 
 /// The highest variable varies fastest, so inner members are even and outer ones odd.
 const END: VarId = VarId(u32::MAX);
@@ -33,6 +33,13 @@ pub struct Bounds {
     pub bel: [f64; 2],
     /// Holds the plausibility.
     pub pl: [f64; 2],
+}
+
+/// The bounds on values that are known exactly.
+impl From<Support> for Bounds {
+    fn from(exact: Support) -> Self {
+        Self { bel: [exact.bel; 2], pl: [exact.pl; 2] }
+    }
 }
 
 /// A mass function kept to a number of focal sets, which knows how wrong it may be.
@@ -88,8 +95,7 @@ impl Bounded {
     /// [`Error::FrameMismatch`].
     pub fn bounds(&self, event: &ConfigSet) -> Result<Bounds, Error> {
         if self.is_exact() {
-            let exact = self.brackets.support(event)?;
-            return Ok(Bounds { bel: [exact.bel; 2], pl: [exact.pl; 2] });
+            return Ok(self.brackets.support(event)?.into());
         }
         if self.brackets.frame.project(&self.scope) != *event.frame() {
             return Err(Error::FrameMismatch);

@@ -178,8 +178,8 @@ impl ConfigSet {
         self.moved_to(&self.frame.union(frame)?)
     }
 
-    /// About how much memory the set takes, and how many steps an operation on it.
-    pub(crate) fn bytes(&self) -> usize {
+    /// About how much memory the set takes.
+    pub fn bytes(&self) -> usize {
         size_of::<Self>()
             + match &self.bits {
                 Bits::Dense(words) => 8 * words.len(),

@@ -24,6 +24,11 @@ pub struct Support {
 }
 
 impl Support {
+    /// The support of an event whose probability is known: all three are that number.
+    pub fn precise(probability: f64) -> Self {
+        Self { bel: probability, pl: probability, betp: probability }
+    }
+
     /// Divides by the sum of the same masses, so that certainty is exactly 1 and nothing is more.
     fn normalized(self, total: f64) -> Self {
         let (bel, pl) = (self.bel / total, self.pl / total);

@@ -1,1 +1,66 @@
+//! Belief-function networks by name: read a model or build one, change its evidence, and ask.
+//!
+//! ```
+//! use ds_network::{Belief, Model, Network, Query};
+//!
+//! let model = Model::builder()
+//!     .variable("Pump", ["ok", "worn", "failed"])
+//!     .boolean("Alarm")
+//!     .belief(Belief::on(["Pump"]).named("inspection").set(["ok"], 0.5))
+//!     .belief(Belief::new().formula("Alarm -> Pump == failed", 0.8))
+//!     .build()?;
+//! let mut network = Network::new(model);
+//! assert_eq!(network.ask("Pump == failed")?.bel, 0.0);
+//!
+//! network.observe("Alarm", [true])?;
+//! assert!((network.ask("Pump == failed")?.bel - 0.4 / 0.6).abs() < 1e-12);
+//!
+//! network.remove("inspection")?;
+//! let inference = network.query(&Query::all())?;
+//! assert_eq!(inference.marginals[0].get(["failed"]).unwrap().bel, 0.8);
+//! # Ok::<(), ds_network::Error>(())
+//! ```
+//!
+//! [`Model::load`] reads TOML, JSON, BIF and UAI files. A [`Network`] picks its own tree and its own
+//! algebra, and after an edit computes only what has changed. It runs on the current rayon pool.
 
+mod builder;
+mod convert;
+mod diagnostic;
+mod error;
+mod evidence;
+mod factor;
+mod formula;
+mod inference;
+mod limits;
+mod marginal;
+mod model;
+mod names;
+mod network;
+mod options;
+mod plan;
+mod read;
+mod source;
+mod statement;
+mod variables;
+
+pub use builder::{Belief, ModelBuilder};
+pub use convert::convert;
+pub use diagnostic::{Diagnostic, Place};
+pub use ds_core::{Bounds, Rule};
+pub use error::{Conflict, Error, Refusal, Resource};
+pub use inference::{Answer, Inference, Query, Stats};
+pub use limits::Limits;
+pub use localcomp::Progress;
+pub use marginal::{Degrees, Marginal};
+pub use model::Model;
+pub use names::{near_miss, printable};
+pub use network::{
+    Best, Combination, Explanation, Network, Outcome, Snapshot, Structure, TreeNode,
+};
+pub use options::{Options, Schedule};
+pub use read::{Decoder, Format};
+pub use variables::Variable;
+
+/// The JSON Schema of model and evidence files, with which editors complete and check them.
+pub const JSON_SCHEMA: &str = include_str!("../model.schema.json");

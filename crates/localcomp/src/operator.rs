@@ -7,6 +7,7 @@ use hypertree::{NodeId, RootedTree, Scope};
 use crate::{Budget, Error, Marginal, Valuation};
 
 /// A valuation or nil, with the memory that it was charged.
+#[derive(Clone)]
 pub(crate) struct Held<V> {
     pub(crate) value: Marginal<V>,
     /// Zero for a copy, so that what is shared counts once.

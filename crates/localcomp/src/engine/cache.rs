@@ -9,6 +9,7 @@ use super::history::History;
 use crate::Marginal;
 use crate::operator::Held;
 
+#[derive(Clone)]
 pub(super) struct Slot<V> {
     /// The tree's node: this one, or the one whose extra prior this slot holds.
     pub(super) node: NodeId,
@@ -74,6 +75,7 @@ pub(super) enum Field {
 
 pub(super) type Write<V> = (NodeId, Field, Held<V>);
 
+#[derive(Clone)]
 pub(super) struct Cache<V> {
     pub(super) slots: Vec<Slot<V>>,
     history: History,

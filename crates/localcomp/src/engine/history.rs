@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 /// Places are preorder ranks, so a subtree is a range of them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct History {
     now: u64,
     /// The `(time, place)` of each edit that lies left of all later ones.

@@ -26,6 +26,9 @@ pub use priors::PriorId;
 ///
 /// Edits only mark what is stale; the next query computes what it needs. Independent subtrees run
 /// on the current rayon pool, and results do not depend on its number of threads.
+///
+/// A clone shares the valuations computed so far, and is edited independently.
+#[derive(Clone)]
 pub struct Engine<V> {
     tree: RootedTree,
     cache: Cache<V>,
@@ -59,6 +62,11 @@ impl<V: Valuation> Engine<V> {
     /// The operations of all queries so far.
     pub fn counts(&self) -> Counts {
         self.counts
+    }
+
+    /// As [`counts`](Self::counts), and starts counting again from zero.
+    pub fn take_counts(&mut self) -> Counts {
+        std::mem::take(&mut self.counts)
     }
 
     /// The memory that the computed valuations take, by [`Valuation::bytes`].

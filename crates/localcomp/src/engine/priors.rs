@@ -19,7 +19,7 @@ pub struct PriorId {
 
 /// The slots for a node's priors after its first. They hang under it as a binary heap does, so
 /// that changing one of `d` costs O(log `d`).
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Pool {
     slots: Vec<NodeId>,
     vacant: Vec<NodeId>,

@@ -1,0 +1,81 @@
+//! The three ways that something can fail.
+
+use std::fmt;
+
+use crate::Diagnostic;
+use crate::names::{list, printable};
+
+/// Why a model could not be read, edited or queried. Its text is safe to show in a terminal.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// Mistakes in the input: all that were found, and at least one.
+    #[error("{}", .0.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n\n"))]
+    Input(Vec<Diagnostic>),
+    /// The evidence rules out every configuration.
+    #[error(transparent)]
+    Conflict(Conflict),
+    /// The work would pass a limit.
+    #[error(transparent)]
+    Limit(Refusal),
+}
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Self {
+        Self::Input(vec![diagnostic])
+    }
+}
+
+/// Pieces of evidence that cannot all be true.
+#[derive(Clone, Debug, Default, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// The beliefs and observations (`observe:VAR`). Unless the model is very large, every one of
+    /// them is needed for the conflict.
+    pub beliefs: Vec<String>,
+    /// The variables that they are about.
+    pub variables: Vec<String>,
+}
+
+impl fmt::Display for Conflict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [variables, beliefs] =
+            [&self.variables, &self.beliefs].map(|names| list(names.iter(), 20));
+        let about = if variables.is_empty() { "the model".into() } else { variables };
+        let text = format!("total conflict: no configuration of {about} fits all of {beliefs}");
+        f.write_str(&printable(&text))
+    }
+}
+
+/// What a [`Refusal`] ran out of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Resource {
+    /// [`Limits::memory`](crate::Limits::memory).
+    Memory,
+    /// [`Limits::focal`](crate::Limits::focal).
+    Focal,
+    /// [`Limits::work`](crate::Limits::work).
+    Work,
+    /// A fixed limit, such as the size of a frame or of a file.
+    Size,
+}
+
+/// Work that was refused because it would pass a limit.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{}", printable(&self.message))]
+#[non_exhaustive]
+pub struct Refusal {
+    /// Which limit.
+    pub resource: Resource,
+    /// What was needed, and where.
+    pub message: String,
+    /// Whether [`Options::approximate`](crate::Options::approximate) might get an answer.
+    pub approximation_may_help: bool,
+}
+
+impl Error {
+    pub(crate) fn limit(resource: Resource, message: String) -> Self {
+        Self::Limit(Refusal { resource, message, approximation_may_help: false })
+    }
+}

@@ -1,0 +1,198 @@
+//! The valuation that networks propagate: whichever algebra suits each piece.
+//!
+//! A variable is *pinned* if every focal set of the global belief function gives it one state. A
+//! valuation on pinned variables alone matters only through its contour function, so it can be a
+//! dense table, and a table can always be read back as a mass function on single configurations.
+
+use std::borrow::Cow;
+
+use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, Wide};
+use localcomp::{Budget, Exceeded, Valuation};
+use potentials::{Potential, SumProduct, Table};
+
+/// A mass function on a larger frame is probably sparse, and stays as it is.
+pub(crate) const LARGEST_CONTOUR: u64 = 1 << 22;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Factor {
+    /// With the pinned variables of its scope.
+    Mass(MassFunction, Scope),
+    Table(Potential),
+    Bounded(Bounded),
+}
+
+impl From<MassFunction> for Factor {
+    fn from(mass: MassFunction) -> Self {
+        Self::Mass(mass, Scope::default())
+    }
+}
+
+impl From<Potential> for Factor {
+    fn from(table: Potential) -> Self {
+        Self::Table(table)
+    }
+}
+
+pub(crate) fn from_table_error(error: potentials::Error) -> Error {
+    match error {
+        potentials::Error::Impossible => Error::TotalConflict,
+        potentials::Error::Limit(limit) => Error::Limit(limit),
+        _ => Error::FrameTooLarge,
+    }
+}
+
+impl Factor {
+    /// The frame of a factor that is not approximate.
+    pub(crate) fn frame(&self) -> Cow<'_, Frame> {
+        match self {
+            Self::Mass(mass, _) => Cow::Borrowed(mass.frame()),
+            Self::Table(table) => Cow::Borrowed(table.frame()),
+            Self::Bounded(bounded) => Cow::Owned(bounded.outer().frame().clone()),
+        }
+    }
+
+    pub(crate) fn log_k(&self) -> f64 {
+        match self {
+            Self::Mass(mass, _) => mass.log_k(),
+            Self::Table(table) => table.log_total(),
+            Self::Bounded(bounded) => {
+                bounded.marginalize(&Scope::default()).map_or(0.0, |all| all.outer().log_k())
+            }
+        }
+    }
+
+    /// The contour function, times K.
+    pub(crate) fn to_table(&self, budget: &Budget) -> Result<Cow<'_, Potential>, Error> {
+        if let Self::Table(table) = self {
+            return Ok(Cow::Borrowed(table));
+        }
+        let mass = self.to_mass(budget)?;
+        budget.allow(mass.frame().size() as usize * 24, 1)?;
+        let (mut contour, k) = (mass.contour(), Wide::exp(mass.log_k()));
+        contour.iter_mut().for_each(|pl| *pl = *pl * k);
+        let table =
+            Table::<SumProduct>::new(mass.frame().clone(), contour).map_err(from_table_error)?;
+        Ok(Cow::Owned(table.into()))
+    }
+
+    /// The mass function; for an approximate factor, that of its outer sets.
+    pub(crate) fn to_mass(&self, budget: &Budget) -> Result<Cow<'_, MassFunction>, Error> {
+        let table = match self {
+            Self::Mass(mass, _) => return Ok(Cow::Borrowed(mass)),
+            Self::Bounded(bounded) => return Ok(Cow::Owned(bounded.outer())),
+            Self::Table(table) => table,
+        };
+        let (frame, focal) = (table.frame(), positive_entries(table));
+        budget.allow(focal * 3 * ConfigSet::new(frame, [0])?.bytes(), focal)?;
+        let entries = (0..).zip(table.values()).filter(|(_, weight)| !weight.is_zero());
+        let singleton = |(member, weight)| Some((ConfigSet::new(frame, [member]).ok()?, weight));
+        MassFunction::from_weights(frame, entries.filter_map(singleton)).map(Cow::Owned)
+    }
+
+    /// Refuses a factor with more focal sets than the budget allows.
+    pub(crate) fn check_focal(&self, budget: &Budget) -> Result<(), Exceeded> {
+        match self {
+            Self::Table(table) if table.frame().size() > budget.left().terms as u64 => {
+                budget.allow(0, positive_entries(table))
+            }
+            _ => budget.allow(0, self.terms()),
+        }
+    }
+
+    fn pinned(&self) -> &Scope {
+        match self {
+            Self::Mass(_, pinned) => pinned,
+            Self::Table(_) | Self::Bounded(_) => self.scope(),
+        }
+    }
+
+    /// Whether this can meet `table` as a table, at a size that is no worse than that table's.
+    fn suits(&self, table: &Potential) -> bool {
+        let small = || {
+            self.frame().union(table.frame()).is_ok_and(|union| union.size() <= 4 * LARGEST_CONTOUR)
+        };
+        self.pinned() == self.scope() && (self.scope().is_subset(table.scope()) || small())
+    }
+}
+
+fn positive_entries(table: &Potential) -> usize {
+    table.values().filter(|weight| !weight.is_zero()).count()
+}
+
+impl Valuation for Factor {
+    type Error = Error;
+    const FUSED: bool = true;
+
+    fn scope(&self) -> &Scope {
+        match self {
+            Self::Mass(mass, _) => mass.scope(),
+            Self::Table(table) => table.scope(),
+            Self::Bounded(bounded) => bounded.scope(),
+        }
+    }
+
+    fn combine(&self, other: &Self) -> Result<Self, Error> {
+        self.combine_marginalize(other, &self.scope().union(other.scope()), &mut Budget::default())
+    }
+
+    fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
+        Ok(match self {
+            Self::Mass(mass, pinned) => {
+                Self::Mass(mass.marginalize(onto), pinned.intersection(onto))
+            }
+            Self::Table(table) => Self::Table(table.marginalize(onto).map_err(from_table_error)?),
+            Self::Bounded(bounded) => Self::Bounded(bounded.marginalize(onto)?),
+        })
+    }
+
+    fn combine_marginalize(
+        &self,
+        other: &Self,
+        onto: &Scope,
+        budget: &mut Budget,
+    ) -> Result<Self, Error> {
+        let as_tables = match (self, other) {
+            (Self::Bounded(a), Self::Bounded(b)) => {
+                return a.combine_marginalize(b, onto, budget).map(Self::Bounded);
+            }
+            (Self::Table(_), Self::Table(_)) => true,
+            (Self::Table(table), mass) | (mass, Self::Table(table)) => mass.suits(table),
+            _ => false,
+        };
+        if as_tables {
+            let (a, b) = (self.to_table(budget)?, other.to_table(budget)?);
+            let product =
+                Self::Table(a.combine_marginalize(&b, onto, budget).map_err(from_table_error)?);
+            product.check_focal(budget)?;
+            return Ok(product);
+        }
+        let (a, b) = (self.to_mass(budget)?, other.to_mass(budget)?);
+        let pinned = self.pinned().union(other.pinned()).intersection(onto);
+        Ok(Self::Mass(a.combine_marginalize(&b, onto, budget)?, pinned))
+    }
+
+    fn is_neutral(&self) -> bool {
+        match self {
+            Self::Mass(mass, _) => mass.is_neutral(),
+            Self::Table(_) => false,
+            Self::Bounded(bounded) => bounded.is_neutral(),
+        }
+    }
+
+    fn terms(&self) -> usize {
+        match self {
+            Self::Mass(mass, _) => mass.terms(),
+            Self::Table(_) => 1,
+            Self::Bounded(bounded) => bounded.terms(),
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        // With the reference counts and what the allocator rounds up.
+        96 + match self {
+            Self::Mass(mass, _) => mass.bytes(),
+            Self::Table(table) => table.bytes(),
+            Self::Bounded(bounded) => bounded.bytes(),
+        }
+    }
+}

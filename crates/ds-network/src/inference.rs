@@ -1,0 +1,91 @@
+//! A question to a network, and its answer.
+
+use crate::{Bounds, Marginal};
+
+/// What to report: marginals of variables, and degrees of belief in formulas.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[must_use]
+pub struct Query {
+    pub(crate) all: bool,
+    pub(crate) marginals: Vec<Vec<String>>,
+    pub(crate) formulas: Vec<String>,
+}
+
+impl Query {
+    /// Nothing yet, which still gives the conflict.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The marginal of every variable, before any that are added.
+    pub fn all() -> Self {
+        Self { all: true, ..Self::default() }
+    }
+
+    /// Adds the marginal of one variable, or the joint marginal of several.
+    pub fn marginal(mut self, variables: impl IntoIterator<Item = impl ToString>) -> Self {
+        self.marginals.push(variables.into_iter().map(|name| name.to_string()).collect());
+        self
+    }
+
+    /// Adds a formula.
+    pub fn ask(mut self, formula: &str) -> Self {
+        self.formulas.push(formula.to_owned());
+        self
+    }
+}
+
+/// The answer to a [`Query`], normalized by Dempster's rule.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Inference {
+    /// The natural logarithm of K, the mass that survives combining all the evidence. For a
+    /// Bayesian network K is P(evidence). Unless [`exact`](Self::exact), this is an upper estimate.
+    pub log_k: f64,
+    /// 1 − K; `None` where K need not be a probability, as with UAI files.
+    pub conflict: Option<f64>,
+    /// False if an approximation merged focal sets on the way to any of these results.
+    pub exact: bool,
+    /// In the query's order.
+    pub marginals: Vec<Marginal>,
+    /// In the query's order.
+    pub answers: Vec<Answer>,
+    /// The work since the previous query.
+    pub stats: Stats,
+}
+
+/// The degrees of belief in a formula.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Answer {
+    /// The formula, as it was asked.
+    pub formula: String,
+    /// The belief. Under approximation, the middle of its bounds.
+    pub bel: f64,
+    /// The plausibility. Under approximation, the middle of its bounds.
+    pub pl: f64,
+    /// The pignistic probability on the formula's variables. It needs their joint marginal, so it
+    /// is `None` for a formula too wide for that, unless Bel and Pl leave it no room.
+    pub betp: Option<f64>,
+    /// Intervals that hold the exact values, if approximation was asked for.
+    pub bounds: Option<Bounds>,
+}
+
+/// The size of the tree, and the work done on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Nodes in the tree, with those that split its hubs.
+    pub nodes: usize,
+    /// Variables in the largest node.
+    pub width: usize,
+    /// Combinations of two valuations.
+    pub combinations: u64,
+    /// Marginalizations, fused ones included.
+    pub marginalizations: u64,
+    /// Pairs of focal sets that were intersected, or of table entries that were multiplied. Work on
+    /// trees that were tried and dropped counts too.
+    pub pairs: u64,
+    /// The query's time, with any building of a tree.
+    pub seconds: f64,
+}

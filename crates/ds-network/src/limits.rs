@@ -1,0 +1,72 @@
+//! What a network may use, and the fixed limits on its input.
+
+use std::fs;
+use std::sync::LazyLock;
+
+pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;
+/// TOML's parser takes many times a file's size, and a gzip file can hide a thousandfold.
+pub(crate) const MAX_TOML_OR_GZIP_BYTES: u64 = 512 << 20;
+/// States of a variable, and configurations in a joint marginal.
+pub(crate) const MAX_STATES: u32 = 1 << 24;
+pub(crate) const MAX_FORMULA_DEPTH: usize = 256;
+/// Reading stops after this many mistakes.
+pub(crate) const MAX_DIAGNOSTICS: usize = 500;
+
+/// What loading and each query may use. Past a limit, the work is refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Limits {
+    /// Bytes of beliefs, messages and working space. The default is half of what the machine or
+    /// its container allows, or 4 GiB where that is unknown.
+    pub memory: usize,
+    /// Focal sets in any one valuation. The default is no limit.
+    pub focal: usize,
+    /// Steps in one query, of very roughly a nanosecond each. The default is 10¹².
+    pub work: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        static MEMORY: LazyLock<usize> =
+            LazyLock::new(|| machine_memory().map_or(u32::MAX as usize, |all| all / 2));
+        Self { memory: *MEMORY, focal: usize::MAX, work: 1_000_000_000_000 }
+    }
+}
+
+impl Limits {
+    /// The engine's limits once `used` bytes are taken.
+    pub(crate) fn less(self, used: usize) -> localcomp::Limits {
+        let mut limits = localcomp::Limits::default();
+        (limits.memory, limits.terms, limits.work) =
+            (self.memory.saturating_sub(used), self.focal, self.work);
+        limits
+    }
+}
+
+/// The least of the machine's memory, the control groups' limits and the address space's.
+fn machine_memory() -> Option<usize> {
+    let number_after = |path: &str, label: &str| -> Option<usize> {
+        fs::read_to_string(path).ok()?.split_once(label)?.1.split_whitespace().next()?.parse().ok()
+    };
+    let groups = fs::read_to_string("/proc/self/cgroup").unwrap_or_default();
+    let own = groups.lines().filter_map(|line| line.splitn(3, ':').nth(2)).chain(["/"]);
+    let files = own.flat_map(|group| std::path::Path::new(group).ancestors()).flat_map(|group| {
+        let group = group.display();
+        [
+            format!("/sys/fs/cgroup{group}/memory.max"),
+            format!("/sys/fs/cgroup/memory{group}/memory.limit_in_bytes"),
+        ]
+    });
+    let files: std::collections::BTreeSet<String> = files.collect();
+    let machine = number_after("/proc/meminfo", "MemTotal:").map(|kib| kib.saturating_mul(1024));
+    let address_space = number_after("/proc/self/limits", "Max address space");
+    files.iter().filter_map(|file| number_after(file, "")).chain(machine).chain(address_space).min()
+}
+
+/// A number of bytes for people.
+pub(crate) fn bytes(count: f64) -> String {
+    let units = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB"];
+    let power = ((count.max(1.0).log2() / 10.0) as usize).min(units.len() - 1);
+    let value = count / 1024_f64.powi(power as i32);
+    format!("{value:.*} {}", usize::from(power > 0 && value.fract() != 0.0), units[power])
+}
