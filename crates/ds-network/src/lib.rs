@@ -54,7 +54,7 @@ pub use limits::Limits;
 pub use localcomp::Progress;
 pub use marginal::{Degrees, Marginal};
 pub use model::Model;
-pub use names::{near_miss, printable};
+pub use names::{near_miss, normalized, printable};
 pub use network::{
     Best, Combination, Explanation, Network, Outcome, Snapshot, Structure, TreeNode,
 };

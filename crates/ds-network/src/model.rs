@@ -87,6 +87,11 @@ impl Model {
         Ok(&self.variables[self.variables.id(name)?])
     }
 
+    /// Whether there is a variable of this name.
+    pub fn has_variable(&self, name: &str) -> bool {
+        self.variables.find(name).is_some()
+    }
+
     /// Each belief's name, with the variables that it is about.
     pub fn beliefs(&self) -> impl Iterator<Item = (&str, Vec<&Variable>)> {
         self.evidence.iter().filter_map(|(_, source)| {
@@ -104,7 +109,7 @@ impl Model {
     /// If there is no such variable or state.
     pub fn parse_observation(&self, text: &str) -> Result<(String, Vec<String>), Error> {
         let splits = || text.match_indices('=').map(|(at, _)| (&text[..at], &text[at + 1..]));
-        let known = |name: &str| self.variables.find(name).is_some();
+        let known = |name: &str| self.has_variable(name);
         let found = splits().find(|(name, _)| known(name));
         let Some((name, states)) = found.or_else(|| {
             splits()

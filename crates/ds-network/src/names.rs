@@ -7,8 +7,8 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 /// Suggestions look no further than this, so that errors stay quick in a huge model.
 const CANDIDATES: usize = 200_000;
 
-/// The composed form, so that names which look the same are the same.
-pub(crate) fn normalized(name: &str) -> Cow<'_, str> {
+/// The composed Unicode form of a name, in which all names are compared and reported.
+pub fn normalized(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || is_nfc(name) {
         name.into()
     } else {

@@ -63,7 +63,9 @@ pub(super) fn read(
                 default = Some(rescaled(numbers(scanner, width, &at)?, &at, String::new)?)
             }
             other => {
-                return Err(scanner.unexpected(other, "a row, `table`, one `default` or `property`"));
+                return Err(
+                    scanner.unexpected(other, "a row, `table`, one `default` or `property`")
+                );
             }
         }
     }

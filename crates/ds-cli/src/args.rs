@@ -1,0 +1,297 @@
+//! The command line.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+const AFTER_HELP: &str = "\
+Examples:
+  ds infer pump.toml --observe Flow=low --query Pump
+  ds explain pump.toml --ask 'Pump == failed'
+  ds batch pump.toml cases.csv --query Pump
+
+Exit status: 0 done, 2 bad usage or input, 3 total conflict, 4 a resource limit.";
+
+/// Exact belief and plausibility in networks of uncertain evidence
+#[derive(Parser)]
+#[command(name = "ds", version, after_help = AFTER_HELP)]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Compute the belief and plausibility of variables and formulas
+    Infer(Infer),
+    /// List every mistake in a model, or else its size and predicted cost
+    Check(Check),
+    /// Show the Markov tree
+    Tree(Tree),
+    /// Change the evidence and see the answers move, at a prompt or from a program
+    Session(Session),
+    /// Answer one query for each row of a CSV file of observations
+    Batch(Batch),
+    /// Find the evidence that drives an answer or causes the conflict
+    Explain(Explain),
+    /// Find the most plausible configuration of all the variables
+    Best(Best),
+    /// Combine all the beliefs at once, by Dempster's rule or another
+    Combine(Combine),
+    /// Write the results as one HTML page that works offline
+    Report(Report),
+    /// Rewrite a model as TOML or JSON
+    Convert(Convert),
+    /// Print the JSON Schema of model files, for editors
+    Schema,
+    /// Print a script that completes this command in a shell
+    Completions { shell: clap_complete::Shell },
+    /// Write the manual pages into a folder
+    Man { folder: PathBuf },
+}
+
+/// What every command that computes takes.
+#[derive(Args)]
+pub(crate) struct Setup {
+    /// A .toml, .json, .bif or .uai file, with or without .gz
+    pub(crate) model: PathBuf,
+    /// Observe a state, or one of several as VAR=a|b
+    #[arg(long, value_name = "VAR=STATE", help_heading = "Evidence")]
+    pub(crate) observe: Vec<String>,
+    /// Add the beliefs of a .toml or .json file, or the observations of a .evid file
+    #[arg(long, value_name = "FILE", help_heading = "Evidence")]
+    pub(crate) evidence: Vec<PathBuf>,
+    /// Use this many threads [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Resources")]
+    pub(crate) threads: Option<u16>,
+    /// Refuse to use more memory than this, such as 512M or 4G [default: half of what there is]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Resources")]
+    pub(crate) max_memory: Option<usize>,
+    /// Refuse to hold more focal sets than this in one valuation
+    #[arg(long, value_name = "N", help_heading = "Resources")]
+    pub(crate) max_focal: Option<NonZeroUsize>,
+    /// Refuse a query of more steps than this, each about a nanosecond [default: 1e12]
+    #[arg(long, value_name = "STEPS", value_parser = steps, help_heading = "Resources")]
+    pub(crate) max_work: Option<u64>,
+}
+
+/// What the commands that propagate belief functions take.
+#[derive(Args)]
+pub(crate) struct Propagation {
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+    /// Keep at most N focal sets in each valuation, and report bounds on the exact values
+    #[arg(long, value_name = "N", help_heading = "Resources")]
+    pub(crate) approximate: Option<NonZeroUsize>,
+}
+
+#[derive(Args)]
+pub(crate) struct Questions {
+    /// Report a variable, or a joint marginal as A,B [default: every variable, unless --ask]
+    #[arg(long, value_name = "VAR[,VAR..]")]
+    pub(crate) query: Vec<String>,
+    /// Report the belief in a formula, such as 'Delay <= 1 and not Leak'
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(crate) ask: Vec<String>,
+}
+
+#[derive(Args)]
+pub(crate) struct Infer {
+    #[command(flatten)]
+    pub(crate) questions: Questions,
+    /// The form of the output
+    #[arg(long, default_value = "table")]
+    pub(crate) format: InferFormat,
+    /// Do not cut long lists in the table
+    #[arg(long)]
+    pub(crate) full: bool,
+    /// The order of messages: Xu's, or the baseline that his paper compares with
+    #[arg(long, default_value = "xu")]
+    pub(crate) schedule: Schedule,
+    #[command(flatten)]
+    pub(crate) propagation: Propagation,
+}
+
+#[derive(Args)]
+pub(crate) struct Check {
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+}
+
+#[derive(Args)]
+pub(crate) struct Tree {
+    /// The form of the output
+    #[arg(long, default_value = "text")]
+    pub(crate) format: TreeFormat,
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+}
+
+#[derive(Args)]
+pub(crate) struct Session {
+    /// Read one JSON request a line, and write one JSON reply a line
+    #[arg(long)]
+    pub(crate) json: bool,
+    #[command(flatten)]
+    pub(crate) propagation: Propagation,
+}
+
+#[derive(Args)]
+pub(crate) struct Batch {
+    #[command(flatten)]
+    pub(crate) propagation: Propagation,
+    /// A CSV file with a column for each observed variable, or - for standard input
+    pub(crate) cases: PathBuf,
+    #[command(flatten, next_help_heading = None)]
+    pub(crate) questions: Questions,
+    /// The form of the output
+    #[arg(long, default_value = "csv")]
+    pub(crate) format: BatchFormat,
+}
+
+#[derive(Args)]
+pub(crate) struct Explain {
+    /// The formula whose answer is explained
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(crate) ask: String,
+    /// The form of the output
+    #[arg(long, default_value = "table")]
+    pub(crate) format: Format,
+    /// Do not cut long lists in the table
+    #[arg(long)]
+    pub(crate) full: bool,
+    #[command(flatten)]
+    pub(crate) propagation: Propagation,
+}
+
+#[derive(Args)]
+pub(crate) struct Best {
+    /// The form of the output
+    #[arg(long, default_value = "table")]
+    pub(crate) format: Format,
+    /// Do not cut long lists in the table
+    #[arg(long)]
+    pub(crate) full: bool,
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+}
+
+#[derive(Args)]
+pub(crate) struct Combine {
+    /// The rule of combination
+    #[arg(long)]
+    pub(crate) rule: Rule,
+    /// The form of the output
+    #[arg(long, default_value = "table")]
+    pub(crate) format: Format,
+    /// Do not cut long lists in the table
+    #[arg(long)]
+    pub(crate) full: bool,
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+}
+
+#[derive(Args)]
+pub(crate) struct Report {
+    /// The page to write
+    #[arg(long, short, value_name = "FILE.html")]
+    pub(crate) output: PathBuf,
+    /// Show only this variable, or a joint marginal as A,B [default: every variable]
+    #[arg(long, value_name = "VAR[,VAR..]")]
+    pub(crate) query: Vec<String>,
+    /// Show the belief in a formula, and the evidence that matters most to it
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(crate) ask: Vec<String>,
+    #[command(flatten)]
+    pub(crate) propagation: Propagation,
+}
+
+#[derive(Args)]
+pub(crate) struct Convert {
+    /// A .toml or .json model or evidence file
+    pub(crate) model: PathBuf,
+    /// The file to write, in the format of its extension [default: standard output]
+    #[arg(value_name = "OUTPUT")]
+    pub(crate) target: Option<PathBuf>,
+    /// The same as OUTPUT
+    #[arg(long, short, value_name = "FILE", conflicts_with = "target")]
+    pub(crate) output: Option<PathBuf>,
+    /// The format to write [default: that of OUTPUT, or else the one that MODEL is not]
+    #[arg(long, visible_alias = "format")]
+    pub(crate) to: Option<ModelFormat>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Format {
+    Table,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum InferFormat {
+    Table,
+    Json,
+    Csv,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum TreeFormat {
+    Text,
+    Json,
+    Dot,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum BatchFormat {
+    Csv,
+    Jsonl,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum ModelFormat {
+    Toml,
+    Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Schedule {
+    Xu,
+    Straightforward,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub(crate) enum Rule {
+    Dempster,
+    Conjunctive,
+    Disjunctive,
+    Yager,
+    DuboisPrade,
+    Pcr6,
+    Cautious,
+    Average,
+    Murphy,
+}
+
+fn size(text: &str) -> Result<usize, &'static str> {
+    let text = text.trim().to_uppercase();
+    let text = text.strip_suffix("IB").or(text.strip_suffix('B')).unwrap_or(&text);
+    let unit = (1..)
+        .zip(['K', 'M', 'G', 'T'])
+        .find_map(|(power, unit)| Some((text.strip_suffix(unit)?, power)));
+    let (number, power) = unit.unwrap_or((text, 0));
+    let bytes = number.trim().parse::<f64>().map(|number| number * 1024_f64.powi(power));
+    bytes
+        .ok()
+        .filter(|bytes| bytes.is_finite() && *bytes >= 1.0)
+        .map(|bytes| bytes as usize)
+        .ok_or("write a size such as 512M or 4G")
+}
+
+fn steps(text: &str) -> Result<u64, &'static str> {
+    text.parse::<f64>()
+        .ok()
+        .filter(|steps| *steps >= 1.0)
+        .map(|steps| steps as u64)
+        .ok_or("write a number such as 1e13")
+}

@@ -1,0 +1,120 @@
+//! `ds batch`: rows stream in, are shared out among workers, and come out in order.
+
+mod cells;
+mod header;
+mod layout;
+mod records;
+mod worker;
+
+use std::fs::File;
+use std::io::{self, IsTerminal, Read, Write};
+
+use ds_network::{Diagnostic, Error, Network, printable};
+use rayon::prelude::*;
+
+use crate::args::Batch;
+use crate::failure::{Failure, Outcome, tell};
+use crate::output::text::count;
+use crate::{progress, setup};
+use header::Header;
+use layout::Layout;
+use records::{Record, Records};
+use worker::Worker;
+
+/// Bytes of input and output that a worker takes on at a time.
+const BYTES_PER_TURN: usize = 4 << 20;
+
+pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
+    let mut network = args
+        .propagation
+        .network(|options| (options.sequential, options.progress) = (true, None))?;
+    let (name, source): (String, Box<dyn Read>) = if args.cases.as_os_str() == "-" {
+        ("standard input".into(), Box::new(io::stdin()))
+    } else {
+        let name = args.cases.display().to_string();
+        let file = File::open(&args.cases)
+            .map_err(|error| Diagnostic::new(format!("cannot read `{name}`: {error}")))?;
+        (name, Box::new(file))
+    };
+    let (header, mut records) = Header::find(&name, source, network.model())?;
+    header.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
+    let layout = Layout::new(args, &header, network.model())?;
+    let mut workers = workers(&mut network, args, &header, &layout)?;
+    layout.write_header(out)?;
+
+    // Rows on the same terminal are their own progress.
+    let counter = progress::counter().filter(|_| !io::stdout().is_terminal());
+    progress::watch("cases", counter.clone(), || {
+        let (mut done, mut failed, mut first_failure) = (0, 0, None);
+        loop {
+            let (cases, end) = next_turn(&mut records, workers.len(), layout.row_bytes());
+            let share = cases.len().div_ceil(workers.len()).max(1);
+            let results: Vec<_> = workers
+                .par_iter_mut()
+                .zip(cases.par_chunks(share))
+                .map(|(worker, cases)| worker.run(cases))
+                .collect();
+            for result in results {
+                let (text, failures) = result?;
+                out.write_all(text)?;
+                failed += failures.len();
+                first_failure = first_failure.or(failures.into_iter().next());
+            }
+            out.flush()?;
+            done += cases.len();
+            counter.iter().for_each(|counter| counter.set(done, 0));
+            if end? {
+                break;
+            }
+        }
+        let Some((status, message)) = first_failure else { return Ok(()) };
+        tell(&format!(
+            "error: {failed} of {} failed; the first is in {}, {message}",
+            count(done, "case"),
+            printable(&name)
+        ));
+        Err(Failure::Status(status))
+    })
+}
+
+/// Builds the tree once, and gives each thread a copy.
+fn workers<'a>(
+    network: &mut Network,
+    args: &Batch,
+    header: &'a Header,
+    layout: &'a Layout,
+) -> Result<Vec<Worker<'a>>, Error> {
+    let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
+    network.expect(header.observed().map(|(_, variable)| variable.name()))?;
+    // Conflict or a limit may be the fate of only some rows, and each will say so.
+    if let Err(mistake @ Error::Input(_)) = network.query(&query) {
+        return Err(mistake);
+    }
+    let threads = rayon::current_num_threads();
+    network.set_memory_limit(network.options().limits.memory / threads);
+    Ok((0..threads).map(|_| Worker::new(network.clone(), query.clone(), header, layout)).collect())
+}
+
+/// The next cases, and whether the input has ended or failed. It stops early if the input has
+/// paused, so that a stage in a pipeline answers what it has.
+fn next_turn(
+    records: &mut Records,
+    workers: usize,
+    row_bytes: usize,
+) -> (Vec<Record>, Result<bool, Diagnostic>) {
+    let (mut cases, mut bytes) = (Vec::new(), 0);
+    while cases.len() < workers || bytes < workers * BYTES_PER_TURN {
+        match records.next_case() {
+            Ok(Some(case)) => {
+                bytes += 2 * case.bytes() + row_bytes;
+                cases.push(case);
+            }
+            Ok(None) => return (cases, Ok(true)),
+            Err(mistake) => return (cases, Err(mistake)),
+        }
+        if records.has_paused() {
+            break;
+        }
+    }
+    (cases, Ok(false))
+}

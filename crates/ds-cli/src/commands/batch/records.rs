@@ -1,0 +1,159 @@
+//! Reading CSV records, with their line numbers and with empty lines accounted for.
+
+use std::io::{BufRead, Read};
+
+use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
+use ds_network::Diagnostic;
+
+/// A longer record is most likely a quote that never closes.
+pub(super) const LONGEST_RECORD: usize = 16 << 20;
+
+#[derive(Default)]
+pub(super) struct Record {
+    pub(super) line: usize,
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl Record {
+    /// The cells, without the spaces around them.
+    pub(super) fn cells(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+        (0..self.ends.len()).map(|index| self.cell(index))
+    }
+
+    pub(super) fn cell(&self, index: usize) -> &str {
+        self.raw_cell(index).trim()
+    }
+
+    /// Empty if the record has no such cell.
+    pub(super) fn raw_cell(&self, index: usize) -> &str {
+        let start =
+            index.checked_sub(1).and_then(|before| self.ends.get(before)).copied().unwrap_or(0);
+        self.ends.get(index).and_then(|&end| self.text.get(start..end)).unwrap_or_default()
+    }
+
+    pub(super) fn is_blank(&self) -> bool {
+        self.text.trim_matches(|c: char| c.is_whitespace() || c == '\x1a').is_empty()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>() + self.text.len() + 8 * self.ends.len()
+    }
+}
+
+pub(super) struct Records {
+    name: String,
+    input: std::io::BufReader<Box<dyn Read>>,
+    parser: Reader,
+    line: usize,
+    after_return: bool,
+    text: Vec<u8>,
+    ends: Vec<usize>,
+    /// Whether an empty line between two cases is a case, as in a file of one column.
+    pub(super) keeps_gaps: bool,
+    started: bool,
+    /// The empty lines that are still to be given as cases, and the case after them.
+    gap: std::ops::Range<usize>,
+    held: Option<Record>,
+}
+
+impl Records {
+    /// `input` is decoded text that starts at `line`.
+    pub(super) fn new(name: &str, input: Box<dyn Read>, delimiter: u8, line: usize) -> Self {
+        Self {
+            name: name.to_owned(),
+            input: std::io::BufReader::with_capacity(1 << 18, input),
+            parser: ReaderBuilder::new().delimiter(delimiter).build(),
+            line,
+            after_return: false,
+            text: vec![0; 1024],
+            ends: vec![0; 64],
+            keeps_gaps: false,
+            started: false,
+            gap: 0..0,
+            held: None,
+        }
+    }
+
+    /// Whether reading on may have to wait.
+    pub(super) fn has_paused(&self) -> bool {
+        self.held.is_none()
+            && self.input.buffer().iter().all(|&byte| byte == b'\r' || byte == b'\n')
+    }
+
+    pub(super) fn next_case(&mut self) -> Result<Option<Record>, Diagnostic> {
+        if self.held.is_none() {
+            let after_last = self.line;
+            self.held = std::iter::from_fn(|| self.next_record().transpose())
+                .find(|record| !record.as_ref().is_ok_and(Record::is_blank))
+                .transpose()?;
+            if let Some(next) = self.held.as_ref().filter(|_| self.keeps_gaps && self.started) {
+                self.gap = after_last..next.line;
+            }
+            self.started = true;
+        }
+        Ok(self
+            .gap
+            .next()
+            .map(|line| Record { line, text: String::new(), ends: vec![0] })
+            .or_else(|| self.held.take()))
+    }
+
+    fn fault(&self, line: usize, cause: impl std::fmt::Display) -> Diagnostic {
+        Diagnostic::new(format!("{}, line {line}: {cause}", self.name))
+    }
+
+    fn consume(&mut self, length: usize) {
+        for &byte in &self.input.buffer()[..length] {
+            self.line += usize::from(byte == b'\r' || (byte == b'\n' && !self.after_return));
+            self.after_return = byte == b'\r';
+        }
+        self.input.consume(length);
+    }
+
+    fn fill(&mut self) -> Result<&[u8], Diagnostic> {
+        match self.input.fill_buf() {
+            Ok(_) => Ok(self.input.buffer()),
+            Err(error) => Err(self.fault(self.line, error)),
+        }
+    }
+
+    /// The next record that is not an empty line.
+    pub(super) fn next_record(&mut self) -> Result<Option<Record>, Diagnostic> {
+        while let [b'\r' | b'\n', ..] = self.fill()? {
+            self.consume(1);
+        }
+        if self.input.buffer().is_empty() {
+            return Ok(None);
+        }
+        let (line, mut written, mut cells) = (self.line, 0, 0);
+        loop {
+            // The parser would close an open quote at the end; a line ending shows if there is one.
+            let ended = self.fill()?.is_empty();
+            let input = if ended { b"\n" } else { self.input.buffer() };
+            let (result, read, more, ends) =
+                self.parser.read_record(input, &mut self.text[written..], &mut self.ends[cells..]);
+            self.consume(if ended { 0 } else { read });
+            (written, cells) = (written + more, cells + ends);
+            match result {
+                ReadRecordResult::Record | ReadRecordResult::End => {
+                    let text = String::from_utf8_lossy(&self.text[..written]).into_owned();
+                    return Ok(Some(Record { line, text, ends: self.ends[..cells].to_vec() }));
+                }
+                _ if written + cells > LONGEST_RECORD => {
+                    return Err(self
+                        .fault(line, "this row is longer than the limit of 16 MiB")
+                        .with_help("look for a quote that is never closed"));
+                }
+                ReadRecordResult::InputEmpty if ended => {
+                    return Err(self
+                        .fault(line, "a quote in this row is never closed")
+                        .with_help("close it, and double any quote inside a cell"));
+                }
+                ReadRecordResult::InputEmpty => {}
+                ReadRecordResult::OutputFull => self.text.resize(2 * self.text.len(), 0),
+                ReadRecordResult::OutputEndsFull => self.ends.resize(2 * self.ends.len(), 0),
+            }
+        }
+    }
+}

@@ -1,0 +1,181 @@
+//! One thread's share of the cases, on a network of its own.
+
+use std::collections::HashMap;
+use std::io;
+
+use ds_network::{Diagnostic, Error, Network, Query, Variable};
+
+use super::cells;
+use super::header::Header;
+use super::layout::Layout;
+use super::records::Record;
+use crate::failure::{one_line, status};
+
+/// Real files repeat their cases, so this many bytes of results are remembered.
+const REMEMBERED_BYTES: usize = 4 << 20;
+
+/// An exit status and a message.
+type CaseFailure = (u8, String);
+
+/// A column that observes a variable.
+struct Column<'a> {
+    place: usize,
+    variable: &'a Variable,
+    /// What the command line observes, which a cell narrows down.
+    fixed: Option<Vec<String>>,
+    /// The cell of the current case, and the states in it.
+    cell: String,
+    states: Result<Vec<String>, Diagnostic>,
+    /// Whether the network has been told of them.
+    applied: bool,
+}
+
+pub(super) struct Worker<'a> {
+    network: Network,
+    query: Query,
+    layout: &'a Layout,
+    width: usize,
+    columns: Vec<Column<'a>>,
+    /// The written results of cases, by their observations.
+    remembered: HashMap<Vec<u8>, Result<Vec<u8>, CaseFailure>>,
+    remembered_bytes: usize,
+    key: Vec<u8>,
+    text: Vec<u8>,
+}
+
+impl<'a> Worker<'a> {
+    pub(super) fn new(
+        network: Network,
+        query: Query,
+        header: &'a Header,
+        layout: &'a Layout,
+    ) -> Self {
+        let mut observed: HashMap<&str, Vec<String>> = network.observations().collect();
+        let column = |(place, variable): (usize, &'a Variable)| {
+            let fixed = observed.remove(variable.name());
+            Column {
+                place,
+                variable,
+                fixed,
+                cell: String::new(),
+                states: Ok(Vec::new()),
+                applied: true,
+            }
+        };
+        let (columns, width) = (header.observed().map(column).collect(), header.columns.len());
+        Self {
+            network,
+            query,
+            layout,
+            width,
+            columns,
+            remembered: HashMap::new(),
+            remembered_bytes: 0,
+            key: Vec::new(),
+            text: Vec::new(),
+        }
+    }
+
+    /// The rows of output for `cases`, and the failures among them.
+    pub(super) fn run(&mut self, cases: &[Record]) -> io::Result<(&[u8], Vec<CaseFailure>)> {
+        self.text.clear();
+        let mut failures = Vec::new();
+        for case in cases {
+            self.read(case);
+            self.copy_cells(case)?;
+            if let Err((status, message)) = self.answer(case)? {
+                let message = format!("line {}: {message}", case.line);
+                self.layout.write_results(&mut self.text, Err(&message))?;
+                failures.push((status, message));
+            }
+        }
+        Ok((&self.text, failures))
+    }
+
+    fn read(&mut self, case: &Record) {
+        self.key.clear();
+        for column in &mut self.columns {
+            let cell = case.raw_cell(column.place);
+            if column.cell != cell {
+                cell.clone_into(&mut column.cell);
+                (column.states, column.applied) = (cells::states(column.variable, cell), false);
+            }
+            // No text holds the byte 0xff, so it can end each cell.
+            self.key.extend(cell.bytes().chain([0xff]));
+        }
+    }
+
+    /// Observations come out as the model spells them, so every spelling of a file gives one output.
+    fn copy_cells(&mut self, case: &Record) -> io::Result<()> {
+        let mut observed = self.columns.iter().peekable();
+        for place in 0..self.width {
+            match observed
+                .next_if(|column| column.place == place)
+                .map(|column| column.states.as_deref())
+            {
+                Some(Ok([state])) => self.layout.write_text(&mut self.text, place, state)?,
+                Some(Ok(states)) => {
+                    self.layout.write_text(&mut self.text, place, &states.join("|"))?
+                }
+                _ => self.layout.write_text(&mut self.text, place, case.cell(place))?,
+            }
+        }
+        Ok(())
+    }
+
+    fn answer(&mut self, case: &Record) -> io::Result<Result<(), CaseFailure>> {
+        let cells = case.cells().len();
+        if cells < self.width || case.cells().skip(self.width).any(|extra| !extra.is_empty()) {
+            return Ok(Err((
+                2,
+                format!(
+                    "this row has {cells} cells and the header has {}; quote a cell that holds the separator",
+                    self.width
+                ),
+            )));
+        }
+        if !self.remembered.contains_key(&self.key) {
+            let result = match self.apply().and_then(|()| self.network.query(&self.query)) {
+                Ok(inference) => {
+                    let mut results = Vec::with_capacity(self.layout.row_bytes());
+                    self.layout.write_results(&mut results, Ok(&inference))?;
+                    Ok(results)
+                }
+                Err(error) => Err((status(&error), one_line(&error))),
+            };
+            if self.remembered_bytes > REMEMBERED_BYTES {
+                self.remembered.clear();
+                self.remembered_bytes = 0;
+            }
+            self.remembered_bytes += 100
+                + self.key.len()
+                + result.as_ref().map_or_else(|(_, message)| message.len(), Vec::capacity);
+            self.remembered.insert(self.key.clone(), result);
+        }
+        Ok(self.remembered[&self.key]
+            .as_ref()
+            .map(|results| self.text.extend_from_slice(results))
+            .map_err(Clone::clone))
+    }
+
+    /// Tells the network of the cells that differ from the last case that it computed.
+    fn apply(&mut self) -> Result<(), Error> {
+        for column in self.columns.iter_mut().filter(|column| !column.applied) {
+            let (name, states) =
+                (column.variable.name(), column.states.as_deref().map_err(Clone::clone)?);
+            match (&column.fixed, states) {
+                // The command line contradicts itself, and no cell can mend that.
+                (Some(fixed), _) if fixed.is_empty() => {}
+                (None, []) => _ = self.network.retract(name)?,
+                (None, states) => self.network.observe(name, states)?,
+                (Some(fixed), []) => self.network.observe(name, fixed)?,
+                (Some(fixed), states) => self
+                    .network
+                    .observe(name, fixed)
+                    .and_then(|()| self.network.observe_also(name, states))?,
+            }
+            column.applied = true;
+        }
+        Ok(())
+    }
+}

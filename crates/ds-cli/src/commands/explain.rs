@@ -1,0 +1,139 @@
+//! `ds explain`.
+
+use std::io::{self, Write};
+
+use ds_network::{Explanation, Outcome as Answer};
+
+use crate::args::{Explain, Format};
+use crate::failure::Outcome;
+use crate::output::json;
+use crate::output::table::{Style, more};
+use crate::output::text::{Columns, bounds, change, count, degree, has_moved};
+use crate::progress;
+
+type Piece = (String, Answer);
+
+pub(super) fn run(args: &Explain, out: &mut impl Write) -> Outcome {
+    let mut network = args.propagation.network(|_| {})?;
+    let explanation =
+        progress::watch("leaving each piece out", network.options().progress.clone(), || {
+            network.explain(&args.ask)
+        })?;
+    Ok(match args.format {
+        Format::Table => table(
+            out,
+            &explanation,
+            Style { full: args.full, bayesian: args.propagation.setup.is_bayesian_file() },
+        ),
+        Format::Json => as_json(out, &explanation, args.propagation.approximate.is_some()),
+    }?)
+}
+
+fn is_exact(explanation: &Explanation) -> bool {
+    explanation.outcome.exact && explanation.without.iter().all(|(_, without)| without.exact)
+}
+
+/// The pieces whose removal changes the answer, largest change first.
+pub(super) fn drivers(explanation: &Explanation) -> Vec<&Piece> {
+    let all = &explanation.outcome;
+    let moved = |before: Option<f64>, after: Option<f64>| {
+        before.zip(after).map_or(after.is_some(), |(a, b)| has_moved(a, b))
+    };
+    explanation
+        .without
+        .iter()
+        .filter(|(_, without)| moved(all.bel, without.bel) || moved(all.pl, without.pl))
+        .collect()
+}
+
+/// The pieces whose removal lowers the conflict, lowest conflict first.
+pub(super) fn dissenters(explanation: &Explanation) -> Vec<&Piece> {
+    let lowers = |(_, without): &&Piece| {
+        explanation
+            .outcome
+            .conflict
+            .zip(without.conflict)
+            .is_some_and(|(all, rest)| all - rest > 1e-12 * all + 1e-15)
+    };
+    let mut pieces: Vec<&Piece> = explanation.without.iter().filter(lowers).collect();
+    pieces.sort_by(|a, b| a.1.conflict.unwrap_or(1.0).total_cmp(&b.1.conflict.unwrap_or(1.0)));
+    pieces
+}
+
+fn cells(name: &str, answer: &Answer, all: &Answer) -> [String; 6] {
+    let (text, moved) = (
+        |value: Option<f64>| value.map_or("-".into(), degree),
+        |a: Option<f64>, b| Some(change(a?, b?)),
+    );
+    let [bel, pl] = match answer.bounds.filter(|_| !answer.exact) {
+        Some(limits) => [limits.bel, limits.pl].map(bounds),
+        None => [answer.bel, answer.pl].map(text),
+    };
+    let [bel_change, pl_change] =
+        [(all.bel, answer.bel), (all.pl, answer.pl)].map(|(a, b)| moved(a, b).unwrap_or_default());
+    [format!("  {name}"), bel, bel_change, pl, pl_change, text(answer.conflict)]
+}
+
+pub(super) fn table(
+    out: &mut impl Write,
+    explanation: &Explanation,
+    style: Style,
+) -> io::Result<()> {
+    let (all, mut table) = (&explanation.outcome, Columns::default());
+    table.row([&explanation.formula, "bel", "", "pl", "", "conflict"]);
+    table.row(cells("with all the evidence", all, all));
+    let mut section = |title: &str, pieces: &[&Piece], most: usize| {
+        table.line("");
+        table.line(title);
+        pieces.iter().take(most).for_each(|(name, without)| table.row(cells(name, without, all)));
+        if pieces.len() > most {
+            table.line(format!("  {}", more(pieces.len() - most, "piece")));
+        }
+    };
+    let (drivers, dissenters) = (drivers(explanation), dissenters(explanation));
+    let title = match (all.bel.is_some(), drivers.is_empty()) {
+        (true, false) => "The answer changes most without:",
+        (true, true) => "No single piece of evidence changes the answer.",
+        (false, false) => "The evidence is in total conflict, which ends without any one of:",
+        (false, true) => {
+            "The evidence is in total conflict, and removing one piece does not end it."
+        }
+    };
+    section(title, &drivers, style.most(10));
+    if all.bel.is_some() && !dissenters.is_empty() && !style.bayesian {
+        section("The conflict falls most without:", &dissenters, style.most(5));
+    }
+    if let idle @ 1.. = explanation.without.len() - drivers.len()
+        && all.bel.is_some()
+        && !drivers.is_empty()
+    {
+        table.line("");
+        table.line(format!("No effect on the answer: {}.", count(idle, "other piece")));
+    }
+    if !is_exact(explanation) {
+        table.line("Approximate: the exact values lie within the bounds shown; changes and conflicts are estimates.");
+    }
+    table.write(out)
+}
+
+fn as_json<W: Write>(out: &mut W, explanation: &Explanation, approximate: bool) -> io::Result<()> {
+    let answer = |out: &mut W, answer: &Answer| {
+        json::interval(out, [answer.bel, answer.pl], answer.bounds)?;
+        json::field(out, ",\"conflict\":", answer.conflict)
+    };
+    out.write_all(b"{")?;
+    if approximate {
+        write!(out, "\"exact\":{},", is_exact(explanation))?;
+    }
+    out.write_all(b"\"formula\":")?;
+    json::string(out, &explanation.formula)?;
+    answer(out, &explanation.outcome)?;
+    out.write_all(b",\"without\":")?;
+    json::list(out, &explanation.without, |out, (name, without)| {
+        out.write_all(b"{\"name\":")?;
+        json::string(out, name)?;
+        answer(out, without)?;
+        out.write_all(b"}")
+    })?;
+    out.write_all(b"}\n")
+}

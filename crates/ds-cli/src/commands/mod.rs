@@ -1,0 +1,36 @@
+//! One file or folder for each command.
+
+mod batch;
+mod best;
+mod check;
+mod combine;
+mod convert;
+mod explain;
+mod infer;
+mod manual;
+mod report;
+mod session;
+mod tree;
+
+use std::io::Write;
+
+use crate::args::Command;
+use crate::failure::Outcome;
+
+pub(crate) fn run(command: Command, out: &mut impl Write) -> Outcome {
+    match command {
+        Command::Infer(args) => infer::run(&args, out),
+        Command::Check(args) => check::run(&args, out),
+        Command::Tree(args) => tree::run(&args, out),
+        Command::Session(args) => session::run(&args, out),
+        Command::Batch(args) => batch::run(&args, out),
+        Command::Explain(args) => explain::run(&args, out),
+        Command::Best(args) => best::run(&args, out),
+        Command::Combine(args) => combine::run(&args, out),
+        Command::Report(args) => report::run(&args),
+        Command::Convert(args) => convert::run(&args, out),
+        Command::Schema => Ok(out.write_all(ds_network::JSON_SCHEMA.as_bytes())?),
+        Command::Completions { shell } => manual::completions(shell, out),
+        Command::Man { folder } => manual::pages(&folder),
+    }
+}

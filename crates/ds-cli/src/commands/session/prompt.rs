@@ -1,0 +1,297 @@
+//! The session for people: commands at a prompt.
+
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+
+use ds_network::{
+    Belief, Diagnostic, Error, Inference, Network, Query, Snapshot, near_miss, printable,
+};
+use rustyline::error::ReadlineError;
+use rustyline::history::DefaultHistory;
+use rustyline::{CompletionType, Config, Editor};
+use serde::Deserialize;
+
+use super::complete::Completion;
+use super::movement;
+use crate::args::Setup;
+use crate::commands::{best, explain};
+use crate::failure::{Failure, Outcome, explained, tell};
+use crate::output::file;
+use crate::output::table::{self, Style};
+use crate::output::text::{Columns, count};
+use crate::{progress, setup};
+
+/// Each command, what follows it, and what it does.
+pub(super) const COMMANDS: [[&str; 3]; 14] = [
+    ["observe", "VAR=STATE[|STATE]", "observe a variable; the word itself may be left out"],
+    ["retract", "VAR", "take an observation back"],
+    [
+        "set",
+        "{ name = .., on = .., focal = .. }",
+        "add or replace a belief, written as in a TOML model",
+    ],
+    ["remove", "NAME", "remove a belief"],
+    ["undo", "", "take back the last change"],
+    ["show", "[VAR[,VAR]]..", "show variables, or all of them, and watch them for changes"],
+    ["ask", "FORMULA", "show the belief in a formula, and watch it"],
+    ["explain", "FORMULA", "show the evidence that drives an answer"],
+    ["best", "", "show the most plausible configuration"],
+    ["evidence", "", "list the observations and beliefs"],
+    ["load", "FILE", "add an evidence file"],
+    ["save", "FILE", "write the changes so far as an evidence file"],
+    ["help", "", "show this list"],
+    ["quit", "", "leave; so does Ctrl-D"],
+];
+/// In a model up to this size every variable is watched, until the user picks some.
+const WATCH_ALL: usize = 500;
+const UNDO_STEPS: usize = 100;
+
+struct Session<'a> {
+    network: &'a mut Network,
+    setup: &'a Setup,
+    style: Style,
+    marginals: Vec<String>,
+    formulas: Vec<String>,
+    /// The watched answers when they last could be computed.
+    shown: Option<Inference>,
+    history: Vec<(String, Snapshot)>,
+}
+
+pub(super) fn converse(network: &mut Network, setup: &Setup, out: &mut impl Write) -> Outcome {
+    let broken =
+        |error: ReadlineError| Diagnostic::new(format!("cannot read the terminal: {error}"));
+    let config =
+        Config::builder().auto_add_history(true).completion_type(CompletionType::List).build();
+    let mut editor = Editor::<Completion, DefaultHistory>::with_config(config).map_err(broken)?;
+    editor.set_helper(Some(Completion::new(network.model())));
+
+    let model = network.model();
+    let size = format!(
+        "{}, {}",
+        count(model.variables().len(), "variable"),
+        count(model.beliefs().count(), "belief")
+    );
+    writeln!(out, "{}: {size}. Type `help` for the commands.", printable(&setup.title(model)))?;
+    let style = Style { full: false, bayesian: setup.is_bayesian_file() };
+    let mut session = Session {
+        network,
+        setup,
+        style,
+        marginals: Vec::new(),
+        formulas: Vec::new(),
+        shown: None,
+        history: Vec::new(),
+    };
+    loop {
+        out.flush()?;
+        let line = match editor.readline("ds> ") {
+            Ok(line) => line,
+            Err(ReadlineError::Interrupted) => continue,
+            Err(ReadlineError::Eof) => return Ok(()),
+            Err(other) => return Err(broken(other).into()),
+        };
+        let line = line.trim_start_matches('\u{feff}').trim();
+        if !std::io::stdin().is_terminal() && !line.is_empty() {
+            // A script's output then reads like a session.
+            writeln!(out, "ds> {}", printable(line))?;
+        }
+        if ["quit", "exit"].contains(&line) {
+            return Ok(());
+        }
+        match session.perform(line, out) {
+            Err(Failure::Network(error)) => {
+                out.flush()?;
+                tell(&if let Error::Conflict(_) = error {
+                    format!("error: {error}\nhelp: `undo` takes back the last change")
+                } else {
+                    explained(&error)
+                });
+            }
+            other => other?,
+        }
+        editor
+            .helper_mut()
+            .into_iter()
+            .for_each(|completion| completion.list_beliefs(session.network.model()));
+    }
+}
+
+impl Session<'_> {
+    fn perform(&mut self, line: &str, out: &mut impl Write) -> Outcome {
+        let (command, rest) = line
+            .split_once(char::is_whitespace)
+            .map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let usage = COMMANDS.iter().find(|[name, ..]| *name == command).map(|[_, usage, _]| *usage);
+        if let Some(usage) =
+            usage.filter(|usage| rest.is_empty() && !usage.is_empty() && !usage.starts_with('['))
+        {
+            return Err(Diagnostic::new(format!("write `{command} {usage}`")).into());
+        }
+        match command {
+            _ if command.is_empty() || command.starts_with('#') => Ok(()),
+            "observe" => self.change(line, out, |network| observe(network, rest)),
+            "retract" => self.change(line, out, |network| match network.retract(rest)? {
+                true => Ok(()),
+                false => Err(Diagnostic::new(format!("`{rest}` is not observed")).into()),
+            }),
+            "set" => self.change(line, out, |network| network.set(belief(rest)?).map(drop)),
+            "remove" => self.change(line, out, |network| network.remove(rest)),
+            "load" => self.change(line, out, |network| network.add_evidence(rest)),
+            "undo" => {
+                let (undone, snapshot) = self
+                    .history
+                    .pop()
+                    .ok_or_else(|| Diagnostic::new("there is nothing to undo"))?;
+                writeln!(out, "Undid `{}`.", printable(&undone))?;
+                self.network.restore(snapshot);
+                self.report_movement(out)
+            }
+            "show" | "query" => {
+                let model = self.network.model();
+                let whole =
+                    setup::variables_of(model, rest).iter().all(|name| model.has_variable(name));
+                let names = if whole {
+                    vec![rest.to_owned()]
+                } else {
+                    rest.split_whitespace().map(str::to_owned).collect()
+                };
+                self.show(names, Vec::new(), out)
+            }
+            "ask" => self.show(Vec::new(), vec![rest.to_owned()], out),
+            "explain" => Ok(explain::table(
+                out,
+                &self.working(|network| network.explain(rest))?,
+                self.style,
+            )?),
+            "best" => Ok(best::table(out, &self.working(Network::best)?, 100)?),
+            "evidence" => self.list_evidence(out),
+            "save" => self.save(Path::new(rest), out),
+            "help" | "?" => {
+                let mut table = Columns::default();
+                COMMANDS.iter().for_each(|[name, usage, effect]| {
+                    table.row([&format!("  {name} {usage}"), *effect])
+                });
+                table.line("Tab completes names, and the arrow keys bring back earlier lines.");
+                Ok(table.write(out)?)
+            }
+            _ if line.contains('=') && !line.contains("==") => {
+                self.change(line, out, |network| observe(network, line))
+            }
+            _ => {
+                let near = near_miss(command, COMMANDS.map(|[name, ..]| name))
+                    .map(|near| format!("did you mean `{near}`?"));
+                Err(Diagnostic::new(format!("there is no command `{command}`"))
+                    .with_help(near.unwrap_or("`help` lists them".into()))
+                    .into())
+            }
+        }
+    }
+
+    fn working<T>(&mut self, work: impl FnOnce(&mut Network) -> T) -> T {
+        progress::watch("working", self.network.options().progress.clone(), || work(self.network))
+    }
+
+    fn watched(&mut self) -> Result<Inference, Error> {
+        let model = self.network.model();
+        let start = if self.marginals.is_empty() && model.variables().len() <= WATCH_ALL {
+            Query::all()
+        } else {
+            Query::new()
+        };
+        let query = self
+            .marginals
+            .iter()
+            .fold(start, |query, text| query.marginal(setup::variables_of(model, text)));
+        let query = self.formulas.iter().fold(query, |query, formula| query.ask(formula));
+        self.working(|network| network.query(&query))
+    }
+
+    fn change(
+        &mut self,
+        line: &str,
+        out: &mut impl Write,
+        edit: impl FnOnce(&mut Network) -> Result<(), Error>,
+    ) -> Outcome {
+        if self.shown.is_none() {
+            self.shown = self.watched().ok();
+        }
+        let before = self.network.snapshot();
+        edit(self.network)?;
+        if self.history.len() == UNDO_STEPS {
+            self.history.remove(0);
+        }
+        self.history.push((line.to_owned(), before));
+        self.report_movement(out)
+    }
+
+    fn report_movement(&mut self, out: &mut impl Write) -> Outcome {
+        let now = self.watched()?;
+        match self.shown.replace(now.clone()) {
+            Some(before) => Ok(movement::write(out, &before, &now)?),
+            None => Ok(table::inference(out, &now, self.style)?),
+        }
+    }
+
+    fn show(
+        &mut self,
+        marginals: Vec<String>,
+        formulas: Vec<String>,
+        out: &mut impl Write,
+    ) -> Outcome {
+        let query = setup::query(self.network.model(), &marginals, &formulas);
+        let inference = self.working(|network| network.query(&query))?;
+        if marginals.is_empty() && formulas.is_empty() {
+            self.marginals.clear();
+        }
+        for (watched, new) in [(&mut self.marginals, marginals), (&mut self.formulas, formulas)] {
+            watched.retain(|old| !new.contains(old));
+            watched.extend(new);
+        }
+        self.shown = self.watched().ok();
+        Ok(table::inference(out, &inference, self.style)?)
+    }
+
+    fn list_evidence(&self, out: &mut impl Write) -> Outcome {
+        const MOST: usize = 50;
+        let mut table = Columns::default();
+        self.network.observations().for_each(|(variable, states)| {
+            table.row([format!("  {variable}={}", states.join("|")), "observed".into()])
+        });
+        for (name, variables) in self.network.model().beliefs().take(MOST) {
+            let variables: Vec<&str> = variables.iter().map(|variable| variable.name()).collect();
+            table.row([format!("  {name}"), format!("belief about {}", variables.join(", "))]);
+        }
+        if let rest @ 1.. = self.network.model().beliefs().skip(MOST).count() {
+            table.line(format!("  … and {}", count(rest, "more belief")));
+        }
+        Ok(table.write(out)?)
+    }
+
+    fn save(&self, path: &Path, out: &mut impl Write) -> Outcome {
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+            return Err(Diagnostic::new("evidence is saved as TOML")
+                .with_help("end the file's name in .toml")
+                .into());
+        }
+        file::write(path, &self.network.evidence_file(), [self.setup.model.as_path()])?;
+        Ok(writeln!(
+            out,
+            "Saved. Use it with `--evidence {}`.",
+            printable(&path.display().to_string())
+        )?)
+    }
+}
+
+fn observe(network: &mut Network, text: &str) -> Result<(), Error> {
+    let spaced = if text.contains('=') { text.to_owned() } else { text.replacen(' ', "=", 1) };
+    let (variable, states) = network.model().parse_observation(&spaced)?;
+    network.observe(&variable, states)
+}
+
+fn belief(text: &str) -> Result<Belief, Error> {
+    let example = r#"write set { name = "hunch", focal = [{ where = "Pump == ok", mass = 0.6 }] }"#;
+    let parsed = toml::de::ValueDeserializer::parse(text).and_then(Belief::deserialize);
+    Ok(parsed.map_err(|error| {
+        Diagnostic::new(format!("this is not a belief: {}", error.message())).with_help(example)
+    })?)
+}

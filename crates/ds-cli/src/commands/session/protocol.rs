@@ -1,0 +1,184 @@
+//! One JSON request a line in, one JSON reply a line out.
+
+use std::io::{self, BufRead, BufReader, Read, Write};
+
+use ds_network::{Belief, Decoder, Diagnostic, Error, Inference, Network, Query, near_miss};
+use serde::Deserialize;
+use serde_json::Value;
+
+use crate::failure::{Outcome, one_line};
+use crate::output::json;
+
+const LONGEST_LINE: u64 = 256 << 20;
+/// Each operation, with the keys that it takes beside `op` and `id`.
+const OPERATIONS: [(&str, &[&str]); 5] = [
+    ("observe", &["variable", "states"]),
+    ("retract", &["variable"]),
+    ("set", &["belief"]),
+    ("remove", &["name"]),
+    ("query", &["query", "ask"]),
+];
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Names {
+    One(String),
+    Several(Vec<String>),
+}
+
+enum Reply {
+    Done,
+    Named(String),
+    Answered(Inference),
+}
+
+pub(super) fn serve(network: &mut Network, out: &mut impl Write) -> Outcome {
+    let unreadable =
+        |error: io::Error| Diagnostic::new(format!("cannot read standard input: {error}"));
+    let mut input: Box<dyn BufRead> = Box::new(io::stdin().lock());
+    // Lines of UTF-16 cannot be found byte by byte. Any other line is decoded alone, so that a
+    // garbled one spoils no other.
+    if matches!(
+        input.fill_buf().map_err(unreadable)?,
+        [0xff, 0xfe, ..] | [0xfe, 0xff, ..] | [b'{', 0, ..] | [0, b'{', ..]
+    ) {
+        input = Box::new(BufReader::new(Decoder::new(input)));
+    }
+    let mut line = Vec::new();
+    while input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line).map_err(unreadable)? > 0 {
+        let request = if line.len() as u64 == LONGEST_LINE && !line.ends_with(b"\n") {
+            input.skip_until(b'\n').map_err(unreadable)?;
+            Err(Diagnostic::new("the line is longer than the limit of 256 MiB"))
+        } else {
+            parse(&line)
+        };
+        let id = request.as_ref().ok().and_then(|request| request.get("id"));
+        let reply = request
+            .as_ref()
+            .map_err(|mistake| mistake.clone().into())
+            .and_then(|request| perform(network, request));
+        write_reply(out, &reply, id, network.options().approximate.is_some())?;
+        line.clear();
+    }
+    Ok(())
+}
+
+fn parse(line: &[u8]) -> Result<Value, Diagnostic> {
+    serde_json::from_slice(line).or_else(|first| {
+        let decoded = io::read_to_string(Decoder::new(line))
+            .ok()
+            .and_then(|text| serde_json::from_str(&text).ok());
+        decoded.ok_or_else(|| {
+            Diagnostic::new(format!("the line is not valid JSON: {first}"))
+                .with_help("send one object a line")
+        })
+    })
+}
+
+fn perform(network: &mut Network, request: &Value) -> Result<Reply, Error> {
+    match operation(request)? {
+        "observe" => {
+            let states: Vec<Value> = required(request, "states", "a list of states")?;
+            let spelled =
+                |state: &Value| state.as_str().map_or_else(|| state.to_string(), str::to_owned);
+            network.observe(
+                &required::<String>(request, "variable", "a name")?,
+                states.iter().map(spelled),
+            )?;
+        }
+        "retract" => _ = network.retract(&required::<String>(request, "variable", "a name")?)?,
+        "set" => {
+            return network
+                .set(required::<Belief>(request, "belief", "a belief")?)
+                .map(Reply::Named);
+        }
+        "remove" => network.remove(&required::<String>(request, "name", "a name")?)?,
+        _ => {
+            let marginals: Option<Vec<Names>> =
+                optional(request, "query", "a list of lists of variables")?;
+            let formulas: Option<Vec<String>> = optional(request, "ask", "a list of formulas")?;
+            let start =
+                if marginals.is_none() && formulas.is_none() { Query::all() } else { Query::new() };
+            let query = marginals.into_iter().flatten().fold(start, |query, names| match names {
+                Names::One(name) => query.marginal([name]),
+                Names::Several(names) => query.marginal(names),
+            });
+            let query = formulas.iter().flatten().fold(query, |query, formula| query.ask(formula));
+            return network.query(&query).map(Reply::Answered);
+        }
+    }
+    Ok(Reply::Done)
+}
+
+/// The request's operation, once all its keys are known to belong to that.
+fn operation(request: &Value) -> Result<&'static str, Diagnostic> {
+    let unknown = |what: &str, name: &str, known: &[&str]| {
+        let near = near_miss(name, known)
+            .map(|near| format!("did you mean `{near}`? "))
+            .unwrap_or_default();
+        Diagnostic::new(format!("unknown {what} `{name}`"))
+            .with_help(format!("{near}Use {}", known.join(", ")))
+    };
+    let name: String = required(request, "op", "the name of an operation")?;
+    let Some(&(name, keys)) = OPERATIONS.iter().find(|(known, _)| *known == name) else {
+        return Err(unknown("operation", &name, &OPERATIONS.map(|(known, _)| known)));
+    };
+    let mut given = request.as_object().into_iter().flat_map(|object| object.keys());
+    match given.find(|key| !["op", "id"].iter().chain(keys).any(|known| known == key)) {
+        Some(key) => Err(unknown("key", key, keys)),
+        None => Ok(name),
+    }
+}
+
+fn optional<'a, T: Deserialize<'a>>(
+    request: &'a Value,
+    key: &str,
+    what: &str,
+) -> Result<Option<T>, Diagnostic> {
+    let value = request.get(key).filter(|value| !value.is_null());
+    value.map(T::deserialize).transpose().map_err(|error| {
+        let cause = Some(error.to_string()).filter(|cause| !cause.contains("untagged"));
+        Diagnostic::new(format!("`{key}` must be {what}")).with_help(cause.unwrap_or_default())
+    })
+}
+
+fn required<'a, T: Deserialize<'a>>(
+    request: &'a Value,
+    key: &str,
+    what: &str,
+) -> Result<T, Diagnostic> {
+    optional(request, key, what)?
+        .ok_or_else(|| Diagnostic::new(format!("the request needs `{key}`, {what}")))
+}
+
+fn write_reply(
+    out: &mut impl Write,
+    reply: &Result<Reply, Error>,
+    id: Option<&Value>,
+    approximate: bool,
+) -> io::Result<()> {
+    write!(out, "{{\"ok\":{}", reply.is_ok())?;
+    id.map_or(Ok(()), |id| write!(out, ",\"id\":{id}"))?;
+    match reply {
+        Ok(Reply::Done) => {}
+        Ok(Reply::Named(name)) => write!(out, ",\"name\":{}", Value::from(&**name))?,
+        Ok(Reply::Answered(inference)) => {
+            out.write_all(b",")?;
+            json::inference(out, inference, approximate)?;
+        }
+        Err(error) => {
+            let kind = match error {
+                Error::Conflict(_) => "conflict",
+                Error::Limit(_) => "limit",
+                _ => "input",
+            };
+            write!(
+                out,
+                r#","error":{{"kind":"{kind}","message":{}}}"#,
+                Value::from(one_line(error))
+            )?;
+        }
+    }
+    out.write_all(b"}\n")?;
+    out.flush()
+}

@@ -1,0 +1,145 @@
+//! Results as JSON. Marginals can run to gigabytes, so they are written as they are read.
+
+use std::io::{self, Write};
+
+use ds_network::{Bounds, Inference, Marginal};
+
+/// Labels are escaped once each for a marginal up to this size.
+const CACHED_LABELS: usize = 1 << 16;
+
+pub(crate) fn string(out: &mut impl Write, text: &str) -> io::Result<()> {
+    Ok(serde_json::to_writer(out, text)?)
+}
+
+/// The shortest digits that read back as the same number, or `null`.
+pub(crate) fn number(out: &mut impl Write, value: impl Into<Option<f64>>) -> io::Result<()> {
+    match value.into().filter(|value| value.is_finite()) {
+        Some(value) => out.write_all(zmij::Buffer::new().format_finite(value).as_bytes()),
+        None => out.write_all(b"null"),
+    }
+}
+
+/// A number after the text that leads up to it, such as `,"bel":`.
+pub(crate) fn field(
+    out: &mut impl Write,
+    lead: &str,
+    value: impl Into<Option<f64>>,
+) -> io::Result<()> {
+    out.write_all(lead.as_bytes())?;
+    number(out, value)
+}
+
+pub(crate) fn list<W: Write, T>(
+    out: &mut W,
+    items: impl IntoIterator<Item = T>,
+    mut write: impl FnMut(&mut W, T) -> io::Result<()>,
+) -> io::Result<()> {
+    out.write_all(b"[")?;
+    for (index, item) in items.into_iter().enumerate() {
+        if index > 0 {
+            out.write_all(b",")?;
+        }
+        write(out, item)?;
+    }
+    out.write_all(b"]")
+}
+
+/// The fields `bel` and `pl`, each after a comma, with their bounds if there are any.
+pub(crate) fn interval(
+    out: &mut impl Write,
+    [bel, pl]: [Option<f64>; 2],
+    bounds: Option<Bounds>,
+) -> io::Result<()> {
+    field(out, ",\"bel\":", bel)?;
+    field(out, ",\"pl\":", pl)?;
+    for (lead, ends) in
+        bounds.iter().flat_map(|b| [(",\"bel_bounds\":", b.bel), (",\"pl_bounds\":", b.pl)])
+    {
+        out.write_all(lead.as_bytes())?;
+        list(out, ends, |out, end| number(out, end))?;
+    }
+    Ok(())
+}
+
+fn label<W: Write>(out: &mut W, marginal: &Marginal, configuration: usize) -> io::Result<()> {
+    let mut states = marginal.label(configuration);
+    match marginal.variables().len() {
+        1 => states.try_for_each(|state| string(out, &state)),
+        _ => list(out, states, |out, state| string(out, &state)),
+    }
+}
+
+/// The fields `variables`, `focal` and `states`. The empty set is listed if it has mass.
+pub(crate) fn marginal<W: Write>(
+    out: &mut W,
+    marginal: &Marginal,
+    empty_mass: f64,
+) -> io::Result<()> {
+    let (mut labels, mut ends) = (Vec::new(), vec![0]);
+    for configuration in 0..marginal.states().len().min(CACHED_LABELS) {
+        label(&mut labels, marginal, configuration)?;
+        ends.push(labels.len());
+    }
+    let name = |out: &mut W, configuration: usize| match ends.get(configuration + 1) {
+        Some(&end) => out.write_all(&labels[ends[configuration]..end]),
+        None => label(out, marginal, configuration),
+    };
+
+    out.write_all(b"\"variables\":")?;
+    list(out, marginal.variables(), |out, variable| string(out, variable.name()))?;
+    out.write_all(b",\"focal\":")?;
+    let empty = (empty_mass > 0.0).then_some((None, empty_mass));
+    list(
+        out,
+        empty.into_iter().chain(marginal.focal().map(|(set, mass)| (Some(set), mass))),
+        |out, (set, mass)| {
+            out.write_all(b"{\"set\":")?;
+            list(out, set.into_iter().flatten(), name)?;
+            field(out, ",\"mass\":", mass)?;
+            out.write_all(b"}")
+        },
+    )?;
+    out.write_all(b",\"states\":")?;
+    list(out, marginal.states().enumerate(), |out, (configuration, state)| {
+        out.write_all(b"{\"state\":")?;
+        name(out, configuration)?;
+        interval(out, [Some(state.bel), Some(state.pl)], state.bounds)?;
+        field(out, ",\"betp\":", state.betp)?;
+        out.write_all(b"}")
+    })
+}
+
+/// The fields of an inference, without the braces around them.
+pub(crate) fn inference<W: Write>(
+    out: &mut W,
+    inference: &Inference,
+    approximate: bool,
+) -> io::Result<()> {
+    if approximate {
+        let estimates =
+            if inference.exact { "" } else { r#""conflict","log_k","focal","bel","pl","betp""# };
+        write!(out, "\"exact\":{},\"estimates\":[{estimates}],", inference.exact)?;
+    }
+    field(out, "\"conflict\":", inference.conflict)?;
+    field(out, ",\"log_k\":", inference.log_k)?;
+    out.write_all(b",\"marginals\":")?;
+    list(out, &inference.marginals, |out, each| {
+        out.write_all(b"{")?;
+        marginal(out, each, 0.0)?;
+        out.write_all(b"}")
+    })?;
+    out.write_all(b",\"answers\":")?;
+    list(out, &inference.answers, |out, answer| {
+        out.write_all(b"{\"formula\":")?;
+        string(out, &answer.formula)?;
+        interval(out, [Some(answer.bel), Some(answer.pl)], answer.bounds)?;
+        field(out, ",\"betp\":", answer.betp)?;
+        out.write_all(b"}")
+    })?;
+    let ds_network::Stats { nodes, width, combinations, marginalizations, pairs, seconds, .. } =
+        inference.stats;
+    write!(out, r#","stats":{{"nodes":{nodes},"width":{width},"combinations":{combinations},"#)?;
+    write!(out, r#""marginalizations":{marginalizations},"pairs":{pairs}"#)?;
+    field(out, ",\"seconds\":", seconds)?;
+    out.write_all(b"}")
+}

@@ -1,0 +1,92 @@
+//! From arguments to a network and a query.
+
+use std::mem::ManuallyDrop;
+
+use ds_network::{Diagnostic, Format, Model, Network, Options, Query};
+
+use crate::args::{Propagation, Setup};
+use crate::failure::Outcome;
+use crate::progress;
+
+/// Freeing a large network piece by piece would only delay the exit.
+pub(crate) type Loaded = ManuallyDrop<Network>;
+
+impl Setup {
+    /// Loads the model and adds the evidence. `adjust` sets what the command knows best.
+    pub(crate) fn network(&self, adjust: impl FnOnce(&mut Options)) -> Outcome<Loaded> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
+        pool.stack_size(8 << 20).use_current_thread().build_global().map_err(|error| {
+            Diagnostic::new(format!("cannot start the threads: {error}"))
+                .with_help("try --threads 1")
+        })?;
+
+        let mut options = Options::default();
+        let limits = &mut options.limits;
+        limits.memory = self.max_memory.unwrap_or(limits.memory);
+        limits.focal = self.max_focal.map_or(limits.focal, usize::from);
+        limits.work = self.max_work.unwrap_or(limits.work);
+        options.progress = progress::counter();
+        adjust(&mut options);
+
+        let model = progress::watch("reading", progress::counter(), || {
+            Model::load_within(&self.model, &options.limits)
+        })?;
+        let mut network = ManuallyDrop::new(Network::with_options(model, options));
+        self.evidence.iter().try_for_each(|file| network.add_evidence(file))?;
+        for text in &self.observe {
+            let (variable, states) = network.model().parse_observation(text)?;
+            network.observe_also(&variable, states)?;
+        }
+        Ok(network)
+    }
+
+    /// Whether K is the probability of the evidence, so that a small one is no cause for alarm.
+    pub(crate) fn is_bayesian_file(&self) -> bool {
+        matches!(Format::of(&self.model), Ok(Format::Bif | Format::Uai))
+    }
+
+    /// The model's own title, or else its file's name.
+    pub(crate) fn title(&self, model: &Model) -> String {
+        let file = || self.model.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        model
+            .name()
+            .filter(|&name| !name.is_empty() && name != "unknown")
+            .map_or_else(file, str::to_owned)
+    }
+}
+
+impl Propagation {
+    pub(crate) fn network(&self, adjust: impl FnOnce(&mut Options)) -> Outcome<Loaded> {
+        self.setup.network(|options| {
+            options.approximate = self.approximate;
+            adjust(options);
+        })
+    }
+}
+
+/// The variables of `A,B`. A variable's name may itself hold commas.
+pub(crate) fn variables_of<'a>(model: &Model, mut text: &'a str) -> Vec<&'a str> {
+    let known =
+        |name: &'a str| [name, name.trim()].into_iter().find(|name| model.has_variable(name));
+    let mut names = Vec::new();
+    loop {
+        let ends = || text.match_indices(',').map(|(at, _)| at).chain([text.len()]);
+        let longest = ends().take(16).filter_map(|end| Some((known(&text[..end])?, end))).last();
+        let first = ends().next().unwrap_or(text.len());
+        let (name, end) = longest.unwrap_or((text[..first].trim(), first));
+        names.push(name);
+        match text.get(end + 1..) {
+            Some(rest) => text = rest,
+            None => return names,
+        }
+    }
+}
+
+/// With no marginals and no formulas, every variable.
+pub(crate) fn query(model: &Model, marginals: &[String], formulas: &[String]) -> Query {
+    let start =
+        if marginals.is_empty() && formulas.is_empty() { Query::all() } else { Query::new() };
+    let query =
+        marginals.iter().fold(start, |query, text| query.marginal(variables_of(model, text)));
+    formulas.iter().fold(query, |query, formula| query.ask(formula))
+}
