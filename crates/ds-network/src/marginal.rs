@@ -170,8 +170,8 @@ impl Marginal {
 
     fn in_order(mut self, frame: &Frame) -> Self {
         fn permute<T: Copy>(values: &mut [T], places: &[u32]) {
-            values
-                .to_vec()
+            let before = values.to_vec();
+            before
                 .into_iter()
                 .zip(places)
                 .for_each(|(value, &place)| values[place as usize] = value);

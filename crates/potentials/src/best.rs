@@ -7,6 +7,8 @@ use localcomp::{Engine, Valuation};
 
 use crate::{Error, Selective, Table};
 
+type States = BTreeMap<VarId, u32>;
+
 /// A best configuration of all the variables in the engine's tree, with its value.
 ///
 /// Each node chooses after its parent, so ties are resolved into one consistent configuration. A
@@ -33,7 +35,7 @@ use crate::{Error, Selective, Table};
 /// If the propagation fails.
 pub fn best_configuration<S: Selective>(
     engine: &mut Engine<Table<S>>,
-) -> Result<(BTreeMap<VarId, u32>, S::Value), localcomp::Error<Error>> {
+) -> Result<(States, S::Value), localcomp::Error<Error>> {
     let (mut states, mut optimum) = (BTreeMap::new(), None);
     for (node, factors) in engine.collect()? {
         let value = choose(&factors, &mut states)
@@ -47,10 +49,7 @@ pub fn best_configuration<S: Selective>(
 }
 
 /// Sets the factors' open variables as well as the states so far allow.
-fn choose<S: Selective>(
-    factors: &[&Table<S>],
-    states: &mut BTreeMap<VarId, u32>,
-) -> Result<S::Value, Error> {
+fn choose<S: Selective>(factors: &[&Table<S>], states: &mut States) -> Result<S::Value, Error> {
     let mut product = Table::<S>::new(Frame::default(), vec![S::ONE])?;
     for factor in factors {
         let fixed: Vec<_> =

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::layout::{Extension, Layout};
 use super::tally::{Direct, Hashed, List, Tally, working_bytes};
 use super::{Cpu, Operand, Product, shards};
-use crate::members::{Sets, words_for};
+use crate::members::{ALWAYS_DENSE, Sets, words_for};
 use crate::weights::Weight;
 use crate::{Error, MassFunction};
 
@@ -26,7 +26,15 @@ pub(super) fn work<W: Weight>(product: &Product<'_, W>) -> u64 {
         ..=DIRECT => 2,
         size => 24 + 4 * words_for(size) as u64,
     };
-    product.pairs().saturating_mul(width + tally).saturating_add(sets.saturating_mul(4 * width))
+    let layout = sets.saturating_mul(4 * width) + 16 * large_operands(product);
+    product.pairs().saturating_mul(width + tally).saturating_add(layout)
+}
+
+/// The configurations of operands that are large and may be rearranged, at worst one by one.
+fn large_operands<W>(product: &Product<'_, W>) -> u64 {
+    let sizes = [&product.rows, &product.columns].map(|operand| operand.frame).into_iter();
+    let moved = sizes.filter(|&frame| frame != product.target || frame != product.union);
+    moved.map(|frame| frame.size()).filter(|&size| size > ALWAYS_DENSE).sum()
 }
 
 struct Pairs<'a, W> {
@@ -51,9 +59,11 @@ pub(super) fn run<W: Weight>(
     let layout = Layout::new(union, target);
     let (row_count, column_count) = (rows.weights.len(), columns.weights.len());
 
-    // The extended columns, as much again for what one row can add, and any converted operand.
-    let fixed =
-        16 * layout.width * (column_count + 1) + converted_bytes(rows) + converted_bytes(columns);
+    // The extended columns, as much again for what one row can add, converted operands, and plans.
+    let fixed = 16 * layout.width * (column_count + 1)
+        + converted_bytes(rows)
+        + converted_bytes(columns)
+        + 32 * large_operands(product) as usize;
     budget.allow(fixed, 1)?;
     let mut left = budget.left();
     left.memory -= fixed;

@@ -11,8 +11,11 @@ use crate::Error;
 use crate::weights::Weight;
 
 const SHARDS: usize = 64;
-/// What the chunks that wait to be merged may take. It does not affect the order of any sum.
-const WAVE_BYTES: usize = 256 << 20;
+/// Chunks for each thread between two merges. It does not affect the order of any sum.
+const WAVE: usize = 6;
+
+/// Room is made ahead for at most this many sets.
+const LARGEST_GUESS: usize = 1 << 23;
 
 fn shard_of(hash: u32) -> usize {
     (hash >> (32 - SHARDS.ilog2())) as usize
@@ -35,15 +38,20 @@ pub(super) fn merge<W: Weight>(
     let each = working_bytes::<W>(width);
     let mut shards: Vec<_> = (0..SHARDS).map(|_| Hashed::with_capacity(0, width)).collect();
     let mut lost = W::ZERO;
-    let wave = (WAVE_BYTES.min(budget.left().memory / 4) / (most * each)).max(1);
+    let wave =
+        (budget.left().memory / 4 / (most * each)).clamp(1, WAVE * rayon::current_num_threads());
     for first in (0..chunks).step_by(wave) {
         let indices = (first..chunks.min(first + wave)).into_par_iter();
         let dealt: Vec<_> = indices.map(|index| Ok(deal(chunk(index, budget)?, width))).collect();
         let dealt = dealt.into_iter().collect::<Result<Vec<_>, Error>>()?;
         lost = dealt.iter().fold(lost, |lost, chunk| lost + chunk.list.lost);
+        let all = (chunks * dealt[0].list.weights.len())
+            .min(budget.left().memory / each)
+            .min(LARGEST_GUESS);
+        let expected = if first == 0 { (all + all / 16) / SHARDS } else { 0 };
         shards.par_iter_mut().enumerate().for_each(|(index, shard)| match width {
-            1 => absorb(shard, index, &dealt, 1),
-            _ => absorb(shard, index, &dealt, width),
+            1 => absorb(shard, index, &dealt, 1, expected),
+            _ => absorb(shard, index, &dealt, width, expected),
         });
         let count: usize = shards.iter().map(Hashed::count).sum();
         budget.allow(count * each, count)?;
@@ -76,13 +84,19 @@ fn deal<W: Weight>(mut source: List<W>, width: usize) -> Dealt<W> {
 }
 
 #[inline(always)]
-fn absorb<W: Weight>(shard: &mut Hashed<W>, index: usize, chunks: &[Dealt<W>], width: usize) {
+fn absorb<W: Weight>(
+    shard: &mut Hashed<W>,
+    index: usize,
+    chunks: &[Dealt<W>],
+    width: usize,
+    expected: usize,
+) {
     let share = |chunk: &Dealt<W>| chunk.starts[index]..chunk.starts[index + 1];
-    let (mut seen, before) = (0, shard.count());
+    let mut seen = 0;
     for (done, chunk) in chunks.iter().enumerate() {
         // If two chunks brought hardly a set twice, grow once for all the rest.
-        if done == 2 && 10 * (shard.count() - before) > 9 * seen {
-            shard.reserve(chunks[2..].iter().map(|chunk| share(chunk).len()).sum(), width);
+        if done == 2 && 100 * shard.count() > 99 * seen {
+            shard.reserve(expected.saturating_sub(shard.count()), width);
         }
         let List { words, weights, hashes, .. } = &chunk.list;
         for i in share(chunk) {

@@ -4,7 +4,6 @@ use std::hash::{BuildHasher, Hash, Hasher};
 
 use foldhash::fast::FixedState;
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 use smallvec::{SmallVec, smallvec};
 
 use crate::weights::Weight;
@@ -80,14 +79,17 @@ impl<W: Weight> Hashed<W> {
     #[inline(always)]
     pub(super) fn add_hashed(&mut self, set: &[u64], hash: u32, weight: W) {
         let List { words, weights, hashes, .. } = &mut self.list;
-        let same = |&index: &u32| words[index as usize * set.len()..][..set.len()] == *set;
-        match self.table.entry(spread(hash), same, |&index| spread(hashes[index as usize])) {
-            Entry::Occupied(entry) => {
-                let sum = &mut weights[*entry.get() as usize];
-                *sum = *sum + weight;
-            }
-            Entry::Vacant(entry) => {
-                entry.insert(weights.len() as u32);
+        // Without an early exit, the comparison is a few vector instructions and no call.
+        let same = |&index: &u32| {
+            let known = &words[index as usize * set.len()..][..set.len()];
+            known.iter().zip(set).fold(0, |difference, (a, b)| difference | (a ^ b)) == 0
+        };
+        match self.table.find(spread(hash), same) {
+            Some(&index) => weights[index as usize] = weights[index as usize] + weight,
+            None => {
+                self.table.insert_unique(spread(hash), weights.len() as u32, |&index| {
+                    spread(hashes[index as usize])
+                });
                 words.extend_from_slice(set);
                 weights.push(weight);
                 hashes.push(hash);

@@ -202,17 +202,13 @@ impl Network {
             *self = Self::with_options(model, self.options.clone());
             return;
         }
-        let (now, then, budget) =
-            (&self.model.evidence, &model.evidence, localcomp::Budget::new(self.limits()));
-        for slot in 0..now.slot_count().max(then.slot_count()) {
-            let (old, new) = (now.get(slot), then.get(slot));
-            if old.map(Arc::as_ptr) != new.map(Arc::as_ptr) {
-                self.plan.take_if(|plan| {
-                    plan.update(slot, old.map(|s| &**s), new.map(|s| &**s), &budget).is_none()
-                });
+        let now = std::mem::replace(&mut self.model, model).evidence;
+        for slot in 0..now.slot_count().max(self.model.evidence.slot_count()) {
+            let (old, new) = (now.get(slot), self.model.evidence.get(slot).cloned());
+            if old.map(Arc::as_ptr) != new.as_ref().map(Arc::as_ptr) {
+                self.follow(slot, old.map(|old| &**old), new.as_deref());
             }
         }
-        self.model = model;
     }
 
     fn resolve_states(

@@ -15,7 +15,7 @@ use std::sync::Arc;
 use localcomp::{Budget, Counts};
 
 use crate::evidence::Slot;
-use crate::plan::{Plan, Request};
+use crate::plan::{Coherent, Plan, Request};
 use crate::source::Source;
 use crate::{Model, Options};
 pub use best::Best;
@@ -35,6 +35,8 @@ pub struct Network {
     model: Model,
     options: Options,
     plan: Option<Plan>,
+    /// Takes the place of the plan while the evidence is a wide coherent system.
+    coherent: Option<Coherent>,
     /// By variable: whether any query has been about it.
     wanted: Vec<bool>,
     /// The formulas of the latest query, compiled.
@@ -57,6 +59,7 @@ impl Network {
             model,
             options,
             plan: None,
+            coherent: None,
             wanted,
             questions: Vec::new(),
             counts: Counts::default(),
@@ -95,11 +98,15 @@ impl Network {
     /// The one way that evidence changes.
     fn put(&mut self, slot: Slot, source: Option<Arc<Source>>) -> Option<Arc<Source>> {
         let old = self.model.evidence.put(slot, source.clone());
-        let budget = Budget::new(self.limits());
-        self.plan.take_if(|plan| {
-            plan.update(slot, old.as_deref(), source.as_deref(), &budget).is_none()
-        });
+        self.follow(slot, old.as_deref(), source.as_deref());
         old
+    }
+
+    /// Passes an edit on to what has been computed, or drops that if it cannot follow.
+    fn follow(&mut self, slot: Slot, old: Option<&Source>, new: Option<&Source>) {
+        let budget = Budget::new(self.limits());
+        self.plan.take_if(|plan| plan.update(slot, old, new, &budget).is_none());
+        self.coherent.take_if(|coherent| coherent.update(slot, old, new).is_none());
     }
 
     /// Takes a belief or a question out for good.

@@ -11,8 +11,8 @@ use crate::factor::Factor;
 use crate::limits::MAX_STATES;
 use crate::marginal::degrees;
 use crate::names::{list, quoted};
-use crate::plan::{self, Outline, Stop};
-use crate::{Answer, Diagnostic, Error, Inference, Marginal, Query, Resource, Stats};
+use crate::plan::{self, Coherent, Outline, Stop};
+use crate::{Answer, Diagnostic, Error, Inference, Marginal, Query, Resource, Schedule, Stats};
 
 /// What the joint frame of a formula that could be split may take.
 const TRIAL_MEMORY: usize = 256 << 20;
@@ -88,9 +88,14 @@ impl Network {
         let start = Instant::now();
         let outcome = self.infer(query);
         let counts = std::mem::take(&mut self.counts);
+        let (nodes, width) = match (&self.plan, &self.coherent) {
+            (Some(plan), _) => (plan.tree().node_count(), plan.width),
+            (_, Some(coherent)) => (coherent.tree().node_count(), coherent.tree().width()),
+            (None, None) => (0, 0),
+        };
         let stats = Stats {
-            nodes: self.plan.as_ref().map_or(0, |plan| plan.tree().node_count()),
-            width: self.plan.as_ref().map_or(0, |plan| plan.width),
+            nodes,
+            width,
             combinations: counts.combinations,
             marginalizations: counts.marginalizations,
             pairs: counts.pairs,
@@ -227,6 +232,9 @@ impl Network {
         {
             return plan.marginals(&targets, limits, &mut self.counts);
         }
+        if let Some(results) = self.propagate_coherent(scopes, limits) {
+            return Ok(results);
+        }
         let is_joint = |scope: &&Scope| {
             scope.len() > 1 || scope.iter().any(|v| v.index() >= self.wanted.len())
         };
@@ -251,6 +259,21 @@ impl Network {
         };
         let targets: Vec<_> = scopes.iter().map(target).collect();
         plan.marginals(&targets, limits, &mut self.counts)
+    }
+
+    fn propagate_coherent(
+        &mut self,
+        scopes: &[Scope],
+        limits: localcomp::Limits,
+    ) -> Option<Results> {
+        if self.options.schedule != Schedule::Xu {
+            return None;
+        }
+        let known = self.coherent.take().filter(|coherent| coherent.can_read(scopes));
+        let mut coherent = known.or_else(|| Coherent::new(&self.request(), scopes, limits))?;
+        let results = coherent.marginals(&self.model.evidence, scopes, limits, &mut self.counts)?;
+        (self.coherent, self.plan) = (Some(coherent), None);
+        Some(results)
     }
 
     /// Drops the plan, and outlines one with nodes for `joints`. Each joint query closes a loop in

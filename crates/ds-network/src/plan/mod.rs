@@ -3,6 +3,7 @@
 //! An [`Outline`] is all that is decided before there is a tree. A [`Plan`] is an engine on one
 //! tree, which takes edits for as long as those decisions still hold.
 
+mod coherent;
 mod outline;
 mod pins;
 mod prune;
@@ -20,6 +21,7 @@ use crate::evidence::Slot;
 use crate::factor::Factor;
 use crate::source::Source;
 use crate::{Options, Schedule};
+pub(crate) use coherent::Coherent;
 use outline::Treatment;
 pub(crate) use outline::{Outline, Request};
 pub(crate) use race::choose;

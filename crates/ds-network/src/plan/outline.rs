@@ -16,7 +16,7 @@ use crate::source::{Kind, Source};
 use crate::{Model, Options};
 
 /// Mass functions on nodes up to this size are cheap enough to keep whether they matter or not.
-const LIGHT_NODE: f64 = 256.0;
+pub(super) const LIGHT_NODE: f64 = 256.0;
 
 pub(crate) struct Request<'a> {
     pub(crate) model: &'a Model,
@@ -78,20 +78,9 @@ impl Outline {
         joints: &[Scope],
         tailored: bool,
     ) -> Result<Self, Stop> {
-        let Model { variables, evidence, .. } = request.model;
+        let evidence = &request.model.evidence;
         let budget = Budget::new(request.options.limits.less(evidence.bytes));
-        let mut sizes: Vec<u32> = variables.list.iter().map(crate::Variable::size).collect();
-        sizes.resize(evidence.hidden.end as usize, 1);
-        let mut parts = Vec::with_capacity(evidence.slot_count());
-        for (slot, source) in evidence.iter() {
-            for factor in &source.parts {
-                if factor.scope().last().is_some_and(|last| last.index() >= variables.len()) {
-                    factor.frame().variables().for_each(|(id, size)| sizes[id.index()] = size);
-                }
-                parts.push(Part { slot, factor: factor.clone() });
-            }
-        }
-
+        let (mut parts, sizes) = gather(request.model);
         let mut dropped = vec![false; sizes.len()];
         if tailored {
             prune::barren(&mut parts, request.wanted, joints, &mut dropped);
@@ -131,6 +120,22 @@ impl Outline {
             .max_by(|a, b| a.1.total_cmp(&b.1))
             .map_or((Scope::default(), 1.0), |(scope, size)| (scope.clone(), size))
     }
+}
+
+/// Every part of the evidence, and the number of states of every variable, hidden or not.
+pub(super) fn gather(Model { variables, evidence, .. }: &Model) -> (Vec<Part>, Vec<u32>) {
+    let mut sizes: Vec<u32> = variables.list.iter().map(crate::Variable::size).collect();
+    sizes.resize(evidence.hidden.end as usize, 1);
+    let mut parts = Vec::with_capacity(evidence.slot_count());
+    for (slot, source) in evidence.iter() {
+        for factor in &source.parts {
+            if factor.scope().last().is_some_and(|last| last.index() >= variables.len()) {
+                factor.frame().variables().for_each(|(id, size)| sizes[id.index()] = size);
+            }
+            parts.push(Part { slot, factor: factor.clone() });
+        }
+    }
+    (parts, sizes)
 }
 
 fn all_tables(parts: &[Part]) -> bool {

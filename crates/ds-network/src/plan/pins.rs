@@ -119,7 +119,7 @@ impl Pins {
         }
         // For a variable and a scope: the configurations of the rest that leave it open, and who
         // has closed the others.
-        let mut groups: HashMap<(VarId, &Scope), (Vec<bool>, Vec<Slot>)> = HashMap::new();
+        let mut groups = HashMap::new();
         while let Some(part) = pending.pop() {
             let scope = part.factor.scope();
             let (&[free], Factor::Mass(mass, _)) =

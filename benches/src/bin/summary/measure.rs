@@ -1,0 +1,135 @@
+//! Running the command or a peer, and reading off what it took.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use serde_json::{Value, json};
+use wait4::Wait4;
+
+use crate::Bench;
+
+/// A child's peak memory starts at its parent's, so a fresh copy of this program is the parent.
+pub(crate) const LAUNCH: &str = "--launch";
+/// The end of the output, which holds `stats` and the answers.
+const TAIL: usize = 2048;
+
+#[derive(Default)]
+pub(crate) struct Run {
+    pub(crate) wall: f64,
+    pub(crate) first_byte: f64,
+    pub(crate) output_bytes: f64,
+    pub(crate) mebibytes: f64,
+    /// `stats.seconds`, or else the wall time.
+    pub(crate) seconds: f64,
+    tail: String,
+}
+
+impl Run {
+    /// The last number of this name in the output.
+    pub(crate) fn number(&self, name: &str) -> Result<f64> {
+        let (_, after) = self
+            .tail
+            .rsplit_once(&format!("\"{name}\":"))
+            .with_context(|| format!("the output has no `{name}`"))?;
+        Ok(after.split([',', '}']).next().unwrap_or(after).trim().parse()?)
+    }
+}
+
+/// Runs the rest of the arguments, for at most the seconds given first, and reports as JSON.
+pub(crate) fn launch() -> Result<()> {
+    let arguments: Vec<String> = std::env::args().skip(2).collect();
+    let (patience, start) = (Duration::from_secs(arguments[0].parse()?), Instant::now());
+    let mut child = Command::new(&arguments[1])
+        .args(&arguments[2..])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()?;
+    let mut output = child.stdout.take().context("the child has no output")?;
+    let (sender, receiver) = std::sync::mpsc::channel();
+    std::thread::spawn(move || {
+        let (mut chunk, mut tail, mut bytes, mut first_byte) =
+            (vec![0; 1 << 16], Vec::new(), 0, None);
+        while let Ok(length @ 1..) = output.read(&mut chunk) {
+            first_byte.get_or_insert(start.elapsed().as_secs_f64());
+            bytes += length;
+            tail.extend_from_slice(&chunk[length.saturating_sub(TAIL)..length]);
+            tail.drain(..tail.len().saturating_sub(TAIL));
+        }
+        sender.send(json!({"first_byte": first_byte, "bytes": bytes, "tail": String::from_utf8_lossy(&tail), "wall": start.elapsed().as_secs_f64()}))
+    });
+    let report = receiver.recv_timeout(patience).inspect_err(|_| _ = child.kill());
+    let usage = child.wait4()?;
+    let mut report = report?;
+    (report["status"], report["memory"]) = (json!(usage.status.code()), json!(usage.rusage.maxrss));
+    println!("{report}");
+    Ok(())
+}
+
+/// One run, which must end within `patience` seconds with one of the `statuses`.
+pub(crate) fn once(
+    program: &Path,
+    arguments: &[&str],
+    patience: u32,
+    statuses: &[i64],
+) -> Result<Run> {
+    let output = Command::new(std::env::current_exe()?)
+        .args([LAUNCH, &patience.to_string()])
+        .arg(program)
+        .args(arguments)
+        .output()?;
+    let report: Value = serde_json::from_slice(&output.stdout)
+        .with_context(|| format!("no answer in {patience} s"))?;
+    ensure!(
+        report["status"].as_i64().is_some_and(|status| statuses.contains(&status)),
+        "{arguments:?} ended with status {}",
+        report["status"]
+    );
+    let [wall, first_byte, output_bytes, memory] =
+        ["wall", "first_byte", "bytes", "memory"].map(|key| report[key].as_f64().unwrap_or(0.0));
+    let tail = report["tail"].as_str().unwrap_or_default().to_owned();
+    let run = Run {
+        wall,
+        first_byte,
+        output_bytes,
+        mebibytes: memory / f64::from(1 << 20),
+        seconds: wall,
+        tail,
+    };
+    Ok(Run { seconds: run.number("seconds").unwrap_or(wall), ..run })
+}
+
+impl Bench {
+    /// Writes a model or other input, and gives its path.
+    pub(crate) fn file(&self, name: &str, text: &str) -> Result<String> {
+        let path: PathBuf = self.target.join("bench").join(name);
+        std::fs::write(&path, text)?;
+        Ok(path.display().to_string())
+    }
+
+    /// The fastest of three to nine runs of `ds infer`, or the only one if it takes long.
+    pub(crate) fn infer(&self, model: &str, threads: u32, arguments: &[&str]) -> Result<Run> {
+        let threads = threads.to_string();
+        let arguments =
+            [&["infer", model, "--format", "json", "--threads", &threads], arguments].concat();
+        let (mut best, mut spent) = (once(&self.ds, &arguments, 120, &[0])?, 0.0);
+        for round in 1..9 {
+            spent += best.wall;
+            if best.wall > 8.0 || (round >= 3 && spent > 2.0) {
+                break;
+            }
+            best = std::cmp::min_by(best, once(&self.ds, &arguments, 120, &[0])?, |a, b| {
+                a.seconds.total_cmp(&b.seconds)
+            });
+        }
+        Ok(best)
+    }
+
+    /// A run of `peers.py`, if the peers were asked for.
+    pub(crate) fn peer(&self, arguments: &[&str]) -> Option<Result<Run>> {
+        let script = self.root.join("benches/peers.py").display().to_string();
+        Some(once(self.python.as_ref()?, &[&[&*script], arguments].concat(), 90, &[0]))
+    }
+}
