@@ -65,7 +65,7 @@ def read_network(path: Path) -> Any:
         for labels, row in re.findall(r"\(([^)]*)\)([^;]*);", body):
             place = tuple(states[p].index(s) for p, s in zip(parents, words(labels), strict=True))
             table[place] = [float(entry) for entry in words(row)]
-        for whole in re.findall(r"table([^;]*);", body):
+        for whole in re.findall(r"(?:^|;)\s*table\s([^;]*);", body):
             by_child = numpy.array([float(entry) for entry in words(whole)])
             table = by_child.reshape(table.shape[-1], -1).T.reshape(table.shape)
         table /= table.sum(axis=-1, keepdims=True)

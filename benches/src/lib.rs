@@ -162,3 +162,8 @@ pub fn standoff(n: usize) -> String {
     };
     model([r#""X": ["a", "b", "c"]"#.into()], ["a", "b"].into_iter().flat_map(source))
 }
+
+/// The manual's Rust examples run here, because this crate is not published.
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/library.md")]
+struct Manual;

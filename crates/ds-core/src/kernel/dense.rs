@@ -15,8 +15,11 @@ use crate::{Error, MassFunction};
 
 /// The largest target frame that gets a slot for every subset.
 const DIRECT: u64 = 16;
-/// A chunk's own table should stay in the processor's cache.
+/// A chunk's own table should stay in the processor's cache, and chunks should be many enough to
+/// share out evenly. So a chunk has this many pairs of one word, and fewer of more.
 const CHUNK_PAIRS: usize = 1 << 17;
+/// Fewer pairs than this would merge too little before they are dealt out.
+const LEAST_CHUNK_PAIRS: usize = 1 << 12;
 const CHUNK_WORDS: usize = 1 << 21;
 
 pub(super) fn work<W: Weight>(product: &Product<'_, W>) -> u64 {
@@ -95,8 +98,10 @@ pub(super) fn run<W: Weight>(
     };
 
     // Chunks depend on the operands alone, so sums have one order on any number of threads.
-    let chunk_pairs =
-        CHUNK_PAIRS.min(CHUNK_WORDS / layout.width).max(direct.map_or(1, |size| 32 << size));
+    let chunk_pairs = (CHUNK_PAIRS / layout.width.div_ceil(2))
+        .max(LEAST_CHUNK_PAIRS)
+        .min(CHUNK_WORDS / layout.width)
+        .max(direct.map_or(1, |size| 32 << size));
     let chunk_rows = chunk_pairs.div_ceil(column_count);
     let width = layout.target_width;
     let mut list = if row_count <= chunk_rows + chunk_rows / 2 {

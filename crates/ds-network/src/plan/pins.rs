@@ -4,7 +4,7 @@
 //! leaves a variable at most one state for each configuration of variables that are pinned already.
 //! Observations are not counted, so that changing one never changes the algebra.
 
-use ds_core::{MassFunction, Scope, VarId};
+use ds_core::{MassFunction, VarId};
 use hashbrown::{HashMap, HashSet};
 use localcomp::Valuation;
 

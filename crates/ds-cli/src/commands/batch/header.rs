@@ -47,6 +47,59 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// Reads lines until one is known to be the header, and gives them all with its place.
+    fn search(
+        &self,
+        file: &str,
+        input: &mut BufReader<impl Read>,
+    ) -> Result<(Vec<Candidate>, Option<usize>), Diagnostic> {
+        let (mut delimiters, mut seen) = (DELIMITERS.to_vec(), String::new());
+        let (mut lines, mut header) = (Vec::<Candidate>::new(), None);
+        while lines.len() < LINES_SEARCHED {
+            let line = 1 + seen.replace("\r\n", "\n").matches(['\r', '\n']).count();
+            let text = next_line(input)
+                .map_err(|error| Diagnostic::new(format!("{file}, line {line}: {error}")))?;
+            let spelled = String::from_utf8_lossy(&text).to_lowercase();
+            // The line before stopped at its `\r`, so its `\n` starts this one.
+            let line = line - usize::from(seen.ends_with('\r') && spelled.starts_with('\n'));
+            seen += &spelled;
+            match spelled
+                .trim_matches(['\r', '\n', ' ', '"'])
+                .strip_prefix("sep=")
+                .map(str::as_bytes)
+            {
+                _ if text.is_empty() => break,
+                Some(&[delimiter, ..]) if lines.is_empty() && delimiter.is_ascii() => {
+                    delimiters = vec![delimiter];
+                    continue;
+                }
+                _ => lines.push(self.candidate(text, line, &delimiters)),
+            }
+            let (last, latest) = (lines.len() - 1, &lines[lines.len() - 1]);
+            match header.map(|index: usize| &lines[index]) {
+                _ if latest.cells.iter().all(String::is_empty) => {}
+                // A title may name a variable too, so the line after it decides.
+                Some(likely)
+                    if latest.named == 0
+                        || latest.rank() <= likely.rank()
+                        || self.is_case(latest, likely) =>
+                {
+                    break;
+                }
+                _ => header = (latest.named > 0).then_some(last),
+            }
+        }
+        Ok((lines, header))
+    }
+
+    /// Whether `line` has a state in some column that `header` gives to a variable.
+    fn is_case(&self, line: &Candidate, header: &Candidate) -> bool {
+        let mut columns = header.cells.iter().zip(&line.cells);
+        columns.any(|(name, cell)| {
+            self.find(name).iter().any(|variable| variable.position(cell).is_some())
+        })
+    }
+
     fn candidate(&self, text: Vec<u8>, line: usize, delimiters: &[u8]) -> Candidate {
         let read = |&delimiter: &u8| {
             let record =
@@ -93,43 +146,8 @@ impl Header {
             names.folded.entry(folded(variable.name())).or_default().push(variable)
         });
         let mut input = BufReader::new(Decoder::new(source));
-        let (mut delimiters, mut seen, mut lines) =
-            (DELIMITERS.to_vec(), Vec::new(), Vec::<Candidate>::new());
-        // One more line is read after a likely header, in case that was a title that names a variable.
-        while lines.len() < LINES_SEARCHED
-            && !lines.last_chunk().is_some_and(|[a, b]| {
-                a.named > 0 && b.rank() <= (a.named, a.rank().1 || b.named == 0)
-            })
-        {
-            let line = 1 + String::from_utf8_lossy(&seen)
-                .replace("\r\n", "\n")
-                .matches(['\r', '\n'])
-                .count();
-            let text = next_line(&mut input)
-                .map_err(|error| Diagnostic::new(format!("{name}, line {line}: {error}")))?;
-            seen.extend_from_slice(&text);
-            let line = line
-                - usize::from(
-                    text.starts_with(b"\n") && seen[..seen.len() - text.len()].ends_with(b"\r"),
-                );
-            match String::from_utf8_lossy(&text)
-                .trim_matches(['\r', '\n', ' ', '"'])
-                .to_lowercase()
-                .strip_prefix("sep=")
-                .map(str::as_bytes)
-            {
-                _ if text.is_empty() => break,
-                Some(&[delimiter, ..]) if lines.is_empty() && delimiter.is_ascii() => {
-                    delimiters = vec![delimiter]
-                }
-                _ => lines.push(names.candidate(text, line, &delimiters)),
-            }
-        }
-        let best = (0..lines.len())
-            .rev()
-            .max_by_key(|&index| lines[index].rank())
-            .filter(|&index| lines[index].named > 0);
-        let Some(index) = best else { return Err(no_header(name, &lines, model)) };
+        let (lines, found) = names.search(name, &mut input)?;
+        let Some(index) = found else { return Err(no_header(name, &lines, model)) };
 
         let mut header = Self::new(name, &lines[index], &names)?;
         if let Some(title) =
