@@ -71,7 +71,7 @@ pub(crate) struct Setup {
     /// Refuse to hold more focal sets than this in one valuation
     #[arg(long, value_name = "N", help_heading = "Resources")]
     pub(crate) max_focal: Option<NonZeroUsize>,
-    /// Refuse a query of more steps than this, each about a nanosecond [default: 1e12]
+    /// Refuse a query of more steps than this, each one machine operation [default: 3e11, a minute or two]
     #[arg(long, value_name = "STEPS", value_parser = steps, help_heading = "Resources")]
     pub(crate) max_work: Option<u64>,
 }

@@ -91,6 +91,9 @@ fn doubtful_files_are_warned_of_or_refused() {
         let ran = scratch.feed(BATCH, text);
         assert!(ran.status == status && ran.err.contains(words), "{text}: {}", ran.err);
     }
+    assert!(
+        scratch.feed(BATCH, b"Sail,note\n1,\xcc\xee\xf0\xe5\n").err.contains("another encoding")
+    );
     assert!(scratch.feed(BATCH, "Sail,@n\n1,+cmd\n").out.contains("\n1,'+cmd,"));
 }
 

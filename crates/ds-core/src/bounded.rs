@@ -51,6 +51,7 @@ pub struct Bounded {
     brackets: MassFunction,
     scope: Scope,
     keep: usize,
+    exact: bool,
 }
 
 impl Bounded {
@@ -63,17 +64,21 @@ impl Bounded {
         if has_brackets(&mass) {
             return Err(Error::FrameMismatch);
         }
-        Self::reduced(mass, keep.max(1))
+        Self::reduced(mass, keep.max(1), true)
     }
 
-    fn reduced(brackets: MassFunction, keep: usize) -> Result<Self, Error> {
+    fn reduced(brackets: MassFunction, keep: usize, exact: bool) -> Result<Self, Error> {
         let scope = brackets.frame.scope().filter(|v| v != END);
-        Ok(Self { brackets: reduce(brackets, keep)?, scope, keep })
+        let brackets = reduce(brackets, keep)?;
+        let exact = exact && !has_brackets(&brackets);
+        // On no variables only K is in doubt, and a common factor cancels from every Bel and Pl.
+        let brackets = if scope.is_empty() { brackets.marginalize(&scope) } else { brackets };
+        Ok(Self { brackets, scope, keep, exact })
     }
 
     /// Whether no sets were merged on the way here, so that [`outer`](Self::outer) is exact.
     pub fn is_exact(&self) -> bool {
-        !has_brackets(&self.brackets)
+        self.exact
     }
 
     /// The mass function of the outer sets. Its K is at least the true one.
@@ -86,7 +91,7 @@ impl Bounded {
     /// # Errors
     /// As [`MassFunction::extend`].
     pub fn extend(&self, frame: &Frame) -> Result<Self, Error> {
-        Self::reduced(self.brackets.extend(frame)?, self.keep)
+        Self::reduced(self.brackets.extend(frame)?, self.keep, self.exact)
     }
 
     /// Bounds on the belief and plausibility of `event`, unless the exact result is total conflict.
@@ -94,7 +99,7 @@ impl Bounded {
     /// # Errors
     /// [`Error::FrameMismatch`].
     pub fn bounds(&self, event: &ConfigSet) -> Result<Bounds, Error> {
-        if self.is_exact() {
+        if !has_brackets(&self.brackets) {
             return Ok(self.brackets.support(event)?.into());
         }
         if self.brackets.frame.project(&self.scope) != *event.frame() {
@@ -236,7 +241,7 @@ impl Valuation for Bounded {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
-        Self::reduced(self.brackets.marginalize(&onto.union(&END.into())), self.keep)
+        Self::reduced(self.brackets.marginalize(&onto.union(&END.into())), self.keep, self.exact)
     }
 
     fn combine_marginalize(
@@ -258,7 +263,7 @@ impl Valuation for Bounded {
             combine_coarsely([a, b], &onto, [keep, pairs], &mut step)
         };
         budget.spend(step.counts().work, step.counts().pairs)?;
-        Self::reduced(result?, keep)
+        Self::reduced(result?, keep, self.exact && other.exact)
     }
 
     fn is_neutral(&self) -> bool {

@@ -18,12 +18,19 @@ pub(crate) enum Factor {
     /// With the pinned variables of its scope.
     Mass(MassFunction, Scope),
     Table(Potential),
-    Bounded(Bounded),
+    /// Boxed, because it is rare and would make every factor larger.
+    Bounded(Box<Bounded>),
 }
 
 impl From<MassFunction> for Factor {
     fn from(mass: MassFunction) -> Self {
         Self::Mass(mass, Scope::default())
+    }
+}
+
+impl From<Bounded> for Factor {
+    fn from(bounded: Bounded) -> Self {
+        Self::Bounded(Box::new(bounded))
     }
 }
 
@@ -141,7 +148,7 @@ impl Valuation for Factor {
                 Self::Mass(mass.marginalize(onto), pinned.intersection(onto))
             }
             Self::Table(table) => Self::Table(table.marginalize(onto).map_err(from_table_error)?),
-            Self::Bounded(bounded) => Self::Bounded(bounded.marginalize(onto)?),
+            Self::Bounded(bounded) => bounded.marginalize(onto)?.into(),
         })
     }
 
@@ -153,7 +160,7 @@ impl Valuation for Factor {
     ) -> Result<Self, Error> {
         let as_tables = match (self, other) {
             (Self::Bounded(a), Self::Bounded(b)) => {
-                return a.combine_marginalize(b, onto, budget).map(Self::Bounded);
+                return a.combine_marginalize(b, onto, budget).map(Self::from);
             }
             (Self::Table(_), Self::Table(_)) => true,
             (Self::Table(table), mass) | (mass, Self::Table(table)) => mass.suits(table),

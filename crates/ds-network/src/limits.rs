@@ -21,7 +21,7 @@ pub struct Limits {
     pub memory: usize,
     /// Focal sets in any one valuation. The default is no limit.
     pub focal: usize,
-    /// Steps in one query, of very roughly a nanosecond each. The default is 10¹².
+    /// Steps in one query, each about one machine operation. The default is 3 × 10¹¹, which is a minute or two.
     pub work: u64,
 }
 
@@ -29,7 +29,7 @@ impl Default for Limits {
     fn default() -> Self {
         static MEMORY: LazyLock<usize> =
             LazyLock::new(|| machine_memory().map_or(u32::MAX as usize, |all| all / 2));
-        Self { memory: *MEMORY, focal: usize::MAX, work: 1_000_000_000_000 }
+        Self { memory: *MEMORY, focal: usize::MAX, work: 300_000_000_000 }
     }
 }
 

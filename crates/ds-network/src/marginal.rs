@@ -50,7 +50,7 @@ fn on_frame(
         1,
     )?;
     Ok(Arc::new(match &*factor {
-        Factor::Bounded(bounded) => Factor::Bounded(bounded.extend(frame)?),
+        Factor::Bounded(bounded) => bounded.extend(frame)?.into(),
         exact => exact.to_mass(budget)?.extend(frame)?.into(),
     }))
 }

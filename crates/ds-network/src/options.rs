@@ -26,8 +26,8 @@ pub struct Options {
     /// Keeps at most this many focal sets in each valuation, and reports bounds. A wholly Bayesian
     /// model still runs exactly, on tables.
     pub approximate: Option<NonZeroUsize>,
-    /// Fits the tree to the first query and the evidence as it stands. That query is faster, and
-    /// later edits and queries are more likely to need a new tree.
+    /// Fits the tree to the first query and the evidence as it stands, and keeps no messages. That
+    /// query is faster and smaller, and each later one starts afresh.
     pub one_shot: bool,
     /// Keeps subtrees on the calling thread, for when each thread has a network of its own.
     pub sequential: bool,

@@ -25,7 +25,7 @@ pub(crate) enum States {
     },
     Listed {
         names: Vec<Box<str>>,
-        /// Empty for a short list, which is faster to scan.
+        /// Empty for a short list, which is faster to scan. Names tend to differ at their ends.
         index: HashMap<Box<str>, u32>,
         /// The states' values, if all of them are integers.
         integers: Option<Arc<[i64]>>,
@@ -117,7 +117,10 @@ impl Variable {
             return self.find_integer(canonical_integer(state)?);
         };
         let exact = |state: &str| match index.is_empty() {
-            true => names.iter().position(|name| **name == *state).map(|place| place as u32),
+            true => names
+                .iter()
+                .position(|name| name.bytes().rev().eq(state.bytes().rev()))
+                .map(|place| place as u32),
             false => index.get(state).copied(),
         };
         exact(state).or_else(|| exact(&normalized(state)))

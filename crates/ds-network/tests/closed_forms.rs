@@ -303,3 +303,16 @@ fn a_bayesian_network_takes_a_witness_and_survives_losing_a_table() {
     assert_close(inference.answers[0].pl, 0.3);
     assert_eq!(inference.conflict, None);
 }
+
+#[test]
+fn approximating_one_island_leaves_the_bounds_on_another_closed() {
+    let vague = (0..4).fold(Belief::on(["X"]), |belief, state| belief.set([state], 0.2));
+    let model =
+        Model::builder().integer("X", 0..=3).boolean("Y").belief(vague.clone()).belief(vague);
+    let mut options = Options::default();
+    options.approximate = 2.try_into().ok();
+    let model = model.belief(Belief::on(["Y"]).set([true], 0.5)).build().unwrap();
+    let inference = Network::with_options(model, options).query(&Query::new().ask("Y")).unwrap();
+    assert!(!inference.exact);
+    assert_eq!(inference.answers[0].bounds.unwrap().bel, [0.5, 0.5]);
+}

@@ -17,6 +17,11 @@ pub(crate) struct Held<V> {
 impl<V> Held<V> {
     pub(crate) const NIL: Self = Self { value: None, bytes: 0 };
 
+    /// Leaves nil here, and gives the memory that is no longer charged.
+    pub(crate) fn take_bytes(&mut self) -> usize {
+        std::mem::replace(self, Self::NIL).bytes
+    }
+
     pub(crate) fn shared(value: &Marginal<V>) -> Self {
         Self { value: value.clone(), bytes: 0 }
     }

@@ -237,6 +237,7 @@ fn random_edits_and_queries<const FUSED: bool>(seed: u64) {
                 let nodes: Vec<_> = (0..rng.usize(1..4)).map(|_| random_node(&mut rng)).collect();
                 let part = |node| (node, tree.scope(node).filter(|_| rng.bool()));
                 let targets: Vec<_> = nodes.into_iter().map(part).collect();
+                engine.set_thrifty(rng.u8(..8) == 0);
                 if rng.bool() {
                     // A query that stops halfway must leave nothing wrong behind.
                     let mut tight = Limits::default();

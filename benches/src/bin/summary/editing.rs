@@ -116,37 +116,38 @@ pub(crate) fn batch(bench: &Bench) -> Result<()> {
     const SAMPLE: usize = 20_000;
     let path = bench.root.join("fixtures/captain.toml");
     let model = Model::load(&path)?;
-    let columns = ["Loading", "Forecast", "Maintenance", "Weather", "Repairs"];
+    let names = ["Loading", "Forecast", "Maintenance", "Weather", "Repairs", "Sail", "Arrival"];
     let mut rng = Rng::with_seed(1);
     let mut cell = |name: &str| {
-        Ok(model.variable(name)?.states().nth(rng.usize(..3)).unwrap_or_default().into_owned())
+        let variable = model.variable(name)?;
+        // A set of states always has the few that keep every case possible.
+        let sure = if name == "Sail" { 1..2 } else { 1..5 };
+        Ok(match variable.states().len() {
+            2 => variable.states().nth(rng.usize(..3)).unwrap_or_default().into_owned(),
+            size => (0..size)
+                .filter(|state| sure.contains(state) || rng.bool())
+                .map(|state| state.to_string())
+                .collect::<Vec<_>>()
+                .join("|"),
+        })
     };
-    let cases = (0..ROWS)
-        .map(|_| columns.into_iter().map(&mut cell).collect())
-        .collect::<Result<Vec<Vec<String>>, Error>>()?;
-
-    let start = Instant::now();
-    for case in &cases[..SAMPLE] {
-        let mut network = Network::new(model.clone());
-        columns
-            .iter()
-            .zip(case)
-            .filter(|(_, state)| !state.is_empty())
-            .try_for_each(|(name, state)| network.observe(name, [state]))?;
-        network.marginal("Arrival")?;
-    }
-    let fresh = start.elapsed().as_secs_f64() / SAMPLE as f64;
-
-    // Repeating a state changes how a row is spelled and not what it says, so that no row repeats.
-    let mut respelled = |state: &String| {
-        vec![&**state; if state.is_empty() { 1 } else { rng.usize(1..12) }].join("|")
-    };
-    let distinct: Vec<Vec<String>> =
-        cases.iter().map(|case| case.iter().map(&mut respelled).collect()).collect();
-    for (what, cases) in [
-        ("a million cases, 243 distinct", &cases),
-        ("the same, respelled so that few repeat", &distinct),
+    for (what, columns) in [
+        ("a million cases, 243 distinct", &names[..5]),
+        ("a million cases, 15,552 distinct", &names),
     ] {
+        let cases = (0..ROWS).map(|_| columns.iter().map(|name| cell(name)).collect());
+        let cases = cases.collect::<Result<Vec<Vec<String>>, Error>>()?;
+        let start = Instant::now();
+        for case in &cases[..SAMPLE] {
+            let mut network = Network::new(model.clone());
+            for (name, states) in columns.iter().zip(case).filter(|(_, states)| !states.is_empty())
+            {
+                network.observe(name, states.split('|'))?;
+            }
+            network.marginal("Arrival")?;
+        }
+        let fresh = start.elapsed().as_secs_f64() / SAMPLE as f64;
+
         let rows: String = (0..)
             .zip(cases)
             .map(|(id, case): (usize, _)| format!("{id},{}\n", case.join(",")))

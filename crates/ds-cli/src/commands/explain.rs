@@ -1,5 +1,6 @@
 //! `ds explain`.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 
 use ds_network::{Explanation, Outcome as Answer};
@@ -46,8 +47,9 @@ pub(super) fn drivers(explanation: &Explanation) -> Vec<&Piece> {
         .collect()
 }
 
-/// The pieces whose removal lowers the conflict, lowest conflict first.
-pub(super) fn dissenters(explanation: &Explanation) -> Vec<&Piece> {
+/// The pieces whose removal lowers the conflict, lowest conflict first. None are given if the
+/// first `shown` drivers include the worst of them already.
+pub(super) fn dissenters(explanation: &Explanation, shown: usize) -> Vec<&Piece> {
     let lowers = |(_, without): &&Piece| {
         explanation
             .outcome
@@ -57,7 +59,13 @@ pub(super) fn dissenters(explanation: &Explanation) -> Vec<&Piece> {
     };
     let mut pieces: Vec<&Piece> = explanation.without.iter().filter(lowers).collect();
     pieces.sort_by(|a, b| a.1.conflict.unwrap_or(1.0).total_cmp(&b.1.conflict.unwrap_or(1.0)));
-    pieces
+    let listed: HashSet<&str> =
+        drivers(explanation).into_iter().take(shown).map(|(name, _)| &**name).collect();
+    if pieces.iter().take(shown).all(|(name, _)| listed.contains(&**name)) {
+        Vec::new()
+    } else {
+        pieces
+    }
 }
 
 fn cells(name: &str, answer: &Answer, all: &Answer) -> [String; 6] {
@@ -90,7 +98,7 @@ pub(super) fn table(
             table.line(format!("  {}", more(pieces.len() - most, "piece")));
         }
     };
-    let (drivers, dissenters) = (drivers(explanation), dissenters(explanation));
+    let (drivers, dissenters) = (drivers(explanation), dissenters(explanation, style.most(10)));
     let title = match (all.bel.is_some(), drivers.is_empty()) {
         (true, false) => "The answer changes most without:",
         (true, true) => "No single piece of evidence changes the answer.",

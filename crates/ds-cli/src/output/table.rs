@@ -56,7 +56,7 @@ pub(crate) fn states(table: &mut Columns, marginal: &Marginal, style: Style) {
         ));
     }
     if let rest @ 1.. = marginal.states().len() - shown.len() {
-        table.line(format!("  {}", more(rest, "less likely state")));
+        table.line(format!("  {}; those shown are the likeliest", more(rest, "state")));
     }
 }
 

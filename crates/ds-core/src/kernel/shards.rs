@@ -37,24 +37,25 @@ pub(super) fn merge<W: Weight>(
 ) -> Result<List<W>, Error> {
     let each = working_bytes::<W>(width);
     let mut shards: Vec<_> = (0..SHARDS).map(|_| Hashed::with_capacity(0, width)).collect();
-    let mut lost = W::ZERO;
+    let (mut lost, mut count) = (W::ZERO, 0);
     let wave =
         (budget.left().memory / 4 / (most * each)).clamp(1, WAVE * rayon::current_num_threads());
     for first in (0..chunks).step_by(wave) {
         let indices = (first..chunks.min(first + wave)).into_par_iter();
         let dealt: Vec<_> = indices.map(|index| Ok(deal(chunk(index, budget)?, width))).collect();
         let dealt = dealt.into_iter().collect::<Result<Vec<_>, Error>>()?;
+        let incoming: usize = dealt.iter().map(|chunk| chunk.list.weights.len()).sum();
+        budget.allow((count + incoming) * each, count)?;
         lost = dealt.iter().fold(lost, |lost, chunk| lost + chunk.list.lost);
         let all = (chunks * dealt[0].list.weights.len())
-            .min(budget.left().memory / each)
+            .min(budget.left().memory / 2 / each)
             .min(LARGEST_GUESS);
         let expected = if first == 0 { (all + all / 16) / SHARDS } else { 0 };
         shards.par_iter_mut().enumerate().for_each(|(index, shard)| match width {
             1 => absorb(shard, index, &dealt, 1, expected),
             _ => absorb(shard, index, &dealt, width, expected),
         });
-        let count: usize = shards.iter().map(Hashed::count).sum();
-        budget.allow(count * each, count)?;
+        count = shards.iter().map(Hashed::count).sum();
     }
     Ok(List { lost, ..concatenate(shards.into_iter().map(Hashed::finish).collect(), width) })
 }

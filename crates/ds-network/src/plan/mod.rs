@@ -84,6 +84,7 @@ impl Plan {
         let (part_nodes, joint_nodes) = tree.edge_nodes().split_at(outline.parts.len());
         let mut engine = Engine::new(tree.rooted());
         engine.set_parallel(!options.sequential);
+        engine.set_thrifty(options.one_shot);
         options.progress.iter().for_each(|progress| engine.set_progress(progress.clone()));
         let mut plan = Self {
             width: baseline.as_ref().unwrap_or(engine.tree()).width(),

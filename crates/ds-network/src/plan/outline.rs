@@ -183,7 +183,7 @@ impl Treatment {
             .collect();
         let treated = match (&**factor, self.keep) {
             (_, Some(keep)) if !self.pins.any() => {
-                Arc::new(Factor::Bounded(Bounded::new(factor.to_mass(budget)?.into_owned(), keep)?))
+                Arc::new(Bounded::new(factor.to_mass(budget)?.into_owned(), keep)?.into())
             }
             _ if !fixed.is_empty() => Arc::new(
                 factor.to_table(budget)?.restrict(&fixed).map_err(from_table_error)?.into(),

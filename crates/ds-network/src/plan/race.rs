@@ -75,7 +75,8 @@ pub(crate) fn choose(
         return Ok(Plan::new(outline, &outline.elimination, options));
     }
 
-    let trial = Options { schedule: Schedule::Xu, sequential: true, ..options.clone() };
+    let trial =
+        Options { schedule: Schedule::Xu, sequential: true, one_shot: false, ..options.clone() };
     let probe = if let [only] = targets { only.clone() } else { Scope::default() };
     let mut raced = Counts::default();
     let Runner { elimination, mut plan, .. } = race(outline, &probe, &trial, limits, &mut raced);
@@ -84,6 +85,7 @@ pub(crate) fn choose(
     }
     *counts += raced;
     plan.engine.set_parallel(!options.sequential);
+    plan.engine.set_thrifty(options.one_shot);
     Ok(plan)
 }
 

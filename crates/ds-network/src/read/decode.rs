@@ -20,6 +20,7 @@ pub struct Decoder<R> {
     raw: Vec<u8>,
     text: io::Cursor<Vec<u8>>,
     failure: Option<String>,
+    on_doubt: Option<fn()>,
 }
 
 impl<R: Read> Decoder<R> {
@@ -34,7 +35,14 @@ impl<R: Read> Decoder<R> {
             raw: Vec::new(),
             text,
             failure: None,
+            on_doubt: None,
         }
+    }
+
+    /// Calls `warn` once if text that is read as Windows-1252 looks like another encoding.
+    #[must_use]
+    pub fn on_doubt(self, warn: fn()) -> Self {
+        Self { on_doubt: Some(warn), ..self }
     }
 
     /// Reads once, and again only while there are too few bytes to judge: a pipe must not stall.
@@ -103,6 +111,9 @@ impl<R: Read> Decoder<R> {
         };
         let decoder =
             self.decoder.get_or_insert_with(|| encoding.new_decoder_without_bom_handling());
+        if decoder.encoding() == WINDOWS_1252 && looks_foreign(&self.raw) {
+            self.on_doubt.take().inspect(|warn| warn());
+        }
         text.resize(3 * self.raw.len() + 16, 0);
         let (result, _, written) =
             decoder.decode_to_utf8_without_replacement(&self.raw, &mut text, self.ended);
@@ -120,6 +131,11 @@ impl<R: Read> Decoder<R> {
         self.text = io::Cursor::new(text);
         Ok(())
     }
+}
+
+/// Western text has few special letters in a row, and hardly ever pairs that are valid UTF-8.
+fn looks_foreign(raw: &[u8]) -> bool {
+    raw.split(u8::is_ascii).any(|run| run.len() >= 3 || Encoding::utf8_valid_up_to(run) > 0)
 }
 
 impl<R: Read> Read for Decoder<R> {

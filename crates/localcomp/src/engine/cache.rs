@@ -170,12 +170,26 @@ impl<V> Cache<V> {
         }
     }
 
-    pub(super) fn clear(&mut self) {
-        for slot in &mut self.slots {
-            (slot.prefix, slot.up, slot.down) = (Held::NIL, Held::NIL, Held::NIL);
-            (slot.fresh_prefixes, slot.up_is_fresh, slot.down_time) = (0, false, None);
-            slot.marginals.clear();
+    /// Frees what only the steps at `node` read. [`forget_messages`](Self::forget_messages) must
+    /// follow before the next query.
+    pub(super) fn release_inputs(&mut self, node: NodeId) {
+        self.bytes -= self[node].down.take_bytes();
+        for place in 0..self[node].children.len() {
+            let child = self[node].children[place];
+            self.bytes -= self[child].up.take_bytes() + self[child].prefix.take_bytes();
         }
+    }
+
+    pub(super) fn forget_messages(&mut self) {
+        for slot in &mut self.slots {
+            self.bytes -= slot.prefix.take_bytes() + slot.up.take_bytes() + slot.down.take_bytes();
+            (slot.fresh_prefixes, slot.up_is_fresh, slot.down_time) = (0, false, None);
+        }
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.forget_messages();
+        self.slots.iter_mut().for_each(|slot| slot.marginals.clear());
         (self.bytes, self.holds_stale) = (0, false);
     }
 }

@@ -37,6 +37,7 @@ pub struct Engine<V> {
     counts: Counts,
     progress: Option<Progress>,
     parallel: bool,
+    thrifty: bool,
 }
 
 impl<V: Valuation> Engine<V> {
@@ -51,6 +52,7 @@ impl<V: Valuation> Engine<V> {
             counts: Counts::default(),
             progress: None,
             parallel: true,
+            thrifty: false,
         }
     }
 
@@ -90,6 +92,12 @@ impl<V: Valuation> Engine<V> {
         self.parallel = parallel;
     }
 
+    /// Whether a query frees each message after its last use, and keeps only its marginals. That
+    /// saves about half the memory, and the next query starts afresh. It is off by default.
+    pub fn set_thrifty(&mut self, thrifty: bool) {
+        self.thrifty = thrifty;
+    }
+
     /// The marginal of all the priors on `scope`.
     ///
     /// # Errors
@@ -112,7 +120,7 @@ impl<V: Valuation> Engine<V> {
         for (node, onto) in targets {
             check_covers(&self.tree, *node, onto)?;
         }
-        self.answer(targets)?;
+        self.answer(targets, self.thrifty)?;
         let stored = |(node, onto): &(NodeId, Scope)| self.cache.marginal(*node, onto).cloned();
         Ok(targets.iter().map(|target| stored(target).flatten()).collect())
     }
@@ -123,7 +131,7 @@ impl<V: Valuation> Engine<V> {
     /// # Errors
     /// If an operation fails or a limit is passed.
     pub fn collect(&mut self) -> Result<impl Iterator<Item = (NodeId, Vec<&V>)>, Error<V::Error>> {
-        self.answer(&[(self.tree.root(), Scope::default())])?;
+        self.answer(&[(self.tree.root(), Scope::default())], false)?;
         let cache = &self.cache;
         Ok(self.tree.preorder().map(move |node| {
             (node, cache.inputs(node).filter_map(|input| input.as_deref()).collect())
@@ -135,24 +143,35 @@ impl<V: Valuation> Engine<V> {
         self.cache.clear();
     }
 
-    fn answer(&mut self, targets: &[(NodeId, Scope)]) -> Result<(), Error<V::Error>> {
-        let outcome = self.attempt(targets);
+    fn answer(
+        &mut self,
+        targets: &[(NodeId, Scope)],
+        thrifty: bool,
+    ) -> Result<(), Error<V::Error>> {
+        let outcome = self.attempt(targets, thrifty);
         // What earlier edits left behind must not be the reason that a query does not fit.
         let crowded = self.cache.holds_stale && self.cache.bytes > self.limits.memory / 8;
         if outcome.is_err() && crowded {
             self.clear();
-            return self.attempt(targets);
+            return self.attempt(targets, thrifty);
         }
         outcome
     }
 
-    fn attempt(&mut self, targets: &[(NodeId, Scope)]) -> Result<(), Error<V::Error>> {
+    fn attempt(
+        &mut self,
+        targets: &[(NodeId, Scope)],
+        thrifty: bool,
+    ) -> Result<(), Error<V::Error>> {
         let agenda = Agenda::new(&mut self.cache, targets);
         let mut budget = Budget::new(self.limits);
         let threads = if self.parallel { rayon::current_num_threads() } else { 1 };
-        let run = run::Run { agenda: &agenda, memory: self.limits.memory, threads };
+        let run = run::Run { agenda: &agenda, memory: self.limits.memory, threads, thrifty };
         let outcome = run.all(&mut self.cache, &mut budget, self.progress.as_ref());
         self.counts += budget.counts();
+        if thrifty {
+            self.cache.forget_messages();
+        }
         outcome
     }
 }

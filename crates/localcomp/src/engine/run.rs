@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::agenda::{Agenda, Item};
+use super::agenda::{Agenda, Goal, Item};
 use super::cache::{Cache, Write};
 use super::step::Step;
 use crate::operator::Outcome;
@@ -17,6 +17,8 @@ pub(super) struct Run<'a> {
     pub(super) agenda: &'a Agenda<'a>,
     pub(super) memory: usize,
     pub(super) threads: usize,
+    /// Whether to free messages after their last use.
+    pub(super) thrifty: bool,
 }
 
 impl Run<'_> {
@@ -40,11 +42,19 @@ impl Run<'_> {
                 let outcome = Step::run(cache, items, budget, &mut writes);
                 writes.drain(..).for_each(|write| cache.write(write));
                 outcome?;
+                self.tidy(cache, items);
             }
             done += level.len();
             progress.inspect(|progress| progress.set(done, upward.len() + downward.len()));
         }
         Ok(())
+    }
+
+    /// The way down is the last time that a node's inputs are read.
+    fn tidy<V>(&self, cache: &mut Cache<V>, items: &[Item<'_>]) {
+        if self.thrifty && items[0].goal != Goal::Up {
+            cache.release_inputs(items[0].node);
+        }
     }
 
     /// Gives each job a share of the budget, and returns the steps that failed or were not reached.
@@ -56,7 +66,8 @@ impl Run<'_> {
         level: &'s [Item<'s>],
     ) -> Vec<&'s [Item<'s>]> {
         let steps: Vec<_> = steps(level).collect();
-        let jobs = steps.par_chunks(steps.len().div_ceil(2 * self.threads));
+        let each = steps.len().div_ceil(2 * self.threads);
+        let jobs = steps.par_chunks(each);
         let mut share = budget.left;
         share.memory = self.memory.saturating_sub(cache.bytes) / jobs.len();
         share.work /= jobs.len() as u64;
@@ -67,17 +78,19 @@ impl Run<'_> {
                 let (before, written) = (budget.clone(), writes.len());
                 if Step::run(cache, items, &mut budget, &mut writes).is_err() {
                     writes.truncate(written);
-                    return (before.counts, writes, steps[finished..].to_vec());
+                    return (before.counts, writes, finished);
                 }
             }
-            (budget.counts, writes, Vec::new())
+            (budget.counts, writes, steps.len())
         };
         let mut left = Vec::new();
-        for (counts, writes, unfinished) in jobs.map(job).collect::<Vec<_>>() {
+        let results: Vec<_> = jobs.map(job).collect();
+        for ((counts, writes, finished), steps) in results.into_iter().zip(steps.chunks(each)) {
             budget.counts += counts;
             budget.left.work -= counts.work;
             writes.into_iter().for_each(|write| cache.write(write));
-            left.extend(unfinished);
+            steps[..finished].iter().for_each(|items| self.tidy(cache, items));
+            left.extend(&steps[finished..]);
         }
         left
     }

@@ -7,6 +7,7 @@ use ds_network::{Decoder, Diagnostic, Model, Variable, near_miss};
 
 use super::cells::{bare, folded};
 use super::records::{LONGEST_RECORD, Records};
+use crate::failure::tell;
 
 const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// The header must be among the first so many lines with text.
@@ -145,7 +146,12 @@ impl Header {
         model.variables().iter().for_each(|variable| {
             names.folded.entry(folded(variable.name())).or_default().push(variable)
         });
-        let mut input = BufReader::new(Decoder::new(source));
+        let warn = || {
+            tell(
+                "warning: the cases are read as Windows-1252, but look like another encoding or a mixture; save them as UTF-8",
+            )
+        };
+        let mut input = BufReader::new(Decoder::new(source).on_doubt(warn));
         let (lines, found) = names.search(name, &mut input)?;
         let Some(index) = found else { return Err(no_header(name, &lines, model)) };
 

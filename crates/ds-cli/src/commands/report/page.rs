@@ -142,7 +142,7 @@ impl Page<'_> {
         section("The evidence that matters most", drivers(why));
         section(
             "The evidence that causes the conflict",
-            if self.bayesian { Vec::new() } else { dissenters(why) },
+            if self.bayesian { Vec::new() } else { dissenters(why, MOST_PIECES) },
         );
         if drivers(why).is_empty() {
             html += &note("Leaving out any one piece of evidence does not change this answer.");
