@@ -18,7 +18,7 @@ use clap::Parser;
 
 use failure::Failure;
 
-// Propagation makes many small valuations and a few huge ones; see docs/performance.md.
+// Propagation makes and frees millions of small valuations, on several threads.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -5,6 +5,7 @@ mod cpu;
 mod dense;
 mod layout;
 mod moebius;
+mod runs;
 mod shards;
 mod sparse;
 mod tally;
@@ -88,7 +89,7 @@ fn one_sided_pays(a: &MassFunction, b: &MassFunction, union: &Frame) -> bool {
     union.size() > 64 || a.focal_count().saturating_mul(b.focal_count()) > 256
 }
 
-/// A marginal is the fused combination with nothing.
+/// On bit strings, a marginal is the fused combination with nothing.
 pub(crate) fn marginalize(mass: &MassFunction, onto: &Scope) -> MassFunction {
     static NOTHING: LazyLock<MassFunction> =
         LazyLock::new(|| MassFunction::vacuous(&Frame::default()).expect("the frame is small"));
@@ -96,9 +97,11 @@ pub(crate) fn marginalize(mass: &MassFunction, onto: &Scope) -> MassFunction {
         return mass.clone();
     }
     let target = mass.frame.project(onto);
-    let marginal = match mass.is_vacuous() {
-        true => MassFunction::vacuous(&target),
-        false => by_pairs(mass, &NOTHING, &mass.frame, &target, None, &mut Budget::default()),
+    let marginal = match &mass.sets {
+        Sets::Sparse(sets) => runs::marginalize(mass, sets, &target),
+        Sets::Dense { .. } => {
+            by_pairs(mass, &NOTHING, &mass.frame, &target, None, &mut Budget::default())
+        }
     };
     MassFunction { log_k: mass.log_k, ..marginal.expect("there is no conflict and no limit") }
 }

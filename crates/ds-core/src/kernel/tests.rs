@@ -131,3 +131,21 @@ fn a_split_product_is_right_and_has_the_same_bits_on_any_number_of_threads() {
         assert_equal(Ok(on(2)), &by_definition(&a, &b, &frame, &target));
     }
 }
+
+#[test]
+fn runs_project_as_their_members_do() {
+    let mut rng = Rng::with_seed(5);
+    let frame = Frame::new((0..).map(VarId).zip([3, 1, 4, 5, 2])).unwrap();
+    let nothing = MassFunction::vacuous(&Frame::default()).unwrap();
+    for _ in 0..300 {
+        let mut run = || (rng.u32(..120), 1 << rng.u32(..7));
+        let runs = [run(), run()].map(|(start, length)| start..(start + length).min(120));
+        let mass = MassFunction::new(&frame, [(runs.into_iter().flatten(), 0.5)]).unwrap();
+        let bitmaps: Vec<_> = mass.sets.iter().map(|set| set.to_bitmap()).collect();
+        let target = frame.filter(|_| rng.bool());
+        assert_equal(
+            runs::marginalize(&mass, &bitmaps, &target),
+            &by_definition(&mass, &nothing, &frame, &target),
+        );
+    }
+}

@@ -13,7 +13,7 @@ use crate::limits::bytes;
 use crate::names::list;
 use crate::plan::{Plan, Stop};
 use crate::source::Kind;
-use crate::{Conflict, Error, Refusal, Resource};
+use crate::{Conflict, Error, Refusal, Resource, Schedule};
 
 /// Steps that may go on narrowing down a conflict: about a second.
 const DIAGNOSIS_WORK: u64 = 1 << 30;
@@ -67,11 +67,12 @@ impl Network {
                 ),
             ),
         };
+        let is_baseline = self.options.schedule == Schedule::Straightforward;
         let on_tables = matches!(stop, Stop::Tables(..)) || self.model.evidence.tables > 0;
         Error::Limit(Refusal {
             resource,
             message,
-            approximation_may_help: resource != Resource::Size && !on_tables,
+            approximation_may_help: resource != Resource::Size && !on_tables && !is_baseline,
         })
     }
 

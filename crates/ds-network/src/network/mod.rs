@@ -5,6 +5,7 @@ mod combine;
 mod edit;
 mod explain;
 mod failure;
+mod propagate;
 mod query;
 mod question;
 mod save;

@@ -7,6 +7,7 @@ mod decode;
 mod document;
 mod file;
 mod json;
+mod number;
 mod schema;
 mod tables;
 mod toml;

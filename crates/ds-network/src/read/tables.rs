@@ -5,6 +5,7 @@ use std::ops::Range;
 use ds_core::VarId;
 use potentials::{MAX_ENTRIES, Potential};
 
+use super::number::decimal;
 use crate::diagnostic::Located;
 use crate::limits::bytes;
 use crate::names::quoted;
@@ -40,14 +41,6 @@ impl Fault {
             _ => diagnostic.into(),
         }
     }
-}
-
-/// A decimal number, unless it is so small that it would silently become zero.
-pub(super) fn decimal(text: &str) -> Option<f64> {
-    let digits = || text.split(['e', 'E']).next().unwrap_or(text);
-    text.parse()
-        .ok()
-        .filter(|&value| value != 0.0 || !digits().contains(|c| ('1'..='9').contains(&c)))
 }
 
 pub(super) fn entry(text: &str, span: Range<usize>) -> Result<f64, Fault> {

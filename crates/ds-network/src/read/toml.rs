@@ -38,7 +38,7 @@ fn convert(value: DeValue<'_>) -> Value<'_> {
         DeValue::String(text) => Value::Text(text),
         DeValue::Integer(integer) => i64::from_str_radix(integer.as_str(), integer.radix())
             .map_or(Value::Other("an integer past 64 bits"), Value::Integer),
-        DeValue::Float(float) => match super::tables::decimal(float.as_str()) {
+        DeValue::Float(float) => match super::number::decimal(float.as_str()) {
             Some(value) => Value::Float(value),
             None => Value::Other("a number too small for 64 bits"),
         },

@@ -85,7 +85,7 @@ fn workers<'a>(
     layout: &'a Layout,
 ) -> Result<Vec<Worker<'a>>, Error> {
     let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
-    network.expect(header.observed().map(|(_, variable)| variable.name()))?;
+    network.anticipate(header.observed().map(|(_, variable)| variable.name()))?;
     // Conflict or a limit may be the fate of only some rows, and each will say so.
     if let Err(mistake @ Error::Input(_)) = network.query(&query) {
         return Err(mistake);

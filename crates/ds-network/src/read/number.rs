@@ -1,0 +1,45 @@
+//! Masses, probabilities and table entries as they are written.
+
+use super::Value;
+use super::cursor::Cursor;
+use crate::names::quoted;
+
+/// A decimal number, unless it is so small that it would silently become zero.
+pub(super) fn decimal(text: &str) -> Option<f64> {
+    let digits = || text.split(['e', 'E']).next().unwrap_or(text);
+    text.parse()
+        .ok()
+        .filter(|&value| value != 0.0 || !digits().contains(|c| ('1'..='9').contains(&c)))
+}
+
+/// A number or a fraction, finite and not negative.
+pub(super) fn number(at: Cursor<'_>, what: &str) -> Option<f64> {
+    const FORMS: &str = "write a number such as 0.25, or a fraction such as \"1/3\"";
+    let value = match at.value {
+        Value::Integer(value) => *value as f64,
+        Value::Float(value) => *value,
+        Value::Text(text) => {
+            let (top, bottom) = text.split_once('/').unwrap_or((text, "1"));
+            match [top, bottom].map(|part| decimal(part.trim()).filter(|part| part.is_finite())) {
+                [Some(_), Some(0.0)] => return at.fail("this fraction divides by zero", FORMS),
+                [Some(top), Some(bottom)] => top / bottom,
+                _ => return at.fail(format!("cannot read {} as {what}", quoted(text)), FORMS),
+            }
+        }
+        _ => return at.expected(what, FORMS),
+    };
+    if value.is_finite() && value >= 0.0 {
+        Some(value.abs())
+    } else {
+        at.fail(format!("{what} must be finite and not negative"), FORMS)
+    }
+}
+
+pub(super) fn fraction_of_one(at: Cursor<'_>, what: &str) -> Option<f64> {
+    let value = number(at, what)?;
+    if value <= 1.0 {
+        Some(value)
+    } else {
+        at.fail(format!("{what} cannot be above 1"), "write 0.9 for 90%")
+    }
+}
