@@ -8,6 +8,7 @@ import gzip
 import json
 import re
 import resource
+import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -17,15 +18,15 @@ from typing import Any
 MEMORY_LIMIT = 8 << 30
 
 
-def fastest(work: Callable[[], float]) -> dict[str, float]:
-    """The best of up to nine runs, stopping after two seconds."""
+def timed(work: Callable[[], float]) -> dict[str, float]:
+    """The median of up to nine runs, stopping after two seconds."""
     times: list[float] = []
     while True:
         start = time.perf_counter()
         answer = work()
         times.append(time.perf_counter() - start)
         if len(times) == 9 or sum(times) > 2:
-            return {"seconds": min(times), "answer": answer}
+            return {"seconds": statistics.median(times), "answer": answer}
 
 
 def pyds(path: Path) -> dict[str, float]:
@@ -38,7 +39,7 @@ def pyds(path: Path) -> dict[str, float]:
         for focal in belief["focal"]:
             source[focal["set"]] += focal["mass"]
         sources.append(source)
-    return fastest(lambda: float(sources[0].combine_conjunctive(sources[1]).pl({"e0"})))
+    return timed(lambda: float(sources[0].combine_conjunctive(sources[1]).pl({"e0"})))
 
 
 def words(text: str) -> list[str]:
@@ -92,7 +93,7 @@ def pyagrum(path: Path, engine: str, variable: str, observations: list[str]) -> 
             inference.posterior(node)
         return float(inference.posterior(variable)[0])
 
-    return fastest(work)
+    return timed(work)
 
 
 def main() -> None:

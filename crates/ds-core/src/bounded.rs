@@ -2,7 +2,7 @@
 //!
 //! Focal sets that do not fit are merged into *brackets*: an inner and an outer set between which
 //! each of them lies. Intersection and projection are monotone, so doing them to both ends keeps the
-//! true set inside (the two ends alone are the inner and outer approximations of Denœux, 2001).
+//! true set inside.
 //!
 //! A bracket is stored as one set, on the frame with one more two-state variable that is never
 //! marginalized: its first state holds the inner set and its second the outer. The kernel then

@@ -27,7 +27,9 @@ pub(crate) struct Evidence {
 
 impl Evidence {
     pub(crate) fn new(sources: impl IntoIterator<Item = Source>, hidden: Hidden) -> Self {
-        let mut evidence = Self { hidden, ..Self::default() };
+        let sources = sources.into_iter();
+        let names = HashMap::with_capacity(sources.size_hint().0);
+        let mut evidence = Self { names, hidden, ..Self::default() };
         for source in sources {
             let slot = evidence.new_slot();
             evidence.put(slot, Some(Arc::new(source)));

@@ -316,3 +316,16 @@ fn approximating_one_island_leaves_the_bounds_on_another_closed() {
     assert!(!inference.exact);
     assert_eq!(inference.answers[0].bounds.unwrap().bel, [0.5, 0.5]);
 }
+
+#[test]
+fn a_refusal_ends_when_its_cause_is_taken_back() {
+    let mut options = Options::default();
+    options.limits.work = 10_000_000;
+    let (builder, _) = random_fault_tree(&mut Rng::with_seed(1), &[false; 13]);
+    let mut network = Network::with_options(builder.build().unwrap(), options);
+    let before = network.ask("top").unwrap();
+    network.observe("top", [true]).unwrap();
+    assert!(matches!(network.ask("e0"), Err(Error::Limit(_))));
+    network.retract("top").unwrap();
+    assert_close(network.ask("top").unwrap().pl, before.pl);
+}

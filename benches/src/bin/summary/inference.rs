@@ -84,7 +84,10 @@ pub(crate) fn threads(bench: &Bench) -> Result<()> {
     compare("pair(64, 2000)", &bench.file("pair.json", &pair(64, 2000))?, &ASK, 1.6)?;
     for rows in 6.. {
         let model = bench.file("grid.json", &grid(rows, 10))?;
-        if bench.infer(&model, 1, &[])?.seconds > 1.0 {
+        if once(&bench.ds, &["infer", &model, "--format", "json", "--threads", "1"], 120, &[0])?
+            .seconds
+            > 1.0
+        {
             compare(&format!("grid({rows}, 10)"), &model, &[], 1.6)?;
             break;
         }

@@ -109,22 +109,23 @@ impl Bench {
         Ok(path.display().to_string())
     }
 
-    /// The fastest of three to nine runs of `ds infer`, or the only one if it takes long.
+    /// The median of five to nine runs of `ds infer`, or the only one if it takes long. The fastest
+    /// would flatter short runs, which can slip between a shared machine's busy moments.
     pub(crate) fn infer(&self, model: &str, threads: u32, arguments: &[&str]) -> Result<Run> {
         let threads = threads.to_string();
         let arguments =
             [&["infer", model, "--format", "json", "--threads", &threads], arguments].concat();
-        let (mut best, mut spent) = (once(&self.ds, &arguments, 120, &[0])?, 0.0);
-        for round in 1..9 {
-            spent += best.wall;
-            if best.wall > 8.0 || (round >= 3 && spent > 2.0) {
-                break;
-            }
-            best = std::cmp::min_by(best, once(&self.ds, &arguments, 120, &[0])?, |a, b| {
-                a.seconds.total_cmp(&b.seconds)
-            });
+        let mut runs = vec![once(&self.ds, &arguments, 120, &[0])?];
+        let count = match runs[0].wall {
+            ..0.5 => 9,
+            ..5.5 => 5,
+            _ => 1,
+        };
+        while runs.len() < count {
+            runs.push(once(&self.ds, &arguments, 120, &[0])?);
         }
-        Ok(best)
+        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+        Ok(runs.swap_remove(count / 2))
     }
 
     /// A run of `peers.py`, if the peers were asked for.

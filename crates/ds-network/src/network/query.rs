@@ -98,6 +98,10 @@ impl Network {
             pairs: counts.pairs,
             seconds: start.elapsed().as_secs_f64(),
         };
+        // After the next edit another plan may do better, and this one's memory is of no use.
+        if matches!(outcome, Err(Failure::Stopped(Stop::Refused(..)))) {
+            self.plan = None;
+        }
         outcome.map(|inference| Inference { stats, ..inference })
     }
 

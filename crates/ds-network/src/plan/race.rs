@@ -8,6 +8,7 @@
 use ds_core::Scope;
 use hypertree::Elimination;
 use localcomp::{Counts, Exceeded, Limits};
+use rayon::prelude::*;
 
 use super::{Outline, Plan, Stop, search};
 use crate::{Options, Schedule};
@@ -19,17 +20,25 @@ const FREE_WORK_PER_NODE: u64 = 5000;
 const ORDERS: usize = 48;
 const LONGEST_SEARCH: f64 = 1e8;
 const RUNNERS: usize = 6;
-/// Past this allowance, the race is decided by who has come farthest.
-const LAST_ROUND: u64 = 1 << 30;
+/// From this allowance on, each round drops the slowest, down to two. Past the next, one is left.
+const FIRST_CULL: u64 = 1 << 26;
+const LAST_ROUND: u64 = 1 << 34;
 
 struct Runner {
     elimination: Elimination,
     plan: Plan,
     /// Steps and combinations so far.
     counts: Counts,
+    /// The steps of the combination that it last could not afford.
+    blocked_by: u64,
 }
 
 impl Runner {
+    /// Steps for each combination, the next one included.
+    fn pace(&self) -> u64 {
+        self.counts.work.saturating_add(self.blocked_by) / self.counts.combinations.max(1)
+    }
+
     /// Works toward `probe` until `allowance` steps are spent in all. `Ok(true)` means finished.
     fn run(
         &mut self,
@@ -47,7 +56,10 @@ impl Runner {
         *counts += spent;
         match outcome {
             Ok(_) | Err(Stop::Conflict) => Ok(true),
-            Err(Stop::Refused(_, ds_core::Error::Limit(Exceeded::Work(_)))) => Ok(false),
+            Err(Stop::Refused(_, ds_core::Error::Limit(Exceeded::Work(steps)))) => {
+                self.blocked_by = steps;
+                Ok(false)
+            }
             Err(other) => Err(other),
         }
     }
@@ -100,6 +112,7 @@ fn race(
         plan: Plan::new(outline, &elimination, options),
         elimination,
         counts: Counts::default(),
+        blocked_by: 0,
     };
     let mut first = runner(outline.elimination.clone());
     let mut allowance = FREE_WORK + FREE_WORK_PER_NODE * first.plan.tree().node_count() as u64;
@@ -111,19 +124,28 @@ fn race(
     while runners.len() > 1 && allowance <= LAST_ROUND.min(limits.work) {
         let mut share = limits;
         share.memory /= runners.len();
-        let mut index = 0;
-        while index < runners.len() {
-            match runners[index].run(probe, share, allowance, counts) {
-                Ok(true) => return runners.swap_remove(index),
-                // The last one stays, to fail again with all the memory or else to succeed.
-                Err(_) if runners.len() > 1 => _ = runners.remove(index),
-                Ok(false) | Err(_) => index += 1,
-            }
+        let turn = |runner: &mut Runner| {
+            let mut spent = Counts::default();
+            (runner.run(probe, share, allowance, &mut spent).ok(), spent)
+        };
+        let turns: Vec<_> = runners.par_iter_mut().map(turn).collect();
+        turns.iter().for_each(|&(_, spent)| *counts += spent);
+        // If all have failed, the first stays, to try again with all the memory.
+        let all_failed = turns.iter().all(|(finished, _)| finished.is_none());
+        if let Some(winner) =
+            turns.iter().position(|&(finished, _)| finished == Some(true) || all_failed)
+        {
+            return runners.swap_remove(winner);
+        }
+        let mut turns = turns.into_iter();
+        runners.retain(|_| turns.next().is_some_and(|(finished, _)| finished.is_some()));
+        runners.sort_by_key(Runner::pace);
+        if allowance >= FIRST_CULL {
+            runners.truncate((runners.len() - 1).max(2));
         }
         allowance *= 2;
     }
-    let farthest = runners.into_iter().rev().max_by_key(|runner| runner.counts.combinations);
-    farthest.expect("the last runner is never removed")
+    runners.swap_remove(0)
 }
 
 /// The cheapest other orders by predicted cost, and the model's own if they are not far behind:

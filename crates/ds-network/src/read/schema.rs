@@ -93,6 +93,7 @@ fn beliefs(
     let Some(listed) = listed else { return Some(Vec::new()) };
     let items = listed
         .items("a list of beliefs", "in TOML, start each with [[belief]], in double brackets")?;
+    reader.reserve(items.len());
     let mut number = 0;
     all(items, |item| {
         number += 1;

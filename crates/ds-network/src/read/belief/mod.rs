@@ -49,6 +49,11 @@ impl<'r> BeliefReader<'r> {
         Self { broken, ..self }
     }
 
+    /// Makes room for so many more beliefs.
+    pub(super) fn reserve(&mut self, beliefs: usize) {
+        self.names.reserve(beliefs);
+    }
+
     /// The belief, and whether it was given its name.
     pub(super) fn belief(
         &mut self,
@@ -152,12 +157,15 @@ impl<'r> BeliefReader<'r> {
     }
 
     fn columns(&self, at: Cursor<'_>) -> Option<Columns> {
-        let mut seen = HashSet::new();
+        let mut seen = Scope::default();
         let ids =
             all(at.items("a list of variables", "write [\"Name\"], even for one")?, |item| {
                 let name = item.text("a variable's name")?;
                 match self.variables.id(name) {
-                    Ok(id) if seen.insert(id) => Some(id),
+                    Ok(id) if !seen.contains(id) => {
+                        seen = seen.union(&id.into());
+                        Some(id)
+                    }
                     Ok(_) => item.fail(format!("{} is listed twice", quoted(name)), "remove one"),
                     Err(unknown) => self.note(item, Part::Value, unknown),
                 }
