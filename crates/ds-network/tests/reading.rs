@@ -315,3 +315,17 @@ fn no_mutation_of_a_valid_file_or_formula_panics() {
     }
     assert!(answered > 500);
 }
+
+#[test]
+fn a_long_json_file_is_read_whole_and_its_mistakes_are_placed() {
+    let belief = r#"{"on": ["A"], "focal": [{"set": [true], "mass": 0.001}]}"#;
+    let file = |last: &str| {
+        format!(
+            "{{\"variables\": {{\"A\": \"bool\"}}, \"belief\": [\n{}{last}]}}",
+            format!("{belief},\n").repeat(699)
+        )
+    };
+    let answer = Network::new(Model::parse(&file(belief), Format::Json).unwrap()).ask("A").unwrap();
+    assert!((answer.bel - (1.0 - 0.999_f64.powi(700))).abs() < 1e-12);
+    check(&file(&belief.replace("true", "1")), Format::Json, "701:34", "no state `1`");
+}

@@ -103,9 +103,9 @@ pub(crate) fn growth(bench: &Bench) -> Result<()> {
             let text = tree(n, fanout);
             let run = bench.infer(&bench.file("tree.json", &text)?, 1, &[])?;
             points.push((n as f64, run.seconds));
-            runs.push((run, text.len() as f64));
+            runs.push(run);
         }
-        let ((small, _), (large, bytes)) = (&runs[2], &runs[3]);
+        let (small, large) = (&runs[2], &runs[3]);
         let (slower, larger) = (large.seconds / small.seconds, large.mebibytes / small.mebibytes);
         let figure = format!(
             "{}, {:.0} MiB: {slower:.1} and {larger:.1} times those of 10,000",
@@ -120,20 +120,6 @@ pub(crate) fn growth(bench: &Bench) -> Result<()> {
                 slower.max(larger) <= 13.0 && large.mebibytes < 1024.0,
             ),
         );
-        if fanout == 3 {
-            let (reading, printing) = (
-                bytes / (large.first_byte - large.seconds) / 1e6,
-                large.output_bytes / (large.wall - large.first_byte) / 1e6,
-            );
-            show(
-                "  reading its JSON",
-                against(format!("{reading:.0} MB/s"), "50 MB/s", reading >= 50.0),
-            );
-            show(
-                "  printing its JSON",
-                against(format!("{printing:.0} MB/s"), "150 MB/s", printing >= 150.0),
-            );
-        }
         series.push(Series { name: shape, points });
     }
     let million = bench.file("tree.json", &tree(1_000_000, 1))?;
@@ -168,4 +154,23 @@ pub(crate) fn hubs(bench: &Bench) -> Result<()> {
         "variables",
         &series,
     )
+}
+
+pub(crate) fn files(bench: &Bench) -> Result<()> {
+    let text = tree(100_000, 3);
+    let model = bench.file("tree.json", &text)?;
+    for (threads, what) in [(1, "one thread"), (2, "two threads")] {
+        let run = bench.infer(&model, threads, &[])?;
+        let reading = text.len() as f64 / (run.first_byte - run.seconds) / 1e6;
+        let printing = run.output_bytes / (run.wall - run.first_byte) / 1e6;
+        show(
+            &format!("reading tree(100000, 3), {what}"),
+            against(format!("{reading:.0} MB/s"), "50 MB/s", reading >= 50.0),
+        );
+        show(
+            &format!("printing its marginals, {what}"),
+            against(format!("{printing:.0} MB/s"), "150 MB/s", printing >= 150.0),
+        );
+    }
+    Ok(())
 }

@@ -37,12 +37,13 @@ struct Bench {
 
 type Section = fn(&Bench) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 9] = [
+const SECTIONS: [(&str, Section); 10] = [
     ("criterion", criterion),
     ("kernel", inference::kernel),
     ("grids", inference::grids),
     ("threads", inference::threads),
     ("growth", inference::growth),
+    ("files", inference::files),
     ("hubs", inference::hubs),
     ("edits", editing::edits),
     ("batch", editing::batch),

@@ -15,6 +15,8 @@ use crate::{Diagnostic, Model};
 
 /// The newest format that this version reads.
 const FORMAT: i64 = 1;
+/// Beliefs that are parsed at a time.
+const BLOCK: usize = 256;
 
 struct Top<'a> {
     name: Option<&'a str>,
@@ -94,23 +96,51 @@ fn beliefs(
     let items = listed
         .items("a list of beliefs", "in TOML, start each with [[belief]], in double brackets")?;
     reader.reserve(items.len());
-    let mut number = 0;
-    all(items, |item| {
-        number += 1;
-        let fallback = || match naming {
-            Naming::Model => format!("belief-{number}"),
-            Naming::Evidence(file) => format!("{file}:{number}"),
+    let items: Vec<Cursor<'_>> = items.collect();
+    let values: Vec<&Value<'_>> = items.iter().map(|item| item.value).collect();
+    let mut blocks = values.chunks(BLOCK);
+    let mut parsed = parse_block(blocks.next());
+
+    let (mut sources, mut number) = (Some(Vec::with_capacity(items.len())), 0);
+    for items in items.chunks(BLOCK).take_while(|_| !listed.is_swamped()) {
+        let mut current = std::mem::take(&mut parsed).into_iter();
+        let read = |item: Cursor<'_>| {
+            number += 1;
+            let fallback = || match naming {
+                Naming::Model => format!("belief-{number}"),
+                Naming::Evidence(file) => format!("{file}:{number}"),
+            };
+            let keep_text = matches!(naming, Naming::Evidence(_));
+            match current.next().flatten() {
+                Some(value) => {
+                    reader.belief(item.holding(&item.check(value)?), fallback, keep_text)
+                }
+                None => reader.belief(item, fallback, keep_text),
+            }
         };
-        let keep_text = matches!(naming, Naming::Evidence(_));
-        match item.value {
-            Value::Unparsed(raw) => reader.belief(
-                item.holding(&item.check(json::parse_part(raw))?),
-                fallback,
-                keep_text,
-            ),
-            _ => reader.belief(item, fallback, keep_text),
-        }
-    })
+        // Another thread parses the next block while this one is read.
+        let block = match blocks.next() {
+            None => all(items.iter().copied(), read),
+            next => rayon::in_place_scope(|scope| {
+                scope.spawn(|_| parsed = parse_block(next));
+                all(items.iter().copied(), read)
+            }),
+        };
+        sources = sources.zip(block).map(|(mut sources, block)| {
+            sources.extend(block);
+            sources
+        });
+    }
+    sources
+}
+
+/// The beliefs of a JSON file that were left unparsed.
+fn parse_block<'a>(block: Option<&[&Value<'a>]>) -> Vec<Option<Result<Value<'a>, Diagnostic>>> {
+    let parse = |value: &&Value<'a>| match value {
+        Value::Unparsed(raw) => Some(json::parse_part(raw)),
+        _ => None,
+    };
+    block.unwrap_or_default().iter().map(parse).collect()
 }
 
 /// Also gives the names whose declarations are wrong, so that their uses raise no more errors.

@@ -53,7 +53,7 @@ fn state(variable: &Variable, raw: &str) -> Result<Option<String>, Diagnostic> {
             return Ok(Some(whole.to_owned()));
         }
     }
-    if text.to_lowercase() == text.to_uppercase() {
+    if !text.contains(char::is_alphabetic) {
         return Ok(None);
     }
     let wanted = folded(text);

@@ -1,6 +1,6 @@
 //! One thread's share of the cases, on a network of its own.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::io;
 
 use ds_network::{Diagnostic, Error, Network, Query, Variable};
@@ -79,11 +79,12 @@ impl<'a> Worker<'a> {
     /// The rows of output for `cases`, and the failures among them.
     pub(super) fn run(&mut self, cases: &[Record]) -> io::Result<(&[u8], Vec<CaseFailure>)> {
         self.text.clear();
+        self.compute_new(cases)?;
         let mut failures = Vec::new();
         for case in cases {
             self.read(case);
             self.copy_cells(case)?;
-            if let Err((status, message)) = self.answer(case)? {
+            if let Err((status, message)) = self.answer(case) {
                 let message = format!("line {}: {message}", case.line);
                 self.layout.write_results(&mut self.text, Err(&message))?;
                 failures.push((status, message));
@@ -92,16 +93,55 @@ impl<'a> Worker<'a> {
         Ok((&self.text, failures))
     }
 
-    fn read(&mut self, case: &Record) {
+    /// Computes the cases that are not remembered, in sorted order, so that each differs little
+    /// from the one before.
+    fn compute_new(&mut self, cases: &[Record]) -> io::Result<()> {
+        if self.remembered_bytes > REMEMBERED_BYTES {
+            self.remembered.clear();
+            self.remembered_bytes = 0;
+        }
+        let mut new = BTreeMap::new();
+        for case in cases {
+            self.set_key(case);
+            if !self.remembered.contains_key(&self.key) {
+                new.insert(self.key.clone(), case);
+            }
+        }
+        for (key, case) in new {
+            self.read(case);
+            let result = match self.apply().and_then(|()| self.network.query(&self.query)) {
+                Ok(inference) => {
+                    let mut results = Vec::with_capacity(self.layout.row_bytes());
+                    self.layout.write_results(&mut results, Ok(&inference))?;
+                    Ok(results)
+                }
+                Err(error) => Err((status(&error), one_line(&error))),
+            };
+            self.remembered_bytes += 100
+                + key.len()
+                + result.as_ref().map_or_else(|(_, message)| message.len(), Vec::capacity);
+            self.remembered.insert(key, result);
+        }
+        Ok(())
+    }
+
+    fn set_key(&mut self, case: &Record) {
         self.key.clear();
+        // No text holds the byte 0xff, so it can end each cell.
+        self.key.extend(
+            self.columns
+                .iter()
+                .flat_map(|column| case.raw_cell(column.place).bytes().chain([0xff])),
+        );
+    }
+
+    fn read(&mut self, case: &Record) {
         for column in &mut self.columns {
             let cell = case.raw_cell(column.place);
             if column.cell != cell {
                 cell.clone_into(&mut column.cell);
                 (column.states, column.applied) = (cells::states(column.variable, cell), false);
             }
-            // No text holds the byte 0xff, so it can end each cell.
-            self.key.extend(cell.bytes().chain([0xff]));
         }
     }
 
@@ -123,39 +163,18 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    fn answer(&mut self, case: &Record) -> io::Result<Result<(), CaseFailure>> {
-        let cells = case.cells().len();
-        if cells < self.width || case.cells().skip(self.width).any(|extra| !extra.is_empty()) {
-            return Ok(Err((
+    fn answer(&mut self, case: &Record) -> Result<(), CaseFailure> {
+        let (cells, width) = (case.cells().len(), self.width);
+        if cells < width || case.cells().skip(width).any(|extra| !extra.is_empty()) {
+            let help = "quote a cell that holds the separator";
+            return Err((
                 2,
-                format!(
-                    "this row has {cells} cells and the header has {}; quote a cell that holds the separator",
-                    self.width
-                ),
-            )));
+                format!("this row has {cells} cells and the header has {width}; {help}"),
+            ));
         }
-        if !self.remembered.contains_key(&self.key) {
-            let result = match self.apply().and_then(|()| self.network.query(&self.query)) {
-                Ok(inference) => {
-                    let mut results = Vec::with_capacity(self.layout.row_bytes());
-                    self.layout.write_results(&mut results, Ok(&inference))?;
-                    Ok(results)
-                }
-                Err(error) => Err((status(&error), one_line(&error))),
-            };
-            if self.remembered_bytes > REMEMBERED_BYTES {
-                self.remembered.clear();
-                self.remembered_bytes = 0;
-            }
-            self.remembered_bytes += 100
-                + self.key.len()
-                + result.as_ref().map_or_else(|(_, message)| message.len(), Vec::capacity);
-            self.remembered.insert(self.key.clone(), result);
-        }
-        Ok(self.remembered[&self.key]
-            .as_ref()
-            .map(|results| self.text.extend_from_slice(results))
-            .map_err(Clone::clone))
+        self.set_key(case);
+        self.text.extend_from_slice(self.remembered[&self.key].as_ref().map_err(Clone::clone)?);
+        Ok(())
     }
 
     /// Tells the network of the cells that differ from the last case that it computed.
