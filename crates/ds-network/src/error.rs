@@ -75,6 +75,25 @@ pub struct Refusal {
 }
 
 impl Error {
+    /// A refusal of something at a place in a file.
+    pub(crate) fn limit_at(
+        resource: Resource,
+        Diagnostic { message, place, .. }: Diagnostic,
+    ) -> Self {
+        let place = place.map(|place| format!("{}:{}:{}: ", place.file, place.line, place.column));
+        Self::limit(resource, place.unwrap_or_default() + &message)
+    }
+
+    /// The same error, from an operation that has no approximate form to suggest.
+    pub(crate) fn without_approximation(self) -> Self {
+        match self {
+            Self::Limit(refusal) => {
+                Self::Limit(Refusal { approximation_may_help: false, ..refusal })
+            }
+            other => other,
+        }
+    }
+
     pub(crate) fn limit(resource: Resource, message: String) -> Self {
         Self::Limit(Refusal { resource, message, approximation_may_help: false })
     }

@@ -177,9 +177,7 @@ impl Marginal {
                 .for_each(|(value, &place)| values[place as usize] = value);
         }
         if !self.order.is_sorted() {
-            let faster = |id| self.order.iter().rev().take_while(move |&&other| other != id);
-            let stride =
-                |id| faster(id).map(|&other| self.variables[other].size() as usize).product();
+            let stride = |id| self.variables.stride(&self.order, id);
             self.renumbered = frame.offsets(stride).map(|place| place as u32).collect();
             permute(&mut self.supports, &self.renumbered);
             permute(&mut self.bounds, &self.renumbered);

@@ -198,6 +198,12 @@ impl Variables {
         })
     }
 
+    /// A variable's stride where configurations run through `order` with its last variable fastest.
+    pub(crate) fn stride(&self, order: &[VarId], id: VarId) -> usize {
+        let faster = order.iter().rev().take_while(|&&other| other != id);
+        faster.map(|&other| self[other].size() as usize).product()
+    }
+
     pub(crate) fn frame(&self, variables: impl IntoIterator<Item = VarId>) -> Frame {
         let sized = variables.into_iter().map(|id| (id, self[id].size()));
         Frame::new(sized).expect("each variable has one number of states")

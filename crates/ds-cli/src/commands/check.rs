@@ -4,7 +4,7 @@ use std::io::Write;
 
 use ds_network::Error;
 
-use super::tree::node_name;
+use super::tree::{node_name, width};
 use crate::args::Check;
 use crate::failure::Outcome;
 use crate::output::text::Columns;
@@ -19,8 +19,7 @@ pub(super) fn run(args: &Check, out: &mut impl Write) -> Outcome {
     match network.structure() {
         Ok(structure) => {
             let nodes = &structure.nodes;
-            let width =
-                nodes.iter().map(|node| node.variables.len() + node.hidden).max().unwrap_or(0);
+            let width = width(nodes);
             table.line(format!("  {:<11}{} nodes, width {width}", "tree", nodes.len()));
             if let Some(largest) =
                 nodes.iter().max_by(|a, b| a.configurations.total_cmp(&b.configurations))

@@ -25,6 +25,17 @@ pub(super) fn node_name(node: &TreeNode) -> String {
     format!("{{{}}}", node.variables.iter().cloned().chain(hidden).collect::<Vec<_>>().join(", "))
 }
 
+/// The number of variables in the largest node.
+pub(super) fn width(nodes: &[TreeNode]) -> usize {
+    nodes.iter().map(|node| node.variables.len() + node.hidden).max().unwrap_or(0)
+}
+
+/// A node's first few beliefs, and words for the rest if there are more.
+fn beliefs(node: &TreeNode) -> (&[String], Option<String>) {
+    let (shown, rest) = node.beliefs.split_at(node.beliefs.len().min(8));
+    (shown, (!rest.is_empty()).then(|| format!("and {} more", rest.len())))
+}
+
 fn text(out: &mut impl Write, nodes: &[TreeNode]) -> io::Result<()> {
     let mut last_child = vec![0; nodes.len()];
     nodes.iter().enumerate().for_each(|(index, node)| {
@@ -47,9 +58,9 @@ fn text(out: &mut impl Write, nodes: &[TreeNode]) -> io::Result<()> {
         }
         line += &node_name(node);
         if !node.beliefs.is_empty() {
-            let rest = node.beliefs.len().saturating_sub(8);
-            line += &format!("  ← {}", node.beliefs[..node.beliefs.len() - rest].join(", "));
-            line.extend((rest > 0).then(|| format!(" and {rest} more")));
+            let (shown, more) = beliefs(node);
+            line += &format!("  ← {}", shown.join(", "));
+            line.extend(more.map(|more| format!(" {more}")));
         }
         writeln!(out, "{}", printable(&line))?;
     }
@@ -57,7 +68,7 @@ fn text(out: &mut impl Write, nodes: &[TreeNode]) -> io::Result<()> {
 }
 
 fn as_json<W: Write>(out: &mut W, nodes: &[TreeNode]) -> io::Result<()> {
-    let width = nodes.iter().map(|node| node.variables.len() + node.hidden).max().unwrap_or(0);
+    let width = width(nodes);
     write!(out, r#"{{"root":0,"width":{width},"nodes":"#)?;
     crate::output::json::list(out, nodes.iter().enumerate(), |out, (id, node)| {
         let TreeNode { variables, hidden, configurations, beliefs, parent, .. } = node;
@@ -76,13 +87,8 @@ fn dot(out: &mut impl Write, nodes: &[TreeNode]) -> io::Result<()> {
     };
     writeln!(out, "graph markov_tree {{\n  node [shape=box, style=rounded];")?;
     for (index, node) in nodes.iter().enumerate() {
-        let rest = node.beliefs.len().saturating_sub(8);
-        let beliefs = node
-            .beliefs
-            .iter()
-            .take(8)
-            .cloned()
-            .chain((rest > 0).then(|| format!("and {rest} more")));
+        let (shown, more) = beliefs(node);
+        let beliefs = shown.iter().cloned().chain(more);
         let lines: Vec<String> =
             std::iter::once(node_name(node)).chain(beliefs).map(|line| escaped(&line)).collect();
         writeln!(out, "  n{index} [label=\"{}\"];", lines.join("\\n"))?;

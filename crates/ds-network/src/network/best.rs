@@ -60,12 +60,7 @@ impl Network {
                 Err(conflict @ Error::Conflict(_)) => conflict,
                 _ => self.describe(Stop::Conflict),
             }),
-            Err(stop) => Err(match self.describe(stop) {
-                Error::Limit(refusal) => {
-                    Error::Limit(crate::Refusal { approximation_may_help: false, ..refusal })
-                }
-                other => other,
-            }),
+            Err(stop) => Err(self.describe(stop).without_approximation()),
         }
     }
 

@@ -8,7 +8,7 @@ use crate::limits::MAX_STATES;
 use crate::names::quoted;
 use crate::plan::Stop;
 use crate::source::Source;
-use crate::{Diagnostic, Error, Marginal, Query, Refusal, Resource};
+use crate::{Diagnostic, Error, Marginal, Query, Resource};
 
 /// All the evidence combined by one [`Rule`], on the union of its variables.
 #[derive(Clone, Debug)]
@@ -73,12 +73,7 @@ impl Network {
             }
             Err(cause) => self.describe(Stop::at(&scope, cause)),
         };
-        Err(match error {
-            Error::Limit(refusal) => {
-                Error::Limit(Refusal { approximation_may_help: false, ..refusal })
-            }
-            other => other,
-        })
+        Err(error.without_approximation())
     }
 
     /// A source as one mass function on its own variables.

@@ -87,10 +87,7 @@ impl<'a> Document<'a> {
             None => problems.into_iter().map(|problem| self.described(problem)).collect(),
         };
         if let Some(resource) = refusal {
-            let Diagnostic { message, place, .. } = diagnostics.swap_remove(0);
-            let place =
-                place.map(|place| format!("{}:{}:{}: ", place.file, place.line, place.column));
-            return Err(Error::limit(resource, place.unwrap_or_default() + &message));
+            return Err(Error::limit_at(resource, diagnostics.swap_remove(0)));
         }
         if diagnostics.len() >= MAX_DIAGNOSTICS {
             diagnostics

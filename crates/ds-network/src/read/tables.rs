@@ -33,12 +33,9 @@ impl Fault {
 
     pub(super) fn within(self, file: &str, text: &str) -> Error {
         let diagnostic = self.0.within(file, text);
-        match (self.1, &diagnostic.place) {
-            (Some(resource), Some(place)) => Error::limit(
-                resource,
-                format!("{file}:{}:{}: {}", place.line, place.column, diagnostic.message),
-            ),
-            _ => diagnostic.into(),
+        match self.1 {
+            Some(resource) => Error::limit_at(resource, diagnostic),
+            None => diagnostic.into(),
         }
     }
 }
@@ -77,14 +74,7 @@ pub(super) fn reserve(
 
 /// The table whose `values` run through `scope` with its last variable fastest.
 pub(super) fn source(name: &str, variables: &Variables, scope: &[VarId], values: &[f64]) -> Source {
-    let stride = |id| {
-        scope
-            .iter()
-            .rev()
-            .take_while(|&&other| other != id)
-            .map(|&faster| variables[faster].size() as usize)
-            .product()
-    };
+    let stride = |id| variables.stride(scope, id);
     let frame = variables.frame(scope.iter().copied());
     let ordered = frame.offsets(stride).map(|offset| values[offset]).collect();
     let table = Potential::new(frame, ordered).expect("the entries were counted and checked");
