@@ -256,7 +256,7 @@ impl Valuation for Bounded {
         // The limit on terms is about what is stored, which `keep` bounds, not about this step.
         let mut limits = budget.left();
         limits.terms = usize::MAX;
-        let mut step = Budget::new(limits);
+        let mut step = budget.part(limits);
         let result = if a.focal_count().saturating_mul(b.focal_count()) <= pairs {
             a.combine_marginalize(b, &onto, &mut step)
         } else {

@@ -203,6 +203,19 @@ impl MassFunction {
         }
     }
 
+    /// The same mass function about other variables: those of `frame`, which stand for this one's
+    /// in ascending order.
+    ///
+    /// # Errors
+    /// [`Error::FrameMismatch`] unless each has as many states as the one that it stands for.
+    pub fn renumbered(&self, frame: &Frame) -> Result<Self, Error> {
+        let states = |(_, states)| states;
+        if !frame.variables().map(states).eq(self.frame.variables().map(states)) {
+            return Err(Error::FrameMismatch);
+        }
+        Ok(Self { frame: frame.clone(), ..self.clone() })
+    }
+
     /// Shafer's discounting: the source is trusted with probability `reliability`, and otherwise
     /// says nothing.
     ///

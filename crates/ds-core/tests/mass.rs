@@ -135,3 +135,12 @@ fn bounds_hold_the_exact_values_and_close_on_them() {
         }
     }
 }
+
+#[test]
+fn renumbering_keeps_the_sets_and_needs_the_same_shape() {
+    let mass = MassFunction::new(&frame(&[(0, 2), (5, 3)]), [([1, 4], 0.25)]).unwrap();
+    let other = frame(&[(2, 2), (3, 3)]);
+    let event = ConfigSet::new(&other, [1, 4]).unwrap();
+    assert_eq!(mass.renumbered(&other).unwrap().mass(&event), Ok(0.25));
+    assert_eq!(mass.renumbered(&frame(&[(2, 3), (3, 2)])).err(), Some(Error::FrameMismatch));
+}

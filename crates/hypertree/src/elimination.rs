@@ -46,6 +46,20 @@ impl Elimination {
         seed: u64,
         limit: f64,
     ) -> Result<Self, Error> {
+        Self::search_until(graph, heuristic, seed, limit, &|| false)
+    }
+
+    /// As [`search`](Self::search), asking `stop` at every step whether to give up.
+    ///
+    /// # Errors
+    /// As `search`, and [`Error::Stopped`].
+    pub fn search_until(
+        graph: &Hypergraph,
+        heuristic: Heuristic,
+        seed: u64,
+        limit: f64,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
         let mut primal = Primal::new(graph, heuristic == Heuristic::WeightedMinFill);
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut noise = |_| if seed == 0 { 0 } else { rng.u64(..256) };
@@ -63,6 +77,9 @@ impl Elimination {
         let mut elimination = Self::empty(graph);
         while elimination.order.len() < graph.sizes().len() {
             let Some(entry @ Reverse((.., v))) = queue.pop() else { break };
+            if stop() {
+                return Err(Error::Stopped);
+            }
             if primal.is_eliminated(v) || entry != score(&primal, v) {
                 continue;
             }
@@ -84,9 +101,25 @@ impl Elimination {
         order: impl IntoIterator<Item = VarId>,
         limit: f64,
     ) -> Result<Self, Error> {
+        Self::in_order_until(graph, order, limit, &|| false)
+    }
+
+    /// As [`in_order`](Self::in_order), asking `stop` at every step whether to give up.
+    ///
+    /// # Errors
+    /// As `in_order`, and [`Error::Stopped`].
+    pub fn in_order_until(
+        graph: &Hypergraph,
+        order: impl IntoIterator<Item = VarId>,
+        limit: f64,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
         let mut primal = Primal::new(graph, false);
         let mut elimination = Self::empty(graph);
         for v in order {
+            if stop() {
+                return Err(Error::Stopped);
+            }
             if v.index() >= graph.sizes().len() || primal.is_eliminated(v) {
                 return Err(Error::NotAnOrder);
             }

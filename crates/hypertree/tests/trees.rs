@@ -120,3 +120,14 @@ fn configurations_are_numbered_with_the_last_variable_fastest() {
     assert_eq!(projected, [0, 1, 2, 0, 1, 2]);
     assert!(frame.union(&Frame::new([(VarId(7), 4)]).unwrap()).is_err());
 }
+
+#[test]
+fn an_elimination_stops_when_it_is_told_to() {
+    let graph = binary_graph(4, [[0, 1], [1, 2], [2, 3]]);
+    for stop in [false, true] {
+        let greedy = Elimination::search_until(&graph, Heuristic::MinFill, 0, 8.0, &|| stop);
+        let given = Elimination::in_order_until(&graph, graph.variables(), 8.0, &|| stop);
+        assert_eq!(greedy.err(), stop.then_some(Error::Stopped));
+        assert_eq!(given.err(), stop.then_some(Error::Stopped));
+    }
+}

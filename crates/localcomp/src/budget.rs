@@ -2,6 +2,8 @@
 
 use std::ops::AddAssign;
 
+use crate::Cancel;
+
 /// What a propagation may use. The default is no limit at all.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -20,7 +22,7 @@ impl Default for Limits {
     }
 }
 
-/// The limit that an operation would pass.
+/// Why a [`Budget`] says no.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Exceeded {
@@ -33,6 +35,9 @@ pub enum Exceeded {
     /// [`Limits::work`], with the steps that were asked for.
     #[error("{0} more steps would pass the limit on work")]
     Work(u64),
+    /// Its [`Cancel`] is on.
+    #[error("the work was cancelled")]
+    Cancelled,
 }
 
 /// Operations done so far.
@@ -63,12 +68,38 @@ impl AddAssign for Counts {
 pub struct Budget {
     pub(crate) left: Limits,
     pub(crate) counts: Counts,
+    cancel: Option<Cancel>,
 }
 
 impl Budget {
     /// A budget of which nothing is spent.
     pub fn new(limits: Limits) -> Self {
-        Self { left: limits, counts: Counts::default() }
+        Self { left: limits, counts: Counts::default(), cancel: None }
+    }
+
+    /// The same budget, which refuses everything while `cancel` is on.
+    #[must_use]
+    pub fn with_cancel(self, cancel: Option<Cancel>) -> Self {
+        Self { cancel, ..self }
+    }
+
+    /// A budget for one part of the work: it has other limits, and is cancelled with this one.
+    #[must_use]
+    pub fn part(&self, limits: Limits) -> Self {
+        Self::new(limits).with_cancel(self.cancel.clone())
+    }
+
+    /// Asks whether to go on. A long operation should ask every few milliseconds;
+    /// [`allow`](Self::allow) and [`spend`](Self::spend) ask too.
+    ///
+    /// # Errors
+    /// [`Exceeded::Cancelled`].
+    #[inline]
+    pub fn poll(&self) -> Result<(), Exceeded> {
+        match &self.cancel {
+            Some(cancel) if cancel.is_cancelled() => Err(Exceeded::Cancelled),
+            _ => Ok(()),
+        }
     }
 
     /// The memory and work that are left, and the limit on terms.
@@ -87,6 +118,7 @@ impl Budget {
     /// The limit that says no.
     #[inline]
     pub fn allow(&self, bytes: usize, terms: usize) -> Result<(), Exceeded> {
+        self.poll()?;
         if terms > self.left.terms {
             Err(Exceeded::Terms(terms))
         } else if bytes > self.left.memory {
@@ -99,9 +131,10 @@ impl Budget {
     /// Pays for work that is about to be done on `pairs` pairs of terms.
     ///
     /// # Errors
-    /// [`Exceeded::Work`], in which case nothing is spent.
+    /// [`Exceeded::Work`] or [`Exceeded::Cancelled`], in which case nothing is spent.
     #[inline]
     pub fn spend(&mut self, work: u64, pairs: u64) -> Result<(), Exceeded> {
+        self.poll()?;
         self.left.work = self.left.work.checked_sub(work).ok_or(Exceeded::Work(work))?;
         self.counts.work += work;
         self.counts.pairs += pairs;

@@ -39,6 +39,7 @@
 //! ```
 
 mod budget;
+mod cancel;
 mod engine;
 mod error;
 pub mod laws;
@@ -49,6 +50,7 @@ pub mod tutorial;
 mod valuation;
 
 pub use budget::{Budget, Counts, Exceeded, Limits};
+pub use cancel::Cancel;
 pub use engine::{Engine, PriorId};
 pub use error::Error;
 pub use hypertree::{self, Heuristic, Hypergraph, MarkovTree, NodeId, RootedTree, Scope, VarId};

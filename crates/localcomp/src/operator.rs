@@ -75,7 +75,7 @@ impl Operator<'_> {
         match value {
             Some(value) if !value.scope().is_subset(onto) => {
                 self.budget.counts.marginalizations += 1;
-                self.hold(value.marginalize(&value.scope().intersection(onto)))
+                self.hold(value.marginalize_within(&value.scope().intersection(onto), self.budget))
             }
             _ => Ok(Held::shared(value)),
         }

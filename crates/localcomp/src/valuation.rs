@@ -63,6 +63,16 @@ pub trait Valuation: Sized + Send + Sync {
         if joint.scope() == onto { Ok(joint) } else { joint.marginalize(onto) }
     }
 
+    /// As [`marginalize`](Self::marginalize). The engine does every marginalization that is not
+    /// fused through this method. Override it to ask `budget` during costly work.
+    ///
+    /// # Errors
+    /// As `marginalize`, and as the algebra sees fit when the budget refuses.
+    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Self::Error> {
+        let _ = budget;
+        self.marginalize(onto)
+    }
+
     /// Whether combining with this adds variables and nothing else, so that it can be skipped.
     fn is_neutral(&self) -> bool {
         false

@@ -332,3 +332,21 @@ fn a_deep_chain_and_a_wide_star_need_little_stack() {
         small_stack.spawn(move || propagate(fanout)).unwrap().join().unwrap();
     }
 }
+
+#[test]
+fn a_cancelled_query_fails_and_the_next_one_is_whole() {
+    let mut graph = Hypergraph::new([2; 3]);
+    graph.add_edge(Scope::of([0, 1])).unwrap();
+    graph.add_edge(Scope::of([1, 2])).unwrap();
+    let mut engine = Engine::new(MarkovTree::new(&graph, Heuristic::MinFill).rooted());
+    for edge in graph.edges() {
+        engine.add_prior(Tally::<false>(edge.clone(), 1)).unwrap();
+    }
+    let cancel = localcomp::Cancel::default();
+    engine.set_cancel(Some(cancel.clone()));
+    cancel.cancel();
+    let stopped = engine.marginal(&Scope::of([0]));
+    assert!(matches!(stopped, Err(Error::Limit { cause: localcomp::Exceeded::Cancelled, .. })));
+    cancel.reset();
+    assert_eq!(engine.marginal(&Scope::of([0])).unwrap().unwrap().1, 2);
+}

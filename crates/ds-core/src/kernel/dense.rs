@@ -70,7 +70,7 @@ pub(super) fn run<W: Weight>(
     budget.allow(fixed, 1)?;
     let mut left = budget.left();
     left.memory -= fixed;
-    let budget = Budget::new(left);
+    let budget = budget.part(left);
 
     let mut extended: SmallVec<[u64; 32]> = smallvec![0; layout.width * column_count];
     let (source, extension) = (words(columns), Extension::new(columns.frame, &layout));

@@ -15,7 +15,7 @@ use std::fmt;
 use hypertree::{NodeId, RootedTree, Scope};
 
 use crate::operator::check_covers;
-use crate::{Budget, Counts, Error, Limits, Marginal, Progress, Valuation};
+use crate::{Budget, Cancel, Counts, Error, Limits, Marginal, Progress, Valuation};
 use agenda::Agenda;
 use cache::Cache;
 use priors::Pools;
@@ -36,6 +36,7 @@ pub struct Engine<V> {
     limits: Limits,
     counts: Counts,
     progress: Option<Progress>,
+    cancel: Option<Cancel>,
     parallel: bool,
     thrifty: bool,
 }
@@ -51,6 +52,7 @@ impl<V: Valuation> Engine<V> {
             limits: Limits::default(),
             counts: Counts::default(),
             progress: None,
+            cancel: None,
             parallel: true,
             thrifty: false,
         }
@@ -84,6 +86,11 @@ impl<V: Valuation> Engine<V> {
     /// Reports each later query's steps to `progress`.
     pub fn set_progress(&mut self, progress: Progress) {
         self.progress = Some(progress);
+    }
+
+    /// Makes later queries stop while `cancel` is on. What they have finished by then is kept.
+    pub fn set_cancel(&mut self, cancel: Option<Cancel>) {
+        self.cancel = cancel;
     }
 
     /// Whether subtrees may run on other threads, as they do by default. Turn it off when each
@@ -164,7 +171,7 @@ impl<V: Valuation> Engine<V> {
         thrifty: bool,
     ) -> Result<(), Error<V::Error>> {
         let agenda = Agenda::new(&mut self.cache, targets);
-        let mut budget = Budget::new(self.limits);
+        let mut budget = Budget::new(self.limits).with_cancel(self.cancel.clone());
         let threads = if self.parallel { rayon::current_num_threads() } else { 1 };
         let run = run::Run { agenda: &agenda, memory: self.limits.memory, threads, thrifty };
         let outcome = run.all(&mut self.cache, &mut budget, self.progress.as_ref());

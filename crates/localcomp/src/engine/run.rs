@@ -73,7 +73,7 @@ impl Run<'_> {
         share.work /= jobs.len() as u64;
 
         let job = |steps: &[&'s [Item<'s>]]| {
-            let (mut budget, mut writes) = (Budget::new(share), Vec::<Write<V>>::new());
+            let (mut budget, mut writes) = (budget.part(share), Vec::<Write<V>>::new());
             for (finished, items) in steps.iter().enumerate() {
                 let (before, written) = (budget.clone(), writes.len());
                 if Step::run(cache, items, &mut budget, &mut writes).is_err() {
