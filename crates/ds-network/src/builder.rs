@@ -5,8 +5,9 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Deserializer};
 
-use crate::read::{Document, Value};
+use crate::compile::Sources;
 use crate::{Error, Limits, Model};
+use ds_formats::{Document, Value};
 
 type Entries = Vec<(Cow<'static, str>, Value<'static>)>;
 
@@ -191,7 +192,9 @@ impl ModelBuilder {
             ("belief".into(), Value::List(self.beliefs)),
         ];
         entries.extend(self.name.map(|name| ("name".into(), name)));
-        Document::built(Value::Table(entries)).model(&Limits::default())
+        let mut sources = Sources::new(Default::default(), Limits::default().memory);
+        let description = Document::built(Value::Table(entries)).model(&mut sources)?;
+        Ok(Model::new(description, sources))
     }
 
     fn declare(mut self, name: &str, states: Value<'static>) -> Self {

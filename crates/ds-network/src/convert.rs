@@ -1,13 +1,11 @@
-//! Writing the model schema as TOML or JSON, laid out as a person would.
+//! A model file in the other of our two formats.
 
-use std::borrow::Cow;
 use std::path::Path;
 
-use crate::read::{Document, Value, read_text};
-use crate::{Diagnostic, Error, Format, Limits};
+use ds_formats::{Diagnostic, Document, Error, Format, Value, Warning, read_text, write};
 
-/// A list of tables longer than this gets a line for each.
-const LINE: usize = 90;
+use crate::compile::Sources;
+use crate::limits::Limits;
 
 /// The text of a TOML or JSON model file in either of those formats. Order, fractions and every
 /// digit are kept; comments are not. An evidence file is converted too, but cannot be checked.
@@ -15,135 +13,41 @@ const LINE: usize = 90;
 /// # Errors
 /// If the file has mistakes, or either format is another.
 pub fn convert(path: impl AsRef<Path>, to: Format, limits: &Limits) -> Result<String, Error> {
+    Ok(convert_with_warnings(path, to, limits)?.0)
+}
+
+/// As [`convert`], with what deserves a look in the file.
+///
+/// # Errors
+/// As `convert`.
+pub fn convert_with_warnings(
+    path: impl AsRef<Path>,
+    to: Format,
+    limits: &Limits,
+) -> Result<(String, Vec<Warning>), Error> {
     let path = path.as_ref();
     let from = Format::of(path)?;
     if [from, to].iter().any(|format| !matches!(format, Format::Toml | Format::Json)) {
         let unsupported = Diagnostic::new("only TOML and JSON files can be converted");
         return Err(unsupported.with_help("BIF and UAI files are read as they are").into());
     }
-    let (file, text) = (path.display().to_string(), read_text(path, limits)?);
+    let (file, text) = (path.display().to_string(), read_text(path, limits.memory)?);
     let document = Document::parse(&file, &text, from)?;
-    let value = document.value.to_static();
-    let is_evidence = matches!(&value, Value::Table(top) if is_plain(&value) && top.iter().any(|(key, _)| key == "belief")
-        && top.iter().all(|(key, _)| ["belief", "name", "format", "$schema"].contains(&&**key)));
-    if !is_evidence {
-        document.model(limits)?;
+    let value = document.value().to_static();
+    let written = write(&value, to);
+    if written.is_ok() && is_evidence(&value) {
+        return Ok((written?, document.warnings()));
     }
-    Ok(if to == Format::Json { json(&value, 0) + "\n" } else { toml(&value) })
+    let room = limits.memory.saturating_sub(text.len());
+    let description = document.model(&mut Sources::new(Default::default(), room))?;
+    Ok((written?, description.warnings))
 }
 
-/// Whether both formats can write all of it.
-fn is_plain(value: &Value<'_>) -> bool {
-    match value {
-        Value::Other(_) | Value::Unparsed(_) => false,
-        Value::Float(number) => number.is_finite(),
-        Value::List(items) => items.iter().all(is_plain),
-        Value::Table(entries) => entries.iter().all(|(_, value)| is_plain(value)),
-        Value::Bool(_) | Value::Integer(_) | Value::Text(_) => true,
-    }
-}
-
-/// JSON's escapes are TOML's too, but TOML also forbids the delete character.
-fn string(text: &str) -> String {
-    serde_json::Value::from(text).to_string().replace('\x7f', "\\u007f")
-}
-
-fn entry(key: &str, value: &str, format: Format) -> String {
-    let is_bare = !key.is_empty()
-        && key.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-".contains(&byte));
-    match format {
-        Format::Json => format!("{}: {value}", string(key)),
-        _ => format!("{} = {value}", if is_bare { Cow::from(key) } else { string(key).into() }),
-    }
-}
-
-fn inline(value: &Value<'_>, format: Format) -> String {
-    match value {
-        Value::Bool(value) => value.to_string(),
-        Value::Integer(value) => value.to_string(),
-        Value::Float(value) => format!("{value:?}"),
-        Value::Text(text) => string(text),
-        Value::List(items) => format!(
-            "[{}]",
-            items.iter().map(|item| inline(item, format)).collect::<Vec<_>>().join(", ")
-        ),
-        Value::Table(entries) => {
-            let entries: Vec<_> = entries
-                .iter()
-                .map(|(key, value)| entry(key, &inline(value, format), format))
-                .collect();
-            format!("{{ {} }}", entries.join(", "))
-        }
-        Value::Other(description) => string(description),
-        Value::Unparsed(_) => inline(&value.to_static(), format),
-    }
-}
-
-fn json(value: &Value<'_>, depth: usize) -> String {
-    let (brackets, lines): (_, Vec<_>) = match value {
-        Value::Table(entries)
-            if depth < 3 && !entries.iter().any(|(key, _)| key == "from" && depth == 2) =>
-        {
-            (
-                ['{', '}'],
-                entries
-                    .iter()
-                    .map(|(key, value)| entry(key, &json(value, depth + 1), Format::Json))
-                    .collect(),
-            )
-        }
-        Value::List(items) if depth < 4 && matches!(items[..], [Value::Table(_), ..]) => {
-            (['[', ']'], items.iter().map(|item| json(item, depth + 1)).collect())
-        }
-        _ => return inline(value, Format::Json),
-    };
-    let indent = "  ".repeat(depth);
-    format!(
-        "{}\n{indent}  {}\n{indent}{}",
-        brackets[0],
-        lines.join(&format!(",\n{indent}  ")),
-        brackets[1]
-    )
-}
-
-fn toml_lines(entries: &[(Cow<'_, str>, Value<'_>)]) -> String {
-    let line = |(key, value): &(Cow<'_, str>, Value<'_>)| {
-        let text = match (inline(value, Format::Toml), value) {
-            (long, Value::List(items))
-                if long.len() > LINE && matches!(items[0], Value::Table(_)) =>
-            {
-                let rows: String = items
-                    .iter()
-                    .map(|item| format!("  {},\n", inline(item, Format::Toml)))
-                    .collect();
-                format!("[\n{rows}]")
-            }
-            (short, _) => short,
-        };
-        entry(key, &text, Format::Toml) + "\n"
-    };
-    entries.iter().map(line).collect()
-}
-
-pub(crate) fn toml(document: &Value<'_>) -> String {
-    let Value::Table(entries) = document else { return String::new() };
-    let (mut head, mut sections) = (String::new(), String::new());
-    for pair @ (key, value) in entries {
-        match value {
-            Value::Table(entries) if key == "variables" => {
-                sections += &format!("\n[variables]\n{}", toml_lines(entries))
-            }
-            Value::List(items)
-                if key == "belief" && items.iter().all(|item| matches!(item, Value::Table(_))) =>
-            {
-                for item in items {
-                    if let Value::Table(entries) = item {
-                        sections += &format!("\n[[belief]]\n{}", toml_lines(entries));
-                    }
-                }
-            }
-            _ => head += &toml_lines(std::slice::from_ref(pair)),
-        }
-    }
-    (head + &sections).trim_start().to_owned()
+fn is_evidence(document: &Value<'_>) -> bool {
+    const CONTENT: [&str; 3] = ["belief", "remove", "observe"];
+    const OTHER: [&str; 3] = ["name", "format", "$schema"];
+    let Value::Table(entries) = document else { return false };
+    let keys = || entries.iter().map(|(key, _)| &**key);
+    keys().any(|key| CONTENT.contains(&key))
+        && keys().all(|key| CONTENT.contains(&key) || OTHER.contains(&key))
 }

@@ -25,42 +25,33 @@
 //! algebra, and after an edit computes only what has changed. It runs on the current rayon pool.
 
 mod builder;
+mod compile;
 mod convert;
-mod diagnostic;
-mod error;
 mod evidence;
 mod factor;
-mod formula;
 mod inference;
 mod limits;
 mod marginal;
 mod model;
-mod names;
 mod network;
 mod options;
 mod plan;
-mod read;
 mod source;
-mod statement;
-mod variables;
 
 pub use builder::{Belief, ModelBuilder};
-pub use convert::convert;
-pub use diagnostic::{Diagnostic, Place};
+pub use convert::{convert, convert_with_warnings};
 pub use ds_core::{Bounds, Rule};
-pub use error::{Conflict, Error, Refusal, Resource};
+pub use ds_formats::names::{near_miss, normalized, printable};
+pub use ds_formats::{
+    Conflict, Decoder, Diagnostic, Error, Format, JSON_SCHEMA, Place, Refusal, Resource, Variable,
+    Warning, WarningKind,
+};
 pub use inference::{Answer, Inference, Query, Stats};
 pub use limits::Limits;
 pub use localcomp::Progress;
 pub use marginal::{Degrees, Marginal};
 pub use model::Model;
-pub use names::{near_miss, normalized, printable};
 pub use network::{
     Best, Combination, Explanation, Network, Outcome, Snapshot, Structure, TreeNode,
 };
 pub use options::{Options, Schedule};
-pub use read::{Decoder, Format};
-pub use variables::Variable;
-
-/// The JSON Schema of model and evidence files, with which editors complete and check them.
-pub const JSON_SCHEMA: &str = include_str!("../model.schema.json");

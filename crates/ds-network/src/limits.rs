@@ -1,16 +1,7 @@
-//! What a network may use, and the fixed limits on its input.
+//! What a network may use.
 
 use std::fs;
 use std::sync::LazyLock;
-
-pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;
-/// TOML's parser takes many times a file's size, and a gzip file can hide a thousandfold.
-pub(crate) const MAX_TOML_OR_GZIP_BYTES: u64 = 512 << 20;
-/// States of a variable, and configurations in a joint marginal.
-pub(crate) const MAX_STATES: u32 = 1 << 24;
-pub(crate) const MAX_FORMULA_DEPTH: usize = 256;
-/// Reading stops after this many mistakes.
-pub(crate) const MAX_DIAGNOSTICS: usize = 500;
 
 /// What loading and each query may use. Past a limit, the work is refused.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,12 +52,4 @@ fn machine_memory() -> Option<usize> {
     let machine = number_after("/proc/meminfo", "MemTotal:").map(|kib| kib.saturating_mul(1024));
     let address_space = number_after("/proc/self/limits", "Max address space");
     files.iter().filter_map(|file| number_after(file, "")).chain(machine).chain(address_space).min()
-}
-
-/// A number of bytes for people.
-pub(crate) fn bytes(count: f64) -> String {
-    let units = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB"];
-    let power = ((count.max(1.0).log2() / 10.0) as usize).min(units.len() - 1);
-    let value = count / 1024_f64.powi(power as i32);
-    format!("{value:.*} {}", usize::from(power > 0 && value.fract() != 0.0), units[power])
 }

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::Variable;
 use crate::factor::{Factor, from_table_error};
-use crate::variables::Variables;
+use ds_formats::Variables;
 
 /// The degrees of belief in one state, or in one configuration of a joint marginal.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -200,7 +200,7 @@ impl Marginal {
         let mut states = states.into_iter();
         let configuration = self.variables().try_fold(0, |number, variable| {
             Some(
-                number * variable.size() as usize
+                number * variable.states().len()
                     + variable.position(&states.next()?.to_string())?,
             )
         })?;
@@ -210,9 +210,10 @@ impl Marginal {
     /// A configuration's state of each variable.
     pub fn label(&self, configuration: usize) -> impl Iterator<Item = Cow<'_, str>> {
         let mut stride = self.supports.len();
-        self.variables().map(move |variable| {
-            stride /= variable.size() as usize;
-            variable.state_name((configuration / stride % variable.size() as usize) as u32)
+        self.order.iter().map(move |&id| {
+            let size = self.variables.size(id) as usize;
+            stride /= size;
+            self.variables.state_name(id, (configuration / stride % size) as u32)
         })
     }
 

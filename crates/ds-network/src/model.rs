@@ -3,10 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use ds_formats::{Description, Table, Variables, read_model, read_observation, read_text};
+use potentials::Potential;
+
+use crate::compile::Sources;
 use crate::evidence::Evidence;
-use crate::source::{Hidden, Source};
-use crate::variables::Variables;
-use crate::{Error, Format, Limits, ModelBuilder, Variable, read};
+use crate::source::{Kind, Source};
+use crate::{Error, Format, Limits, ModelBuilder, Variable};
 
 /// Variables and beliefs, checked and compiled. Put it in a [`Network`](crate::Network) to use it.
 #[derive(Clone, Debug)]
@@ -19,23 +22,29 @@ pub struct Model {
 }
 
 impl Model {
-    pub(crate) fn new(
-        name: Option<String>,
-        variables: Variables,
-        sources: impl IntoIterator<Item = Source>,
-        hidden: Hidden,
-    ) -> Self {
-        let evidence = Evidence::new(sources, hidden);
+    pub(crate) fn new(description: Description, mut sources: Sources) -> Self {
+        let table = |Table { name, frame, values, .. }| {
+            let scope = frame.scope().clone();
+            let table = Potential::new(frame, values).expect("the reader has checked the entries");
+            Source::new(Kind::Table { name }, scope, [table])
+        };
+        let beliefs = sources.done.into_iter().map(|(source, _)| source);
+        sources.hidden.end = sources.hidden.end.max(description.variables.count() as u32);
+        let evidence =
+            Evidence::new(beliefs.chain(description.tables.into_iter().map(table)), sources.hidden);
         Self {
-            name,
-            variables: Arc::new(variables),
-            normalized_with: Some(evidence.tables),
+            name: description.name,
+            variables: Arc::new(description.variables),
+            normalized_with: (!description.unnormalized).then_some(evidence.tables),
             evidence,
         }
     }
 
-    pub(crate) fn unnormalized(self) -> Self {
-        Self { normalized_with: None, ..self }
+    fn read(file: &str, text: &str, format: Format, limits: &Limits) -> Result<Self, Error> {
+        let mut sources =
+            Sources::new(Default::default(), limits.memory.saturating_sub(text.len()));
+        let description = read_model(file, text, format, &mut sources)?;
+        Ok(Self::new(description, sources))
     }
 
     /// Starts a model in Rust. It means the same as a file with the same entries.
@@ -58,7 +67,7 @@ impl Model {
     pub fn load_within(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, Error> {
         let path = path.as_ref();
         let format = Format::of(path)?;
-        read::model(&path.display().to_string(), &read::read_text(path, limits)?, format, limits)
+        Self::read(&path.display().to_string(), &read_text(path, limits.memory)?, format, limits)
     }
 
     /// Reads a model from text. Errors call it `model`.
@@ -66,7 +75,7 @@ impl Model {
     /// # Errors
     /// As [`load`](Self::load).
     pub fn parse(text: &str, format: Format) -> Result<Self, Error> {
-        read::model("model", text.trim_start_matches('\u{feff}'), format, &Limits::default())
+        Self::read("model", text.trim_start_matches('\u{feff}'), format, &Limits::default())
     }
 
     /// The title that the model gives itself.
@@ -76,7 +85,7 @@ impl Model {
 
     /// The variables, in the order they were declared.
     pub fn variables(&self) -> &[Variable] {
-        &self.variables.list
+        self.variables.all()
     }
 
     /// The variable of this name.
@@ -108,31 +117,6 @@ impl Model {
     /// # Errors
     /// If there is no such variable or state.
     pub fn parse_observation(&self, text: &str) -> Result<(String, Vec<String>), Error> {
-        let splits = || text.match_indices('=').map(|(at, _)| (&text[..at], &text[at + 1..]));
-        let known = |name: &str| self.has_variable(name);
-        let found = splits().find(|(name, _)| known(name));
-        let Some((name, states)) = found.or_else(|| {
-            splits()
-                .map(|(name, states)| (name.trim(), states))
-                .min_by_key(|(name, _)| !known(name))
-        }) else {
-            let unclear = crate::Diagnostic::new(format!(
-                "{} is not an observation",
-                crate::names::quoted(text)
-            ));
-            return Err(unclear
-                .with_help("write VAR=STATE, or VAR=STATE|STATE for one of several")
-                .into());
-        };
-        let variable = self.variable(name)?;
-        let state = |text: &str| {
-            let state = variable.find(text).map_or_else(|| variable.state(text.trim()), Ok)?;
-            Ok(variable.state_name(state).into_owned())
-        };
-        let states = match state(states) {
-            Ok(whole) => vec![whole],
-            Err(_) => states.split('|').map(state).collect::<Result<_, Error>>()?,
-        };
-        Ok((variable.name().to_owned(), states))
+        Ok(read_observation(text, &self.variables)?)
     }
 }

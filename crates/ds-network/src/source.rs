@@ -8,8 +8,8 @@ use localcomp::Valuation;
 use smallvec::SmallVec;
 
 use crate::factor::Factor;
-use crate::read::Value;
-use crate::variables::Variables;
+use ds_formats::Value;
+use ds_formats::Variables;
 
 #[derive(Debug)]
 pub(crate) enum Kind {
@@ -29,7 +29,7 @@ pub(crate) struct Source {
     /// The model's variables that it is about.
     pub(crate) scope: Scope,
     pub(crate) parts: SmallVec<[Arc<Factor>; 1]>,
-    /// As [`Compiled::has_selector`](crate::statement::Compiled::has_selector).
+    /// Whether some hidden variable is a free choice, and not a function of the others.
     pub(crate) has_selector: bool,
 }
 
@@ -72,7 +72,7 @@ impl Source {
 
     pub(crate) fn hidden(&self, variables: &Variables) -> Scope {
         let all = self.parts.iter().flat_map(|part| part.scope().iter().copied());
-        all.filter(|id| id.index() >= variables.len()).collect()
+        all.filter(|id| id.index() >= variables.count()).collect()
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -89,10 +89,6 @@ pub(crate) struct Hidden {
 }
 
 impl Hidden {
-    pub(crate) fn after(variables: &Variables) -> Self {
-        Self { end: variables.len() as u32, free: Vec::new() }
-    }
-
     pub(crate) fn fresh(&mut self) -> VarId {
         self.free.pop().unwrap_or_else(|| {
             self.end += 1;

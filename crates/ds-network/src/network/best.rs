@@ -12,9 +12,9 @@ use potentials::{MinPlus, Table};
 
 use super::Network;
 use crate::factor::{Factor, from_table_error};
-use crate::names::quoted;
 use crate::plan::{Stop, cheapest_order};
 use crate::{Error, Query, Resource};
+use ds_formats::names::quoted;
 
 /// A configuration of all the variables that has the highest plausibility.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,12 +42,12 @@ impl Network {
             let message = format!(
                 "{name} has too many formulas on different variables for its contour function to fit in a table"
             );
-            return Err(Error::limit(Resource::Size, message));
+            return Err(Error::Limit(crate::Refusal::new(Resource::Size, message)));
         }
         match self.cheapest_configuration() {
             Ok((states, cost)) => {
                 let state = |id: VarId| {
-                    variables[id].state_name(states.get(&id).copied().unwrap_or(0)).into_owned()
+                    variables.state_name(id, states.get(&id).copied().unwrap_or(0)).into_owned()
                 };
                 let configuration = variables
                     .ids()
@@ -60,7 +60,7 @@ impl Network {
                 Err(conflict @ Error::Conflict(_)) => conflict,
                 _ => self.describe(Stop::Conflict),
             }),
-            Err(stop) => Err(self.describe(stop).without_approximation()),
+            Err(stop) => Err(super::failure::without_approximation(self.describe(stop))),
         }
     }
 

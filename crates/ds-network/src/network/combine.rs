@@ -4,11 +4,11 @@ use ds_core::{MassFunction, Rule, Scope};
 use localcomp::{Budget, Valuation};
 
 use super::Network;
-use crate::limits::MAX_STATES;
-use crate::names::quoted;
 use crate::plan::Stop;
 use crate::source::Source;
 use crate::{Diagnostic, Error, Marginal, Query, Resource};
+use ds_formats::limits::MAX_STATES;
+use ds_formats::names::quoted;
 
 /// All the evidence combined by one [`Rule`], on the union of its variables.
 #[derive(Clone, Debug)]
@@ -43,7 +43,7 @@ impl Network {
                 "the beliefs' {} variables have more than the limit of {MAX_STATES} configurations together; only Dempster's rule works on a whole network, by inference",
                 scope.len()
             );
-            return Err(Error::limit(Resource::Size, message));
+            return Err(Error::Limit(crate::Refusal::new(Resource::Size, message)));
         }
         let mut budget = Budget::new(self.limits());
         let sources = evidence
@@ -73,7 +73,7 @@ impl Network {
             }
             Err(cause) => self.describe(Stop::at(&scope, cause)),
         };
-        Err(error.without_approximation())
+        Err(super::failure::without_approximation(error))
     }
 
     /// A source as one mass function on its own variables.

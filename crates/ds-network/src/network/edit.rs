@@ -7,11 +7,12 @@ use ds_core::{ConfigSet, MassFunction, VarId};
 use smallvec::SmallVec;
 
 use super::Network;
+use crate::compile::Sources;
 use crate::factor::Factor;
-use crate::names::{choices, normalized, quoted};
-use crate::read::{self, Document};
 use crate::source::{Kind, Source};
-use crate::{Belief, Diagnostic, Error, Format, Model};
+use crate::{Belief, Diagnostic, Error, Model};
+use ds_formats::names::{choices, normalized, quoted};
+use ds_formats::{Document, read_evidence, read_evidence_file};
 
 type States = SmallVec<[u32; 2]>;
 
@@ -62,10 +63,13 @@ impl Network {
     pub fn observations(&self) -> impl Iterator<Item = (&str, Vec<String>)> {
         self.model.evidence.iter().filter_map(|(_, source)| {
             let Kind::Observation { variable, states } = &source.kind else { return None };
-            let variable = &self.model.variables[*variable];
+            let variables = &self.model.variables;
             Some((
-                variable.name(),
-                states.iter().map(|&state| variable.state_name(state).into_owned()).collect(),
+                variables[*variable].name(),
+                states
+                    .iter()
+                    .map(|&state| variables.state_name(*variable, state).into_owned())
+                    .collect(),
             ))
         })
     }
@@ -86,13 +90,10 @@ impl Network {
         if let Some(old) = slot.and_then(|slot| evidence.get(slot)) {
             hidden.release(&old.hidden(variables));
         }
-        let source = Document::built(belief.into_value()).belief(
-            variables,
-            &mut hidden,
-            self.limits().memory,
-            &name,
-        )?;
-        self.model.evidence.hidden = hidden;
+        let mut sources = Sources::new(hidden, self.limits().memory);
+        Document::built(belief.into_value()).belief(variables, &name, &mut sources)?;
+        self.model.evidence.hidden = sources.hidden;
+        let (source, _) = sources.done.swap_remove(0);
         let slot = slot.unwrap_or_else(|| self.model.evidence.new_slot());
         self.put(slot, Some(Arc::new(source)));
         Ok(name)
@@ -133,28 +134,24 @@ impl Network {
     pub fn add_evidence(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         let file = path.display().to_string();
-        let format =
-            Format::of(path).ok().filter(|format| matches!(format, Format::Toml | Format::Json));
-        if format.is_none() && read::extension(path) != "evid" {
-            let unknown = Diagnostic::new(format!("`{file}` is not an evidence file"));
-            return Err(unknown.with_help("its name must end in .toml, .json or .evid").into());
-        }
-        let text = read::read_text(path, &self.options.limits)?;
-        let Some(format) = format else {
-            let observations = read::uai_observations(&file, &text, &self.model.variables)?;
-            observations
-                .into_iter()
-                .for_each(|(id, state)| self.narrow(id, States::from_slice(&[state])));
-            return Ok(());
+        let (text, format) = read_evidence_file(path, self.options.limits.memory)?;
+        let mut sources = Sources::new(self.model.evidence.hidden.clone(), self.limits().memory);
+        let known = |name: &str| match self.model.evidence.named(name) {
+            Some(_) => Ok(()),
+            None => Err(Diagnostic::new(format!("there is no belief {}", quoted(name)))),
         };
-        let mut hidden = self.model.evidence.hidden.clone();
-        let sources = Document::parse(&file, &text, format)?.evidence(
-            &self.model.variables,
-            &mut hidden,
-            self.limits().memory,
-        )?;
-        self.model.evidence.hidden = hidden;
-        for (source, is_named) in sources {
+        let edits =
+            read_evidence(&file, &text, format, &self.model.variables, &known, &mut sources)?;
+        self.model.evidence.hidden = sources.hidden;
+        for name in edits.remove {
+            self.model.evidence.named(&name).into_iter().for_each(|slot| self.discard(slot));
+        }
+        for (id, mut states) in edits.observe.into_iter().flatten() {
+            states.sort_unstable();
+            states.dedup();
+            self.narrow(id, states.into());
+        }
+        for (source, is_named) in sources.done {
             self.add_source(source, is_named);
         }
         Ok(())
@@ -217,7 +214,7 @@ impl Network {
         states: impl IntoIterator<Item = impl ToString>,
     ) -> Result<(VarId, States), Error> {
         let id = self.model.variables.id(name)?;
-        let state = |state: String| self.model.variables[id].state(&state);
+        let state = |state: String| self.model.variables.state(id, &state);
         let mut states = states
             .into_iter()
             .map(|text| state(text.to_string()))

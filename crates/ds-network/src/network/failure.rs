@@ -9,11 +9,11 @@ use localcomp::{Engine, Exceeded, PriorId};
 use super::Network;
 use crate::evidence::Slot;
 use crate::factor::Factor;
-use crate::limits::bytes;
-use crate::names::list;
 use crate::plan::{Plan, Stop};
 use crate::source::Kind;
 use crate::{Conflict, Error, Refusal, Resource, Schedule};
+use ds_formats::limits::bytes;
+use ds_formats::names::list;
 
 /// Steps that may go on narrowing down a conflict: about a second.
 const DIAGNOSIS_WORK: u64 = 1 << 30;
@@ -69,16 +69,14 @@ impl Network {
         };
         let is_baseline = self.options.schedule == Schedule::Straightforward;
         let on_tables = matches!(stop, Stop::Tables(..)) || self.model.evidence.tables > 0;
-        Error::Limit(Refusal {
-            resource,
-            message,
-            approximation_may_help: resource != Resource::Size && !on_tables && !is_baseline,
-        })
+        let mut refusal = Refusal::new(resource, message);
+        refusal.approximation_may_help = resource != Resource::Size && !on_tables && !is_baseline;
+        refusal.into()
     }
 
     fn node(&self, scope: &Scope) -> String {
         let variables = &self.model.variables;
-        let own = scope.filter(|v| v.index() < variables.len());
+        let own = scope.filter(|v| v.index() < variables.count());
         let hidden = match scope.len() - own.len() {
             0 => String::new(),
             count => format!(" with {count} hidden variable{}", if count == 1 { "" } else { "s" }),
@@ -101,10 +99,10 @@ impl Network {
         }
         let sources = || slots.iter().filter_map(|&slot| evidence.get(slot));
         let about: Scope = sources().flat_map(|source| source.scope.iter().copied()).collect();
-        Conflict {
-            beliefs: sources().map(|source| source.name(variables).into_owned()).collect(),
-            variables: about.iter().map(|&id| variables[id].name().to_owned()).collect(),
-        }
+        Conflict::new(
+            sources().map(|source| source.name(variables).into_owned()).collect(),
+            about.iter().map(|&id| variables[id].name().to_owned()).collect(),
+        )
     }
 
     /// Drops evidence, in ever smaller batches, for as long as the conflict stays.
@@ -211,4 +209,12 @@ fn core(factor: &Arc<Factor>) -> Option<Arc<Factor>> {
         .then(|| MassFunction::categorical(&core).ok())
         .flatten()
         .map(|core| Arc::new(Factor::Mass(core, pinned)))
+}
+
+/// The same error, from an operation that has no approximate form to suggest.
+pub(super) fn without_approximation(mut error: Error) -> Error {
+    if let Error::Limit(refusal) = &mut error {
+        refusal.approximation_may_help = false;
+    }
+    error
 }

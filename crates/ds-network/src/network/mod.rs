@@ -55,7 +55,7 @@ impl Network {
 
     /// A network with these options.
     pub fn with_options(model: Model, options: Options) -> Self {
-        let wanted = vec![false; model.variables.len()];
+        let wanted = vec![false; model.variables.count()];
         Self {
             model,
             options,

@@ -8,11 +8,11 @@ use smallvec::SmallVec;
 
 use super::Network;
 use crate::factor::Factor;
-use crate::limits::MAX_STATES;
 use crate::marginal::degrees;
-use crate::names::{list, quoted};
 use crate::plan::Stop;
 use crate::{Answer, Diagnostic, Error, Inference, Marginal, Query, Resource, Stats};
+use ds_formats::limits::MAX_STATES;
+use ds_formats::names::{list, quoted};
 
 /// What the joint frame of a formula that could be split may take.
 const TRIAL_MEMORY: usize = 256 << 20;
@@ -148,7 +148,7 @@ impl Network {
             let message = format!(
                 "the joint marginal of {names} has more than the limit of {MAX_STATES} configurations; ask a formula instead"
             );
-            return Err(Error::limit(Resource::Size, message));
+            return Err(Error::Limit(crate::Refusal::new(Resource::Size, message)));
         }
         Ok(order)
     }

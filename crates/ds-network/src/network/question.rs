@@ -8,11 +8,13 @@ use std::sync::Arc;
 use ds_core::{ConfigSet, Scope};
 
 use super::Network;
+use crate::compile::{Splitter, models};
 use crate::evidence::Slot;
-use crate::formula::{self, Expr, Splitter, models};
-use crate::names::quoted;
 use crate::source::{Kind, Source};
 use crate::{Error, Resource};
+use ds_formats::formula::{self, Expr};
+use ds_formats::names::quoted;
+use localcomp::Budget;
 
 /// A joint frame up to this size is always used, and one past the next never.
 const NARROW: u64 = 1 << 8;
@@ -38,7 +40,7 @@ impl Network {
             match formula::parse(text, &self.model.variables) {
                 Ok(_) if new.iter().any(|(other, _)| *other == text) => {}
                 Ok(formula) => new.push((text, formula)),
-                Err(mistake) => mistakes.push(mistake.within("formula", text)),
+                Err(mistake) => mistakes.push(mistake),
             }
         }
         if !mistakes.is_empty() {
@@ -52,7 +54,9 @@ impl Network {
             let question = if can_split && frame.size() > WIDE {
                 self.split_question(text, formula)?
             } else {
-                let event = Arc::new(models(&formula, &frame).map_err(|_| too_large(text))?);
+                let event = Arc::new(
+                    models(&formula, &frame, &Budget::default()).map_err(|_| too_large(text))?,
+                );
                 Question {
                     text: text.clone(),
                     event,
@@ -94,10 +98,11 @@ impl Network {
     fn split_question(&mut self, text: &str, formula: Expr) -> Result<Question, Error> {
         let mut hidden = self.model.evidence.hidden.clone();
         let mut fresh = || hidden.fresh();
-        let mut splitter = Splitter::new(&mut fresh);
+        let budget = Budget::default();
+        let mut splitter = Splitter::new(&mut fresh, &budget);
         let top = splitter.narrow(formula, 1).map_err(|_| too_large(text))?;
         let source = Source::new(Kind::Question, Scope::default(), splitter.definitions);
-        let event = Arc::new(models(&top, &top.frame()).map_err(|_| too_large(text))?);
+        let event = Arc::new(models(&top, &top.frame(), &budget).map_err(|_| too_large(text))?);
         self.model.evidence.hidden = hidden;
         let slot = self.model.evidence.new_slot();
         self.put(slot, Some(Arc::new(source)));
@@ -110,5 +115,5 @@ fn too_large(text: &str) -> Error {
         "the formula {} needs a frame past the limit; use fewer variables or states",
         quoted(text)
     );
-    Error::limit(Resource::Size, message)
+    Error::Limit(crate::Refusal::new(Resource::Size, message))
 }

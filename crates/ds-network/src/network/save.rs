@@ -1,9 +1,9 @@
 //! The edits so far, as an evidence file.
 
 use super::Network;
-use crate::read::Value;
 use crate::source::Kind;
-use crate::{Belief, convert};
+use crate::{Belief, Format};
+use ds_formats::Value;
 
 impl Network {
     /// A TOML evidence file that takes the model as it was loaded to the evidence as it stands.
@@ -38,9 +38,8 @@ impl Network {
             }
         });
         let beliefs = removed.chain(set).chain(observed.map(Belief::into_value)).collect();
-        convert::toml(&Value::Table(vec![
-            ("format".into(), Value::Integer(1)),
-            ("belief".into(), Value::List(beliefs)),
-        ]))
+        let entries =
+            vec![("format".into(), Value::Integer(1)), ("belief".into(), Value::List(beliefs))];
+        ds_formats::write(&Value::Table(entries), Format::Toml).expect("each belief was checked")
     }
 }

@@ -55,7 +55,7 @@ impl Network {
 
         let (mut nodes, mut index) = (Vec::<TreeNode>::new(), vec![0; tree.node_count()]);
         for node in tree.preorder() {
-            let own = tree.scope(node).filter(|v| v.index() < variables.len());
+            let own = tree.scope(node).filter(|v| v.index() < variables.count());
             let parent = tree.parent(node).map(|parent| index[parent.index()]);
             index[node.index()] = nodes.len();
             nodes.push(TreeNode {

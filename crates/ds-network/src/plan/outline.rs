@@ -124,12 +124,12 @@ impl Outline {
 
 /// Every part of the evidence, and the number of states of every variable, hidden or not.
 pub(super) fn gather(Model { variables, evidence, .. }: &Model) -> (Vec<Part>, Vec<u32>) {
-    let mut sizes: Vec<u32> = variables.list.iter().map(crate::Variable::size).collect();
+    let mut sizes: Vec<u32> = variables.ids().map(|id| variables.size(id)).collect();
     sizes.resize(evidence.hidden.end as usize, 1);
     let mut parts = Vec::with_capacity(evidence.slot_count());
     for (slot, source) in evidence.iter() {
         for factor in &source.parts {
-            if factor.scope().last().is_some_and(|last| last.index() >= variables.len()) {
+            if factor.scope().last().is_some_and(|last| last.index() >= variables.count()) {
                 factor.frame().variables().for_each(|(id, size)| sizes[id.index()] = size);
             }
             parts.push(Part { slot, factor: factor.clone() });

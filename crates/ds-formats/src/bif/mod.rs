@@ -1,0 +1,7 @@
+//! The Bayesian Interchange Format, as bnlearn, JavaBayes, aGrUM and pgmpy write it.
+
+mod network;
+mod probability;
+mod scanner;
+
+pub(crate) use network::model;

@@ -1,0 +1,19 @@
+//! The fixed limits on input.
+
+pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;
+/// TOML's parser takes many times a file's size, and a gzip file can hide a thousandfold.
+pub(crate) const MAX_TOML_OR_GZIP_BYTES: u64 = 512 << 20;
+/// States of a variable, and configurations in a joint marginal.
+pub const MAX_STATES: u32 = 1 << 24;
+pub(crate) const MAX_FORMULA_DEPTH: usize = 256;
+/// Reading stops after this many mistakes.
+pub const MAX_DIAGNOSTICS: usize = 500;
+
+/// A number of bytes for people.
+pub fn bytes(count: f64) -> String {
+    let units = ["bytes", "KiB", "MiB", "GiB", "TiB", "PiB"];
+    let power = ((count.max(1.0).log2() / 10.0) as usize).min(units.len() - 1);
+    let value = count / 1024_f64.powi(power as i32);
+    let decimals = if power > 0 && value.fract() != 0.0 { 1 } else { 0 };
+    format!("{value:.decimals$} {}", units[power])
+}

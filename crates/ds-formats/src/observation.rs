@@ -1,0 +1,42 @@
+//! An observation as it is typed.
+
+use crate::diagnostic::Diagnostic;
+use crate::names::quoted;
+use crate::variables::{Variable, Variables};
+
+/// Reads `VAR=STATE` or `VAR=STATE|STATE`, and gives the names as the model spells them.
+///
+/// # Errors
+/// If there is no such variable or state.
+pub fn read_observation(
+    text: &str,
+    variables: &Variables,
+) -> Result<(String, Vec<String>), Diagnostic> {
+    let Some((name, states)) = split(text, variables) else {
+        let unclear = Diagnostic::new(format!("{} is not an observation", quoted(text)));
+        return Err(unclear.with_help("write VAR=STATE, or VAR=STATE|STATE for one of several"));
+    };
+    let variable = &variables[variables.id(name)?];
+    // A state's whole name is that state, even if it holds `|`.
+    let states = match state(variable, states) {
+        Ok(whole) => vec![whole],
+        Err(_) => states.split('|').map(|one| state(variable, one)).collect::<Result<_, _>>()?,
+    };
+    Ok((variable.name().to_owned(), states))
+}
+
+/// Splits at the first `=` that has a variable's name on its left, or failing that at the first.
+fn split<'a>(text: &'a str, variables: &Variables) -> Option<(&'a str, &'a str)> {
+    let splits = || text.match_indices('=').map(|(at, _)| (&text[..at], &text[at + 1..]));
+    let trimmed = || splits().map(|(name, states)| (name.trim(), states));
+    let is_known = |(name, _): &(&str, &str)| variables.find(name).is_some();
+    splits().find(is_known).or_else(|| trimmed().find(is_known)).or_else(|| trimmed().next())
+}
+
+fn state(variable: &Variable, text: &str) -> Result<String, Diagnostic> {
+    let state = match variable.find(text) {
+        Some(state) => state,
+        None => variable.state(text.trim())?,
+    };
+    Ok(variable.state_name(state).into_owned())
+}

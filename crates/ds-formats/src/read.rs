@@ -1,0 +1,75 @@
+//! The one place where a format gets its reader.
+
+use std::path::Path;
+
+use crate::description::{Compiler, Description, Edits};
+use crate::diagnostic::Diagnostic;
+use crate::error::Error;
+use crate::file::read_text;
+use crate::format::{Format, extension};
+use crate::schema::{Document, Known};
+use crate::variables::Variables;
+use crate::{bif, uai};
+
+/// Reads a model from `text`, which errors call `file`.
+///
+/// # Errors
+/// Every mistake that was found, or a limit.
+pub fn read_model(
+    file: &str,
+    text: &str,
+    format: Format,
+    compiler: &mut dyn Compiler,
+) -> Result<Description, Error> {
+    match format {
+        Format::Toml | Format::Json => Document::parse(file, text, format)?.model(compiler),
+        Format::Bif => bif::model(text, compiler.room()).map_err(|fault| fault.within(file, text)),
+        Format::Uai => uai::model(text, compiler.room()).map_err(|fault| fault.within(file, text)),
+    }
+}
+
+/// Reads evidence about `variables` from `text`, which errors call `file`. [`Format::Uai`] stands
+/// for a `.evid` file. `known` checks each name that is to be removed.
+///
+/// # Errors
+/// Every mistake that was found, or a limit.
+pub fn read_evidence(
+    file: &str,
+    text: &str,
+    format: Format,
+    variables: &Variables,
+    known: Known<'_>,
+    compiler: &mut dyn Compiler,
+) -> Result<Edits, Error> {
+    match format {
+        Format::Toml | Format::Json => {
+            Document::parse(file, text, format)?.evidence(variables, known, compiler)
+        }
+        Format::Uai => {
+            let observed = uai::observations(file, text, variables)?;
+            let observe = observed.into_iter().map(|(id, state)| (id, vec![state])).collect();
+            Ok(Edits { observe: Some(observe), ..Edits::default() })
+        }
+        Format::Bif => {
+            let unfit = Diagnostic::new("BIF holds a whole model, and not evidence");
+            Err(unfit.with_help("write the evidence as TOML or JSON").into())
+        }
+    }
+}
+
+/// The text of an evidence file of at most `memory` bytes, and its format for [`read_evidence`].
+///
+/// # Errors
+/// If its name is not that of an evidence file, or as [`read_text`].
+pub fn read_evidence_file(path: &Path, memory: usize) -> Result<(String, Format), Error> {
+    let format = match &*extension(path) {
+        "toml" => Format::Toml,
+        "json" => Format::Json,
+        "evid" => Format::Uai,
+        _ => {
+            let unknown = Diagnostic::new(format!("`{}` is not an evidence file", path.display()));
+            return Err(unknown.with_help("its name must end in .toml, .json or .evid").into());
+        }
+    };
+    Ok((read_text(path, memory)?, format))
+}

@@ -1,0 +1,8 @@
+//! One belief of a model or evidence file.
+
+mod masses;
+mod reader;
+mod vocabulary;
+
+pub(super) use reader::BeliefReader;
+pub(super) use vocabulary::Vocabulary;

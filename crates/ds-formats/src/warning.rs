@@ -1,0 +1,29 @@
+//! Input that is legal, and probably does not mean what its author thinks.
+
+use std::fmt;
+
+use crate::diagnostic::Diagnostic;
+
+/// What a [`Warning`] is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningKind {
+    /// A number is too small for 64 bits, and is read as 0.
+    Underflow,
+}
+
+/// Something that was accepted but deserves a look. It displays as its diagnostic does.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// What it is about, for programs.
+    pub kind: WarningKind,
+    /// The cause, the place and the fix, for people.
+    pub diagnostic: Diagnostic,
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.diagnostic.fmt(f)
+    }
+}

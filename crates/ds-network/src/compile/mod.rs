@@ -1,0 +1,11 @@
+//! From what beliefs and formulas say to mass functions and sets.
+
+mod contradiction;
+mod models;
+mod sources;
+mod split;
+mod statement;
+
+pub(crate) use models::models;
+pub(crate) use sources::Sources;
+pub(crate) use split::Splitter;
