@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use ds_formats::{Diagnostic, Document, Error, Format, Value, Warning, read_text, write};
+use ds_solve::Limits;
 
 use crate::compile::Sources;
-use crate::limits::Limits;
 
 /// The text of a TOML or JSON model file in either of those formats. Order, fractions and every
 /// digit are kept; comments are not. An evidence file is converted too, but cannot be checked.
@@ -39,7 +39,7 @@ pub fn convert_with_warnings(
         return Ok((written?, document.warnings()));
     }
     let room = limits.memory.saturating_sub(text.len());
-    let description = document.model(&mut Sources::new(Default::default(), room))?;
+    let description = document.model(&mut Sources::of_model(room))?;
     Ok((written?, description.warnings))
 }
 

@@ -1,6 +1,13 @@
 //! A question to a network, and its answer.
 
-use crate::{Bounds, Marginal};
+use std::fmt;
+
+use ds_core::Bounds;
+use ds_formats::names::printable;
+use serde::Serialize;
+
+use crate::marginal::{Degrees, Marginal, write_interval};
+use crate::serial;
 
 /// What to report: marginals of variables, and degrees of belief in formulas.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -36,7 +43,7 @@ impl Query {
 }
 
 /// The answer to a [`Query`], normalized by Dempster's rule.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Inference {
     /// The natural logarithm of K, the mass that survives combining all the evidence. For a
@@ -50,12 +57,12 @@ pub struct Inference {
     pub marginals: Vec<Marginal>,
     /// In the query's order.
     pub answers: Vec<Answer>,
-    /// The work since the previous query.
+    /// The work that it took. Equality includes this, and so its time.
     pub stats: Stats,
 }
 
 /// The degrees of belief in a formula.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Answer {
     /// The formula, as it was asked.
@@ -68,11 +75,29 @@ pub struct Answer {
     /// is `None` for a formula too wide for that, unless Bel and Pl leave it no room.
     pub betp: Option<f64>,
     /// Intervals that hold the exact values, if approximation was asked for.
+    #[serde(flatten, serialize_with = "serial::bounds")]
     pub bounds: Option<Bounds>,
 }
 
+impl Answer {
+    /// If the formula `is_split`, the BetP of `degrees` is on another frame than its own.
+    pub(crate) fn new(formula: &str, degrees: Degrees, is_split: bool) -> Self {
+        let Degrees { bel, pl, betp, bounds } = degrees;
+        let betp = (!is_split || bel == pl).then_some(betp);
+        Self { formula: formula.to_owned(), bel, pl, betp, bounds }
+    }
+}
+
+/// `Pump == ok: bel 0.2, pl 0.7`, to the precision that is asked for.
+impl fmt::Display for Answer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: ", printable(&self.formula))?;
+        write_interval(f, [self.bel, self.pl], self.bounds)
+    }
+}
+
 /// The size of the tree, and the work done on it.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Stats {
     /// Nodes in the tree, with those that split its hubs.

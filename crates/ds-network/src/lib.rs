@@ -24,34 +24,37 @@
 //! [`Model::load`] reads TOML, JSON, BIF and UAI files. A [`Network`] picks its own tree and its own
 //! algebra, and after an edit computes only what has changed. It runs on the current rayon pool.
 
+mod belief;
 mod builder;
 mod compile;
 mod convert;
-mod evidence;
-mod factor;
+mod failure;
 mod inference;
-mod limits;
+mod ledger;
 mod marginal;
 mod model;
 mod network;
-mod options;
-mod plan;
+mod numbering;
+mod question;
+mod serial;
 mod source;
+mod workspace;
+mod write;
 
-pub use builder::{Belief, ModelBuilder};
+pub use belief::Belief;
+pub use builder::ModelBuilder;
 pub use convert::{convert, convert_with_warnings};
-pub use ds_core::{Bounds, Rule};
+pub use ds_core::{self, Bounds, MassFunction, Rule};
 pub use ds_formats::names::{near_miss, normalized, printable};
 pub use ds_formats::{
     Conflict, Decoder, Diagnostic, Error, Format, JSON_SCHEMA, Place, Refusal, Resource, Variable,
     Warning, WarningKind,
 };
+pub use ds_solve::{Limits, Options, Schedule, UnknownSchedule};
 pub use inference::{Answer, Inference, Query, Stats};
-pub use limits::Limits;
-pub use localcomp::Progress;
+pub use localcomp::{Cancel, Progress};
 pub use marginal::{Degrees, Marginal};
 pub use model::Model;
 pub use network::{
     Best, Combination, Explanation, Network, Outcome, Snapshot, Structure, TreeNode,
 };
-pub use options::{Options, Schedule};

@@ -1,18 +1,25 @@
 //! A marginal, by names.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::fmt;
 use std::sync::Arc;
 
-use ds_core::{Bounds, ConfigSet, Frame, MassFunction, Support, VarId};
-use localcomp::{Budget, Valuation};
+use ds_core::{Bounds, ConfigSet, Frame, Fusion, MassFunction, Support, VarId, Wide};
+use ds_formats::names::printable;
+use ds_formats::{Variable, Variables};
+use ds_solve::{Meter, Posterior, SharedMass, Singletons, Stop};
+use serde::{Serialize, Serializer};
 use smallvec::SmallVec;
 
-use crate::Variable;
-use crate::factor::{Factor, from_table_error};
-use ds_formats::Variables;
+use crate::belief::Belief;
+use crate::serial;
+
+/// Variables in the order they were asked for.
+pub(crate) type Order = SmallVec<[VarId; 2]>;
 
 /// The degrees of belief in one state, or in one configuration of a joint marginal.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Degrees {
     /// The belief. Under approximation, the middle of its bounds.
@@ -22,6 +29,7 @@ pub struct Degrees {
     /// The pignistic probability. Under approximation, an estimate.
     pub betp: f64,
     /// Intervals that hold the exact values, if approximation was asked for.
+    #[serde(flatten, serialize_with = "serial::bounds")]
     pub bounds: Option<Bounds>,
 }
 
@@ -33,62 +41,39 @@ impl Degrees {
             None => Self { bel, pl, betp, bounds },
         }
     }
-}
 
-/// The engine's result, extended to all of `frame`.
-fn on_frame(
-    result: localcomp::Marginal<Factor>,
-    frame: &Frame,
-    budget: &Budget,
-) -> Result<Arc<Factor>, ds_core::Error> {
-    let Some(factor) = result else { return Ok(Arc::new(MassFunction::vacuous(frame)?.into())) };
-    if factor.scope() == frame.scope() {
-        return Ok(factor);
-    }
-    budget.allow(
-        factor.bytes().saturating_mul((frame.size() / factor.frame().size()) as usize / 8),
-        1,
-    )?;
-    Ok(Arc::new(match &*factor {
-        Factor::Bounded(bounded) => bounded.extend(frame)?.into(),
-        exact => exact.to_mass(budget)?.extend(frame)?.into(),
-    }))
-}
-
-/// The bounds on `event`, which are single points for an exact factor.
-fn bounds(
-    factor: &Factor,
-    event: impl FnOnce() -> Result<ConfigSet, ds_core::Error>,
-    exact: Support,
-) -> Result<Bounds, ds_core::Error> {
-    match factor {
-        Factor::Bounded(bounded) if !bounded.is_exact() => bounded.bounds(&event()?),
-        _ => Ok(exact.into()),
+    pub(crate) fn read(
+        posterior: &Posterior,
+        event: &ConfigSet,
+        meter: &Meter,
+    ) -> Result<Self, Stop> {
+        let (support, bounds) = posterior.support(event, meter)?;
+        Ok(Self::new(support, bounds))
     }
 }
 
-/// The degrees of belief in `event`, from the engine's result on its variables.
-pub(crate) fn degrees(
-    result: localcomp::Marginal<Factor>,
-    event: &ConfigSet,
-    approximate: bool,
-    budget: &Budget,
-) -> Result<Degrees, ds_core::Error> {
-    let factor = on_frame(result, event.frame(), budget)?;
-    let support = match &*factor {
-        Factor::Table(table) => {
-            let mut sums = [0.0; 2];
-            for (configuration, p) in (0..).zip(table.probabilities().map_err(from_table_error)?) {
-                sums[usize::from(event.members().contains(configuration))] += p;
-            }
-            Support::precise(sums[1] / (sums[0] + sums[1]))
+/// `bel 0.2, pl 0.7`, to the precision that is asked for. Bounds that differ show as ranges.
+impl fmt::Display for Degrees {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write_interval(f, [self.bel, self.pl], self.bounds)
+    }
+}
+
+pub(crate) fn write_interval(
+    f: &mut fmt::Formatter<'_>,
+    [bel, pl]: [f64; 2],
+    bounds: Option<Bounds>,
+) -> fmt::Result {
+    let (bel, pl) = bounds.map_or(([bel; 2], [pl; 2]), |bounds| (bounds.bel, bounds.pl));
+    for (lead, [low, high]) in [("bel ", bel), (", pl ", pl)] {
+        f.write_str(lead)?;
+        fmt::Display::fmt(&low, f)?;
+        if high != low {
+            f.write_str(" to ")?;
+            fmt::Display::fmt(&high, f)?;
         }
-        other => other.to_mass(budget)?.support(event)?,
-    };
-    Ok(Degrees::new(
-        support,
-        approximate.then(|| bounds(&factor, || Ok(event.clone()), support)).transpose()?,
-    ))
+    }
+    Ok(())
 }
 
 /// The belief function on one variable or several.
@@ -98,9 +83,9 @@ pub(crate) fn degrees(
 #[derive(Clone)]
 pub struct Marginal {
     variables: Arc<Variables>,
-    order: SmallVec<[VarId; 2]>,
+    order: Order,
     /// In the frame's numbering. `None` if all focal sets are single configurations.
-    mass: Option<Arc<Factor>>,
+    mass: Option<SharedMass>,
     /// The total mass of the focal sets.
     share: f64,
     /// From the frame's numbering to this one; empty if they are the same.
@@ -111,55 +96,28 @@ pub struct Marginal {
 
 impl Marginal {
     pub(crate) fn read(
-        result: localcomp::Marginal<Factor>,
+        posterior: &Posterior,
         variables: &Arc<Variables>,
         order: &[VarId],
-        approximate: bool,
-        budget: &Budget,
-    ) -> Result<Self, ds_core::Error> {
+        meter: &Meter,
+    ) -> Result<Self, Stop> {
         let frame = variables.frame(order.iter().copied());
-        budget.allow(frame.size() as usize * 2 * size_of::<Degrees>(), 1)?;
-        let factor = on_frame(result, &frame, budget)?;
-        let mass = match &*factor {
-            Factor::Table(_) => None,
-            Factor::Mass(..) => Some(factor.clone()),
-            Factor::Bounded(bounded) => Some(Arc::new(bounded.outer().into())),
-        };
-        let supports: Vec<Support> = match (&*factor, &mass) {
-            (Factor::Table(table), _) => table
-                .probabilities()
-                .map_err(from_table_error)?
-                .into_iter()
-                .map(Support::precise)
-                .collect(),
-            (other, outer) => outer.as_deref().unwrap_or(other).to_mass(budget)?.singletons(),
-        };
-        let bound = |(configuration, &support)| {
-            bounds(&factor, || ConfigSet::new(&frame, [configuration]), support)
-        };
-        let bounds = (0..)
-            .zip(&supports)
-            .take_while(|_| approximate)
-            .map(bound)
-            .collect::<Result<_, _>>()?;
+        let Singletons { supports, bounds, mass, .. } = posterior.singletons(&frame, meter)?;
         Ok(Self { mass, bounds, ..Self::of(variables, order, supports) }.in_order(&frame))
     }
 
     /// The result of a rule, on its variables in the model's order.
-    pub(crate) fn fused(fusion: &ds_core::Fusion, variables: &Arc<Variables>) -> Self {
+    pub(crate) fn fused(fusion: &Fusion, variables: &Arc<Variables>) -> Self {
         let rest = fusion.normalized();
-        let (mass, share) = (
-            rest.map(|rest| Arc::new(rest.clone().into())),
-            rest.map_or(0.0, |rest| rest.log_k().exp()),
-        );
+        let mass = rest.map(|rest| rest.clone().into());
+        let share = rest.map_or(0.0, |rest| rest.log_k().exp());
         Self { mass, share, ..Self::of(variables, fusion.frame().scope(), fusion.singletons()) }
     }
 
     fn of(variables: &Arc<Variables>, order: &[VarId], supports: Vec<Support>) -> Self {
-        let (variables, order) = (variables.clone(), order.into());
         Self {
-            variables,
-            order,
+            variables: variables.clone(),
+            order: order.into(),
             mass: None,
             share: 1.0,
             renumbered: Vec::new(),
@@ -171,10 +129,9 @@ impl Marginal {
     fn in_order(mut self, frame: &Frame) -> Self {
         fn permute<T: Copy>(values: &mut [T], places: &[u32]) {
             let before = values.to_vec();
-            before
-                .into_iter()
-                .zip(places)
-                .for_each(|(value, &place)| values[place as usize] = value);
+            for (value, &place) in before.into_iter().zip(places) {
+                values[place as usize] = value;
+            }
         }
         if !self.order.is_sorted() {
             let stride = |id| self.variables.stride(&self.order, id);
@@ -197,13 +154,11 @@ impl Marginal {
 
     /// The degrees of belief in the configuration with these states, one for each variable.
     pub fn get(&self, states: impl IntoIterator<Item = impl ToString>) -> Option<Degrees> {
-        let mut states = states.into_iter();
-        let configuration = self.variables().try_fold(0, |number, variable| {
-            Some(
-                number * variable.states().len()
-                    + variable.position(&states.next()?.to_string())?,
-            )
-        })?;
+        let (mut states, mut configuration) = (states.into_iter(), 0);
+        for variable in self.variables() {
+            let state = variable.position(&states.next()?.to_string())?;
+            configuration = configuration * variable.states().len() + state;
+        }
         states.next().is_none().then(|| self.at(configuration))
     }
 
@@ -223,36 +178,139 @@ impl Marginal {
         &self,
     ) -> impl Iterator<Item = (impl ExactSizeIterator<Item = usize> + Clone, f64)> {
         type Set = SmallVec<[usize; 8]>;
-        let mass = match self.mass.as_deref() {
-            Some(Factor::Mass(mass, _)) => Some(mass),
-            _ => None,
-        };
-        let sets = mass.into_iter().flat_map(MassFunction::focal).map(|(members, mass)| {
-            let number = |member: u32| {
-                self.renumbered.get(member as usize).map_or(member, |&new| new) as usize
-            };
-            let mut set: Set = members.iter().map(number).collect();
+        let listed = self.mass.iter().flat_map(|mass| mass.get().focal());
+        let sets = listed.map(|(members, mass)| {
+            let mut set: Set = members.iter().map(|member| self.number(member) as usize).collect();
             set.sort_unstable();
             (set, mass * self.share)
         });
-        let singletons = self.supports.iter().enumerate().take_while(move |_| mass.is_none());
-        let singletons = singletons
-            .map(|(configuration, support)| (Set::from_slice(&[configuration]), support.bel));
-        sets.chain(singletons)
+        let singles = if self.mass.is_none() { &self.supports[..] } else { &[] };
+        let singles = singles.iter().enumerate();
+        let singles =
+            singles.map(|(configuration, one)| (Set::from_slice(&[configuration]), one.bel));
+        sets.chain(singles)
             .filter(|(_, mass)| *mass > 0.0)
             .map(|(set, mass)| (set.into_iter(), mass))
+    }
+
+    /// The mass function, for the toolbox of [`ds_core`]. Its variables are 0, 1, .. in this
+    /// marginal's order, so configurations keep their numbers. Its K is the mass that a rule has
+    /// left off the empty set, and else 1. Under approximation it has the outer sets.
+    ///
+    /// # Errors
+    /// [`ds_core::Error::TotalConflict`] if a rule has left all the mass on the empty set.
+    pub fn to_mass_function(&self) -> Result<MassFunction, ds_core::Error> {
+        let sizes = self.order.iter().map(|&id| self.variables.size(id));
+        let frame = Frame::new((0..).map(VarId).zip(sizes))?;
+        let mut focal = Vec::new();
+        match &self.mass {
+            Some(mass) => {
+                for (set, weight) in mass.get().focal_sets() {
+                    let members = set.members().iter().map(|member| self.number(member));
+                    focal.push((ConfigSet::new(&frame, members)?, weight * Wide::new(self.share)));
+                }
+            }
+            None => {
+                for (configuration, one) in (0..).zip(&self.supports) {
+                    focal.push((ConfigSet::new(&frame, [configuration])?, Wide::new(one.bel)));
+                }
+            }
+        }
+        MassFunction::from_weights(&frame, focal)
+    }
+
+    /// From the frame's numbering to this one.
+    fn number(&self, member: u32) -> u32 {
+        if self.renumbered.is_empty() { member } else { self.renumbered[member as usize] }
     }
 
     fn at(&self, configuration: usize) -> Degrees {
         Degrees::new(self.supports[configuration], self.bounds.get(configuration).copied())
     }
+
+    fn names(&self) -> Vec<&str> {
+        self.variables().map(Variable::name).collect()
+    }
 }
 
-impl std::fmt::Debug for Marginal {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "Marginal of {:?} ", self.variables().map(Variable::name).collect::<Vec<_>>())?;
+/// The belief that says what a marginal does, for a network with the same variables. Mass that a
+/// rule left on the empty set becomes ignorance, and an approximate marginal gives its outer sets.
+impl From<&Marginal> for Belief {
+    fn from(marginal: &Marginal) -> Self {
+        marginal.focal().fold(Self::on(marginal.names()), |belief, (set, mass)| {
+            belief.tuples(set.map(|configuration| marginal.label(configuration)), mass)
+        })
+    }
+}
+
+/// Marginals are equal if their variables, focal sets and degrees are, to the last bit.
+impl PartialEq for Marginal {
+    fn eq(&self, other: &Self) -> bool {
+        let masses = |marginal: &Self| -> BTreeMap<Vec<usize>, f64> {
+            marginal.focal().map(|(set, mass)| (set.collect(), mass)).collect()
+        };
+        self.variables().eq(other.variables())
+            && self.states().eq(other.states())
+            && masses(self) == masses(other)
+    }
+}
+
+/// A line for each configuration, such as `Pump=ok: bel 0.2, pl 0.7`.
+impl fmt::Display for Marginal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let heading = self.names().join(",");
+        for (configuration, degrees) in self.states().enumerate() {
+            let states = self.label(configuration).collect::<Vec<_>>().join(",");
+            let separator = if configuration == 0 { "" } else { "\n" };
+            write!(f, "{separator}{}={}: ", printable(&heading), printable(&states))?;
+            fmt::Display::fmt(&degrees, f)?;
+        }
+        Ok(())
+    }
+}
+
+impl fmt::Debug for Marginal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Marginal of {:?} ", self.names())?;
         let labels = (0..self.supports.len())
             .map(|configuration| self.label(configuration).collect::<Vec<_>>());
         f.debug_map().entries(labels.zip(self.states())).finish()
+    }
+}
+
+/// `variables`, `focal` and `states`. In a joint marginal a configuration is a list of states.
+impl Serialize for Marginal {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        #[serde(untagged)]
+        enum Label<'a> {
+            One(Cow<'a, str>),
+            Joint(Vec<Cow<'a, str>>),
+        }
+        #[derive(Serialize)]
+        struct Focal<'a> {
+            set: Vec<Label<'a>>,
+            mass: f64,
+        }
+        #[derive(Serialize)]
+        struct State<'a> {
+            state: Label<'a>,
+            #[serde(flatten)]
+            degrees: Degrees,
+        }
+        #[derive(Serialize)]
+        struct Fields<'a> {
+            variables: Vec<&'a str>,
+            focal: Vec<Focal<'a>>,
+            states: Vec<State<'a>>,
+        }
+        let label = |configuration| {
+            let mut states: Vec<_> = self.label(configuration).collect();
+            if states.len() == 1 { Label::One(states.remove(0)) } else { Label::Joint(states) }
+        };
+        let focal = self.focal().map(|(set, mass)| Focal { set: set.map(label).collect(), mass });
+        let state = |(configuration, degrees)| State { state: label(configuration), degrees };
+        let states = self.states().enumerate().map(state).collect();
+        Fields { variables: self.names(), focal: focal.collect(), states }.serialize(serializer)
     }
 }

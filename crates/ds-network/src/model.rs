@@ -3,53 +3,68 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use ds_formats::{Description, Table, Variables, read_model, read_observation, read_text};
-use potentials::Potential;
+use ds_formats::{
+    Description, Error, Format, Table, Value, Variable, Variables, Warning, read_model,
+    read_observation, read_text,
+};
+use ds_solve::{Limits, Piece};
 
-use crate::compile::Sources;
-use crate::evidence::Evidence;
-use crate::source::{Kind, Source};
-use crate::{Error, Format, Limits, ModelBuilder, Variable};
+use crate::compile::{Compiled, Sources};
+use crate::ledger::Ledger;
+use crate::source::Source;
 
 /// Variables and beliefs, checked and compiled. Put it in a [`Network`](crate::Network) to use it.
 #[derive(Clone, Debug)]
 pub struct Model {
     name: Option<String>,
     pub(crate) variables: Arc<Variables>,
-    pub(crate) evidence: Evidence,
+    pub(crate) ledger: Ledger,
     /// The number of tables with which K is a probability, if there is one.
-    pub(crate) normalized_with: Option<usize>,
+    normalized_with: Option<usize>,
+    pub(crate) origin: Arc<Origin>,
+    warnings: Arc<[Warning]>,
+}
+
+/// What a model was written as, from which it can be written again.
+pub(crate) enum Origin {
+    Text(String, Format),
+    Built(Value<'static>),
+    /// A Bayesian network file.
+    Tables,
+    Forgotten,
+}
+
+impl std::fmt::Debug for Origin {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Origin").finish_non_exhaustive()
+    }
 }
 
 impl Model {
-    pub(crate) fn new(description: Description, mut sources: Sources) -> Self {
+    pub(crate) fn new(description: Description, beliefs: Vec<Compiled>, origin: Origin) -> Self {
         let table = |Table { name, frame, values, .. }| {
-            let scope = frame.scope().clone();
-            let table = Potential::new(frame, values).expect("the reader has checked the entries");
-            Source::new(Kind::Table { name }, scope, [table])
+            Source::new(Some(name), frame.scope().clone(), Piece::table(frame, values))
         };
-        let beliefs = sources.done.into_iter().map(|(source, _)| source);
-        sources.hidden.end = sources.hidden.end.max(description.variables.count() as u32);
-        let evidence =
-            Evidence::new(beliefs.chain(description.tables.into_iter().map(table)), sources.hidden);
+        let beliefs = beliefs.into_iter().map(|belief| belief.source);
+        let sources = beliefs.chain(description.tables.into_iter().map(table));
+        let ledger = Ledger::new(&description.variables, sources);
         Self {
             name: description.name,
             variables: Arc::new(description.variables),
-            normalized_with: (!description.unnormalized).then_some(evidence.tables),
-            evidence,
+            normalized_with: (!description.unnormalized).then_some(ledger.evidence().tables()),
+            ledger,
+            origin: Arc::new(origin),
+            warnings: description.warnings.into(),
         }
     }
 
-    fn read(file: &str, text: &str, format: Format, limits: &Limits) -> Result<Self, Error> {
-        let mut sources =
-            Sources::new(Default::default(), limits.memory.saturating_sub(text.len()));
-        let description = read_model(file, text, format, &mut sources)?;
-        Ok(Self::new(description, sources))
-    }
-
-    /// Starts a model in Rust. It means the same as a file with the same entries.
-    pub fn builder() -> ModelBuilder {
-        ModelBuilder::default()
+    fn read(file: &str, text: String, format: Format, limits: &Limits) -> Result<Self, Error> {
+        let is_ours = matches!(format, Format::Toml | Format::Json);
+        let kept = if is_ours { text.len() } else { 0 };
+        let mut sources = Sources::of_model(limits.memory.saturating_sub(kept));
+        let description = read_model(file, &text, format, &mut sources)?;
+        let origin = if is_ours { Origin::Text(text, format) } else { Origin::Tables };
+        Ok(Self::new(description, sources.finish(), origin))
     }
 
     /// Reads a file in the [`Format`] that its extension names, within the default [`Limits`].
@@ -67,7 +82,7 @@ impl Model {
     pub fn load_within(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, Error> {
         let path = path.as_ref();
         let format = Format::of(path)?;
-        Self::read(&path.display().to_string(), &read_text(path, limits.memory)?, format, limits)
+        Self::read(&path.display().to_string(), read_text(path, limits.memory)?, format, limits)
     }
 
     /// Reads a model from text. Errors call it `model`.
@@ -75,7 +90,19 @@ impl Model {
     /// # Errors
     /// As [`load`](Self::load).
     pub fn parse(text: &str, format: Format) -> Result<Self, Error> {
-        Self::read("model", text.trim_start_matches('\u{feff}'), format, &Limits::default())
+        Self::read("model", text.trim_start_matches('\u{feff}').into(), format, &Limits::default())
+    }
+
+    /// The same model without the text that [`to_text`](Self::to_text) needs, which saves about the
+    /// size of its file.
+    #[must_use]
+    pub fn without_text(self) -> Self {
+        Self { origin: Arc::new(Origin::Forgotten), ..self }
+    }
+
+    /// What deserved a look when it was read.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The title that the model gives itself.
@@ -103,11 +130,9 @@ impl Model {
 
     /// Each belief's name, with the variables that it is about.
     pub fn beliefs(&self) -> impl Iterator<Item = (&str, Vec<&Variable>)> {
-        self.evidence.iter().filter_map(|(_, source)| {
-            Some((
-                &**source.belief_name()?,
-                source.scope.iter().map(|&id| &self.variables[id]).collect(),
-            ))
+        self.ledger.iter().filter_map(|(_, label, _)| {
+            let name = label.name.as_deref()?;
+            Some((name, label.scope.iter().map(|&id| &self.variables[id]).collect()))
         })
     }
 
@@ -118,5 +143,20 @@ impl Model {
     /// If there is no such variable or state.
     pub fn parse_observation(&self, text: &str) -> Result<(String, Vec<String>), Error> {
         Ok(read_observation(text, &self.variables)?)
+    }
+
+    /// Each observed variable's name, with the states that it may be in.
+    pub(crate) fn observations(&self) -> impl Iterator<Item = (&str, Vec<String>)> {
+        self.ledger.iter().filter_map(|(_, _, piece)| {
+            let (id, states) = piece.observed()?;
+            let name = |&state: &u32| self.variables.state_name(id, state).into_owned();
+            Some((self.variables[id].name(), states.iter().map(name).collect()))
+        })
+    }
+
+    /// 1 − K, where K is a probability.
+    pub(crate) fn conflict(&self, log_k: f64) -> Option<f64> {
+        let is_probability = self.normalized_with == Some(self.ledger.evidence().tables());
+        is_probability.then(|| if log_k < 0.0 { -log_k.exp_m1() } else { 0.0 })
     }
 }

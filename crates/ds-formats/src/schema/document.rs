@@ -69,6 +69,11 @@ impl<'a> Document<'a> {
         &self.value
     }
 
+    /// As [`value`](Self::value).
+    pub fn into_value(self) -> Value<'a> {
+        self.value
+    }
+
     /// Reads it as a model.
     ///
     /// # Errors

@@ -7,5 +7,5 @@ mod split;
 mod statement;
 
 pub(crate) use models::models;
-pub(crate) use sources::Sources;
+pub(crate) use sources::{Compiled, Sources};
 pub(crate) use split::Splitter;

@@ -1,29 +1,56 @@
 //! Taking beliefs from a reader, and compiling each at once.
 
-use ds_core::{Error, MassFunction};
+use std::sync::Arc;
+
+use ds_core::{Error, MassFunction, VarId};
 use ds_formats::{Compiler, Heading, Rejection, Resource, Statement, Variables};
+use ds_solve::{Evidence, Piece, Slot};
 use localcomp::{Budget, Exceeded, Limits};
 
 use super::statement::{Fault, compile};
-use crate::source::{Hidden, Kind, Source};
+use crate::source::{Label, Source};
 
-pub(crate) struct Sources {
-    /// Each belief so far, with whether it was given its name.
-    pub(crate) done: Vec<(Source, bool)>,
-    pub(crate) hidden: Hidden,
+/// A belief that has been read.
+pub(crate) struct Compiled {
+    pub(crate) source: Source,
+    /// Whether its name was written, and not made up.
+    pub(crate) is_named: bool,
+}
+
+pub(crate) struct Sources<'a> {
+    done: Vec<Compiled>,
+    /// Numbers for hidden variables. A new model has none until its variables are known.
+    unused: Option<Box<dyn Iterator<Item = VarId> + 'a>>,
     room: usize,
     /// The statements so far of the current belief.
     parts: Vec<MassFunction>,
     has_selector: bool,
 }
 
-impl Sources {
-    pub(crate) fn new(hidden: Hidden, room: usize) -> Self {
-        Self { done: Vec::new(), hidden, room, parts: Vec::new(), has_selector: false }
+impl<'a> Sources<'a> {
+    /// For the beliefs of a new model, which may take `memory` bytes.
+    pub(crate) fn of_model(memory: usize) -> Self {
+        Self {
+            done: Vec::new(),
+            unused: None,
+            room: memory,
+            parts: Vec::new(),
+            has_selector: false,
+        }
+    }
+
+    /// For beliefs that will join `evidence`, perhaps in the place of one.
+    pub(crate) fn beside(evidence: &'a Evidence, replacing: Option<Slot>, memory: usize) -> Self {
+        let unused = Box::new(evidence.unused_variables(replacing));
+        Self { unused: Some(unused), ..Self::of_model(memory.saturating_sub(evidence.bytes())) }
+    }
+
+    pub(crate) fn finish(self) -> Vec<Compiled> {
+        self.done
     }
 }
 
-impl Compiler for Sources {
+impl Compiler for Sources<'_> {
     fn room(&self) -> usize {
         self.room
     }
@@ -31,20 +58,21 @@ impl Compiler for Sources {
     fn statement(&mut self, statement: Statement, variables: &Variables) -> Result<(), Rejection> {
         let mut limits = Limits::default();
         limits.memory = self.room;
-        self.hidden.end = self.hidden.end.max(variables.count() as u32);
-        let mut fresh = || self.hidden.fresh();
-        let compiled = compile(statement, &mut fresh, &Budget::new(limits)).map_err(rejection)?;
-        self.parts.extend(compiled.parts);
-        self.has_selector |= compiled.has_selector;
+        let after_declared = || Box::new((variables.count() as u32..).map(VarId)) as Box<_>;
+        let unused = self.unused.get_or_insert_with(after_declared);
+        let mut fresh = || unused.next().expect("the numbers have no end");
+        let mut split = compile(statement, &mut fresh, &Budget::new(limits)).map_err(rejection)?;
+        self.parts.append(&mut split.parts);
+        self.has_selector |= split.has_selector;
         Ok(())
     }
 
-    fn belief(&mut self, heading: Heading) {
-        let kind = Kind::Belief { name: heading.name, text: heading.text.map(Box::new) };
-        let mut source = Source::new(kind, heading.scope, self.parts.drain(..));
-        source.has_selector = std::mem::take(&mut self.has_selector);
-        self.room = self.room.saturating_sub(source.bytes());
-        self.done.push((source, heading.is_named));
+    fn belief(&mut self, Heading { name, is_named, scope, text, .. }: Heading) {
+        let piece = Arc::new(Piece::belief(self.parts.drain(..)));
+        self.room = self.room.saturating_sub(piece.bytes());
+        let has_selector = std::mem::take(&mut self.has_selector);
+        let label = Label { name: Some(name), scope, text: text.map(Arc::new), has_selector };
+        self.done.push(Compiled { source: Source { label, piece }, is_named });
     }
 }
 

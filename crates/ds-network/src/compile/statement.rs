@@ -26,14 +26,14 @@ impl From<Error> for Fault {
     }
 }
 
-pub(super) struct Compiled {
+pub(super) struct Parts {
     /// Their combination, without the hidden variables, is the statement.
     pub(super) parts: Vec<MassFunction>,
     /// Whether some hidden variable is a free choice, and not a function of the others.
     pub(super) has_selector: bool,
 }
 
-impl Compiled {
+impl Parts {
     fn without_selector(parts: Vec<MassFunction>) -> Self {
         Self { parts, has_selector: false }
     }
@@ -44,10 +44,10 @@ pub(super) fn compile(
     mut statement: Statement,
     fresh: &mut dyn FnMut() -> VarId,
     budget: &Budget,
-) -> Result<Compiled, Fault> {
+) -> Result<Parts, Fault> {
     let frame = statement.frame();
     if !is_wide(&statement, &frame) {
-        return Ok(Compiled::without_selector(vec![whole(statement, &frame, budget)?]));
+        return Ok(Parts::without_selector(vec![whole(statement, &frame, budget)?]));
     }
     for (place, (event, mass)) in statement.focal.iter().enumerate() {
         if matches!(event, Event::Formula(formula) if *mass > 0.0 && is_contradiction(formula)) {
@@ -87,7 +87,7 @@ fn split(
     mut statement: Statement,
     splitter: &mut Splitter<'_>,
     budget: &Budget,
-) -> Result<Compiled, Fault> {
+) -> Result<Parts, Fault> {
     let is_unconditional = statement.given.is_none() && statement.reliability == 1.0;
     if is_unconditional
         && let [(Event::Formula(Expr::Fold(Op::And, clauses)), 1.0)] = &mut statement.focal[..]
@@ -95,7 +95,7 @@ fn split(
         // Each clause is certain by itself, and a chain through them would only add width.
         let clause = |clause| certain(&splitter.narrow(clause, 3)?, budget);
         let parts = clauses.drain(..).map(clause).collect::<Result<_, _>>()?;
-        return Ok(Compiled::without_selector(parts));
+        return Ok(Parts::without_selector(parts));
     }
     let room = if statement.formulas().count() == 1 { 3 } else { 1 };
     statement.given = statement.given.map(|given| splitter.narrow(given, room)).transpose()?;
@@ -106,10 +106,10 @@ fn split(
     }
     let frame = statement.frame();
     if frame.size() <= WIDE_FRAME || statement.focal.len() < 3 {
-        return Ok(Compiled::without_selector(vec![whole(statement, &frame, budget)?]));
+        return Ok(Parts::without_selector(vec![whole(statement, &frame, budget)?]));
     }
     let parts = through_selector(statement, splitter.fresh(), budget)?;
-    Ok(Compiled { parts, has_selector: true })
+    Ok(Parts { parts, has_selector: true })
 }
 
 /// For many focal sets about different variables: a hidden variable says which one is meant.

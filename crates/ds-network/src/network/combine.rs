@@ -1,21 +1,24 @@
 //! Combining all the evidence at once, by any rule.
 
-use ds_core::{MassFunction, Rule, Scope};
-use localcomp::{Budget, Valuation};
-
-use super::Network;
-use crate::plan::Stop;
-use crate::source::Source;
-use crate::{Diagnostic, Error, Marginal, Query, Resource};
+use ds_core::{Rule, Scope};
 use ds_formats::limits::MAX_STATES;
 use ds_formats::names::quoted;
+use ds_formats::{Diagnostic, Error, Refusal, Resource};
+use ds_solve::{Meter, Unfused, fuse};
+use serde::Serialize;
+
+use super::state::Network;
+use crate::failure::{Failure, without_approximation};
+use crate::marginal::Marginal;
+use crate::model::Model;
 
 /// All the evidence combined by one [`Rule`], on the union of its variables.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Combination {
     /// The non-empty focal sets. Bel and Pl leave out the empty set's mass, and BetP is normalized
     /// without it.
+    #[serde(flatten)]
     pub marginal: Marginal,
     /// The mass that the rule left on the empty set.
     pub empty_mass: f64,
@@ -27,70 +30,44 @@ impl Network {
     ///
     /// # Errors
     /// If there is no evidence or the rule refuses a source; total conflict under Dempster's rule;
-    /// or a limit.
+    /// a limit or cancellation.
     pub fn combine(&mut self, rule: Rule) -> Result<Combination, Error> {
-        self.forget_questions(&[]);
-        let (variables, evidence) = (&self.model.variables, &self.model.evidence);
-        let scope: Scope =
-            evidence.iter().flat_map(|(_, source)| source.scope.iter().copied()).collect();
-        if scope.is_empty() {
-            return Err(Diagnostic::new("the model has no beliefs to combine")
-                .with_help("add a [[belief]] about some variable")
-                .into());
-        }
-        if variables.frame(scope.iter().copied()).size() > MAX_STATES.into() {
-            let message = format!(
-                "the beliefs' {} variables have more than the limit of {MAX_STATES} configurations together; only Dempster's rule works on a whole network, by inference",
-                scope.len()
-            );
-            return Err(Error::Limit(crate::Refusal::new(Resource::Size, message)));
-        }
-        let mut budget = Budget::new(self.limits());
-        let sources = evidence
-            .iter()
-            .map(|(_, source)| self.whole(source, &mut budget))
-            .collect::<Result<Vec<_>, _>>();
-        let error = match sources.and_then(|sources| rule.combine(&sources, &mut budget)) {
-            Ok(fusion) => {
-                return Ok(Combination {
-                    marginal: Marginal::fused(&fusion, variables),
-                    empty_mass: fusion.empty_mass(),
-                });
-            }
-            Err(ds_core::Error::Dogmatic(index)) => {
-                let name = evidence
-                    .iter()
-                    .nth(index)
-                    .map(|(_, source)| quoted(&source.name(variables)))
-                    .unwrap_or_default();
-                let dogmatic = Diagnostic::new(format!(
-                    "the cautious rule needs mass on the whole frame, and {name} has none"
-                ));
-                dogmatic.with_help("give it a reliability below 1").into()
-            }
-            Err(ds_core::Error::TotalConflict) => {
-                self.query(&Query::new()).err().unwrap_or_else(|| self.describe(Stop::Conflict))
-            }
-            Err(cause) => self.describe(Stop::at(&scope, cause)),
-        };
-        Err(super::failure::without_approximation(error))
+        self.workspace.make_room(self.options.limits.memory);
+        self.metered(|network, meter| combine(&network.model, rule, meter))
+            .map_err(without_approximation)
     }
+}
 
-    /// A source as one mass function on its own variables.
-    fn whole(&self, source: &Source, budget: &mut Budget) -> Result<MassFunction, ds_core::Error> {
-        if source.parts.is_empty() && source.belief_name().is_none() {
-            return Err(ds_core::Error::TotalConflict);
+fn combine(model: &Model, rule: Rule, meter: &mut Meter) -> Result<Combination, Failure> {
+    let Model { variables, ledger, .. } = model;
+    let scope: Scope =
+        ledger.iter().flat_map(|(_, label, _)| label.scope.iter().copied()).collect();
+    if scope.is_empty() {
+        let empty = Diagnostic::new("the model has no beliefs to combine");
+        return Err(empty.with_help("add a [[belief]] about some variable").into());
+    }
+    if variables.frame(scope.iter().copied()).size() > MAX_STATES.into() {
+        let message = format!(
+            "the beliefs' {} variables have more than the limit of {MAX_STATES} configurations together; only Dempster's rule works on a whole network, by inference",
+            scope.len()
+        );
+        return Err(Error::from(Refusal::new(Resource::Size, message)).into());
+    }
+    let (slots, sources): (Vec<_>, Vec<_>) = (ledger.iter())
+        .map(|(slot, label, piece)| (slot, (piece, variables.frame(label.scope.iter().copied()))))
+        .unzip();
+    match fuse(rule, &sources, meter) {
+        Ok(fusion) => Ok(Combination {
+            marginal: Marginal::fused(&fusion, variables),
+            empty_mass: fusion.empty_mass(),
+        }),
+        Err(Unfused::Dogmatic(place)) => {
+            let dogmatic = Diagnostic::new(format!(
+                "the cautious rule needs mass on the whole frame, and {} has none",
+                quoted(&ledger.name(slots[place], variables))
+            ));
+            Err(dogmatic.with_help("give it a reliability below 1").into())
         }
-        let mut whole =
-            MassFunction::vacuous(&self.model.variables.frame(source.scope.iter().copied()))?;
-        for (index, part) in source.parts.iter().enumerate().rev() {
-            let needed = source.parts[..index]
-                .iter()
-                .fold(source.scope.clone(), |all, earlier| all.union(earlier.scope()));
-            let part = part.to_mass(budget)?;
-            let onto = whole.scope().union(part.scope()).intersection(&needed);
-            whole = whole.combine_marginalize(&part, &onto, budget)?;
-        }
-        Ok(whole)
+        Err(Unfused::Stopped(stop)) => Err(stop.into()),
     }
 }

@@ -1,18 +1,20 @@
 //! Changing the evidence.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use ds_core::{ConfigSet, MassFunction, VarId};
+use ds_core::VarId;
+use ds_formats::names::{choices, normalized, quoted};
+use ds_formats::{Diagnostic, Document, Error};
+use ds_solve::Piece;
 use smallvec::SmallVec;
 
-use super::Network;
+use super::state::Network;
+use crate::belief::Belief;
 use crate::compile::Sources;
-use crate::factor::Factor;
-use crate::source::{Kind, Source};
-use crate::{Belief, Diagnostic, Error, Model};
-use ds_formats::names::{choices, normalized, quoted};
-use ds_formats::{Document, read_evidence, read_evidence_file};
+use crate::ledger::OBSERVE;
+use crate::model::Model;
+use crate::source::Source;
+use crate::workspace::Workspace;
 
 type States = SmallVec<[u32; 2]>;
 
@@ -55,23 +57,15 @@ impl Network {
     /// # Errors
     /// If there is no such variable.
     pub fn retract(&mut self, variable: &str) -> Result<bool, Error> {
-        let observed = self.model.evidence.observation(self.model.variables.id(variable)?);
-        Ok(observed.map(|(slot, _)| slot).and_then(|slot| self.put(slot, None)).is_some())
+        let id = self.model.variables.id(variable)?;
+        let Some((slot, _)) = self.model.ledger.observation(id) else { return Ok(false) };
+        self.take(slot);
+        Ok(true)
     }
 
     /// Each observed variable's name, with the states that it may be in.
     pub fn observations(&self) -> impl Iterator<Item = (&str, Vec<String>)> {
-        self.model.evidence.iter().filter_map(|(_, source)| {
-            let Kind::Observation { variable, states } = &source.kind else { return None };
-            let variables = &self.model.variables;
-            Some((
-                variables[*variable].name(),
-                states
-                    .iter()
-                    .map(|&state| variables.state_name(*variable, state).into_owned())
-                    .collect(),
-            ))
-        })
+        self.model.observations()
     }
 
     /// Adds a belief, or replaces the one of the same name. Gives its name, which is `belief-N` if
@@ -80,22 +74,23 @@ impl Network {
     /// # Errors
     /// Every mistake that was found in it, or a limit.
     pub fn set(&mut self, belief: Belief) -> Result<String, Error> {
-        let Model { variables, evidence, .. } = &self.model;
-        let name = belief.name().map(|name| normalized(name).into_owned()).unwrap_or_else(|| {
-            let numbered = (self.model.beliefs().count().max(evidence.original) + 1..)
-                .map(|number| format!("belief-{number}"));
-            numbered.into_iter().find(|name| evidence.named(name).is_none()).unwrap_or_default()
-        });
-        let (slot, mut hidden) = (evidence.named(&name), evidence.hidden.clone());
-        if let Some(old) = slot.and_then(|slot| evidence.get(slot)) {
-            hidden.release(&old.hidden(variables));
+        let name = match belief.name() {
+            Some(name) => normalized(name).into_owned(),
+            None => self.model.ledger.next_name(),
+        };
+        let Model { variables, ledger, .. } = &self.model;
+        let memory = self.options.limits.memory;
+        let mut sources = Sources::beside(ledger.evidence(), ledger.named(&name), memory);
+        let mut warnings = belief.warnings().to_vec();
+        warnings.extend(Document::built(belief.into_value()).belief(
+            variables,
+            &name,
+            &mut sources,
+        )?);
+        for compiled in sources.finish() {
+            self.put(compiled.source);
         }
-        let mut sources = Sources::new(hidden, self.limits().memory);
-        Document::built(belief.into_value()).belief(variables, &name, &mut sources)?;
-        self.model.evidence.hidden = sources.hidden;
-        let (source, _) = sources.done.swap_remove(0);
-        let slot = slot.unwrap_or_else(|| self.model.evidence.new_slot());
-        self.put(slot, Some(Arc::new(source)));
+        self.warn(warnings);
         Ok(name)
     }
 
@@ -104,106 +99,37 @@ impl Network {
     /// # Errors
     /// If there is none of that name.
     pub fn remove(&mut self, name: &str) -> Result<(), Error> {
-        let evidence = &self.model.evidence;
-        let Some(slot) =
-            evidence.named(&normalized(name)).filter(|&slot| evidence.get(slot).is_some())
-        else {
-            let names: Vec<_> =
-                evidence.iter().filter_map(|(_, source)| source.belief_name()).collect();
-            let help = match name.strip_prefix("observe:") {
-                Some(variable) => {
-                    format!("to take back an observation, retract {}", quoted(variable))
-                }
-                None => choices(name, "beliefs", names.into_iter()),
-            };
-            return Err(Diagnostic::new(format!("there is no belief {}", quoted(name)))
-                .with_help(help)
-                .into());
-        };
-        self.discard(slot);
-        Ok(())
-    }
-
-    /// Adds a TOML or JSON evidence file, or the observations of a UAI `.evid` file.
-    ///
-    /// A belief whose explicit name exists already replaces that one. A certain belief named
-    /// `observe:VAR`, as [`evidence_file`](Self::evidence_file) writes, becomes an observation.
-    ///
-    /// # Errors
-    /// Every mistake that was found in the file, or a limit.
-    pub fn add_evidence(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
-        let path = path.as_ref();
-        let file = path.display().to_string();
-        let (text, format) = read_evidence_file(path, self.options.limits.memory)?;
-        let mut sources = Sources::new(self.model.evidence.hidden.clone(), self.limits().memory);
-        let known = |name: &str| match self.model.evidence.named(name) {
-            Some(_) => Ok(()),
-            None => Err(Diagnostic::new(format!("there is no belief {}", quoted(name)))),
-        };
-        let edits =
-            read_evidence(&file, &text, format, &self.model.variables, &known, &mut sources)?;
-        self.model.evidence.hidden = sources.hidden;
-        for name in edits.remove {
-            self.model.evidence.named(&name).into_iter().for_each(|slot| self.discard(slot));
-        }
-        for (id, mut states) in edits.observe.into_iter().flatten() {
-            states.sort_unstable();
-            states.dedup();
-            self.narrow(id, states.into());
-        }
-        for (source, is_named) in sources.done {
-            self.add_source(source, is_named);
-        }
-        Ok(())
-    }
-
-    fn add_source(&mut self, mut source: Source, is_named: bool) {
-        if let Some((id, states)) = self.as_observation(&source) {
-            return self.narrow(id, states);
-        }
-        let Model { evidence, variables, .. } = &mut self.model;
-        if let (Kind::Belief { name, .. }, false) = (&mut source.kind, is_named) {
-            // The same file may be added twice, and its unnamed beliefs replace nothing.
-            while evidence.named(name).is_some() {
-                *name = format!("{name}'").into();
+        let ledger = &self.model.ledger;
+        match ledger.named(&normalized(name)) {
+            Some(slot) if ledger.label(slot).is_some() => {
+                self.take(slot);
+                Ok(())
             }
+            _ => Err(no_belief(name, &self.model).into()),
         }
-        let slot = source
-            .belief_name()
-            .and_then(|name| evidence.named(name))
-            .unwrap_or_else(|| evidence.new_slot());
-        let freed = evidence.get(slot).map(|old| old.hidden(variables)).unwrap_or_default();
-        evidence.hidden.release(&freed);
-        self.put(slot, Some(Arc::new(source)));
     }
 
-    fn as_observation(&self, source: &Source) -> Option<(VarId, States)> {
-        let id = self.model.variables.find(source.belief_name()?.strip_prefix("observe:")?)?;
-        let [part] = &source.parts[..] else { return None };
-        let Factor::Mass(mass, _) = &**part else { return None };
-        let (set, _) =
-            mass.focal().next().filter(|_| mass.focal_count() == 1 && *source.scope == [id])?;
-        Some((id, set.iter().collect()))
+    /// A TOML evidence file that takes the model as it was loaded to the evidence as it stands.
+    pub fn evidence_file(&self) -> String {
+        self.model.edits_as_text()
     }
 
     /// The evidence as it stands. This takes time in proportion to the number of beliefs.
     pub fn snapshot(&mut self) -> Snapshot {
-        self.forget_questions(&[]);
         Snapshot(self.model.clone())
     }
 
     /// Goes back to a snapshot. Only what differs from it is computed again.
     pub fn restore(&mut self, Snapshot(model): Snapshot) {
-        self.forget_questions(&[]);
-        if !Arc::ptr_eq(&model.variables, &self.model.variables) {
-            *self = Self::with_options(model, self.options.clone());
+        let left = std::mem::replace(&mut self.model, model);
+        if !Arc::ptr_eq(&left.variables, &self.model.variables) {
+            self.workspace = Workspace::default();
             return;
         }
-        let now = std::mem::replace(&mut self.model, model).evidence;
-        for slot in 0..now.slot_count().max(self.model.evidence.slot_count()) {
-            let (old, new) = (now.get(slot), self.model.evidence.get(slot).cloned());
-            if old.map(Arc::as_ptr) != new.as_ref().map(Arc::as_ptr) {
-                self.follow(slot, old.map(|old| &**old), new.as_deref());
+        let (before, now) = (left.ledger.evidence(), self.model.ledger.evidence());
+        for slot in 0..left.ledger.slot_count().max(self.model.ledger.slot_count()) {
+            if before.get(slot).map(Arc::as_ptr) != now.get(slot).map(Arc::as_ptr) {
+                self.workspace.edited(slot, before.get(slot));
             }
         }
     }
@@ -212,46 +138,45 @@ impl Network {
         &self,
         name: &str,
         states: impl IntoIterator<Item = impl ToString>,
-    ) -> Result<(VarId, States), Error> {
+    ) -> Result<(VarId, States), Diagnostic> {
         let id = self.model.variables.id(name)?;
-        let state = |state: String| self.model.variables.state(id, &state);
-        let mut states = states
-            .into_iter()
-            .map(|text| state(text.to_string()))
-            .collect::<Result<States, _>>()?;
+        let state = |text: String| self.model.variables.state(id, &text);
+        let states: States =
+            states.into_iter().map(|text| state(text.to_string())).collect::<Result<_, _>>()?;
         if states.is_empty() {
             let empty =
                 Diagnostic::new(format!("the observation of {} has no state", quoted(name)));
-            return Err(empty.with_help("give one or more, or retract it").into());
+            return Err(empty.with_help("give one or more, or retract it"));
         }
-        states.sort_unstable();
-        states.dedup();
         Ok((id, states))
     }
 
-    fn narrow(&mut self, variable: VarId, mut states: States) {
-        if let Some((_, earlier)) = self.model.evidence.observation(variable) {
+    /// Intersects a variable's observation, if it has one, with `states`.
+    pub(super) fn narrow(&mut self, variable: VarId, mut states: States) {
+        if let Some((_, earlier)) = self.model.ledger.observation(variable) {
             states.retain(|state| earlier.binary_search(state).is_ok());
         }
         self.put_observation(variable, states);
     }
 
-    fn put_observation(&mut self, variable: VarId, states: States) {
-        if self.model.evidence.observation(variable).is_some_and(|(_, earlier)| *earlier == *states)
-        {
+    fn put_observation(&mut self, variable: VarId, mut states: States) {
+        states.sort_unstable();
+        states.dedup();
+        if self.model.ledger.observation(variable).is_some_and(|(_, earlier)| *earlier == *states) {
             return;
         }
-        let set = ConfigSet::new(&self.model.variables.frame([variable]), states.iter().copied());
-        // With no states there is no mass function, and the evidence counts it as impossible.
-        let mass = set.and_then(|set| MassFunction::categorical(&set)).ok();
-        let slot = self.model.evidence.observation_slot(variable);
-        self.put(
-            slot,
-            Some(Arc::new(Source::new(
-                Kind::Observation { variable, states },
-                variable.into(),
-                mass,
-            ))),
-        );
+        let piece = Piece::observation(variable, self.model.variables.size(variable), &states);
+        self.put(Source::new(None, variable.into(), piece));
     }
+}
+
+pub(super) fn no_belief(name: &str, model: &Model) -> Diagnostic {
+    let help = match name.strip_prefix(OBSERVE) {
+        Some(variable) => format!("to take back an observation, retract {}", quoted(variable)),
+        None => {
+            let names: Vec<&str> = model.beliefs().map(|(name, _)| name).collect();
+            choices(name, "beliefs", names.into_iter())
+        }
+    };
+    Diagnostic::new(format!("there is no belief {}", quoted(name))).with_help(help)
 }

@@ -2,19 +2,21 @@
 
 use std::sync::Arc;
 
-use super::Network;
-use super::query::Failure;
-use crate::evidence::Slot;
-use crate::plan::Stop;
-use crate::source::{Kind, Source};
-use crate::{Bounds, Error, Query};
+use ds_core::{Bounds, ConfigSet, VarId};
+use ds_formats::{Error, formula};
+use ds_solve::{Evidence, Meter, Options, Piece, Problem, Shortcuts, Slot, Solver, Stop};
+use serde::{Serialize, Serializer};
 
-/// Leaving out a Bayesian belief needs a new plan. Past this many, a narrow model does better
-/// without tables.
-const FEW_REBUILDS: usize = 300;
+use super::state::Network;
+use crate::failure::Failure;
+use crate::ledger::Arranged;
+use crate::marginal::Degrees;
+use crate::model::Model;
+use crate::question::{Form, Overlay, Question, TRIAL_MEMORY, trial_steps};
+use crate::serial;
 
 /// The belief in a formula under some evidence.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The belief; `None` under total conflict.
@@ -24,6 +26,7 @@ pub struct Outcome {
     /// As [`Inference::conflict`](crate::Inference::conflict), and 1 under total conflict.
     pub conflict: Option<f64>,
     /// Intervals that hold the exact values, if approximation was asked for.
+    #[serde(flatten, serialize_with = "serial::bounds")]
     pub bounds: Option<Bounds>,
     /// False if an approximation merged focal sets on the way.
     pub exact: bool,
@@ -37,119 +40,160 @@ impl Outcome {
 }
 
 /// An answer, and what it would be without each piece of evidence.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Explanation {
     /// The formula, as it was asked.
     pub formula: String,
     /// With all the evidence.
+    #[serde(flatten)]
     pub outcome: Outcome,
     /// Without each belief and observation (`observe:VAR`), largest change first. Under total
     /// conflict, the pieces whose removal ends it come first.
+    #[serde(serialize_with = "named_outcomes")]
     pub without: Vec<(String, Outcome)>,
 }
 
+fn named_outcomes<S: Serializer>(
+    outcomes: &[(String, Outcome)],
+    serializer: S,
+) -> Result<S::Ok, S::Error> {
+    #[derive(Serialize)]
+    struct Named<'a> {
+        name: &'a str,
+        #[serde(flatten)]
+        outcome: &'a Outcome,
+    }
+    serializer.collect_seq(outcomes.iter().map(|(name, outcome)| Named { name, outcome }))
+}
+
 impl Network {
-    /// Explains the answer to a formula. The tables of a BIF or UAI file are never left out.
+    /// Explains the answer to a formula. The tables of a BIF or UAI file are never left out. Each
+    /// piece that is left out makes a query of its own, with the whole limit on work.
     ///
     /// # Errors
-    /// Mistakes in the formula, or a limit. Total conflict is a result and not an error.
+    /// Mistakes in the formula, a limit or cancellation. Total conflict is a result, not an error.
     pub fn explain(&mut self, formula: &str) -> Result<Explanation, Error> {
-        let saved = self.options.clone();
-        if saved.one_shot || saved.progress.is_some() {
-            // This makes many edits, and reports its own progress.
-            (self.options.one_shot, self.options.progress, self.plan) = (false, None, None);
-        }
-        let explanation = self.leave_each_out(formula, saved.progress.as_ref());
-        self.options = saved;
-        if std::mem::take(&mut self.avoid_tables) {
-            self.plan = None;
-        }
-        explanation
-    }
+        self.workspace.make_room(self.options.limits.memory);
+        self.metered(|network, meter| {
+            let parsed = formula::parse(formula, &network.model.variables)?;
+            let question = Question::new(formula, parsed, meter)?;
+            let Arranged { evidence, slots } = network.model.ledger.canonical();
+            let mut study = Study::new(&network.model, &network.options, evidence, question);
+            let (outcome, mut without) = study.leave_each_out(&network.options)?;
+            let shortcuts = study.shortcuts;
+            network.note(shortcuts);
 
-    fn leave_each_out(
-        &mut self,
-        formula: &str,
-        progress: Option<&crate::Progress>,
-    ) -> Result<Explanation, Error> {
-        let query = Query::new().ask(formula);
-        let mut outcome = self.outcome(&query)?;
-        let can_go =
-            |source: &Source| matches!(source.kind, Kind::Belief { .. } | Kind::Observation { .. });
-        let pieces = self.model.evidence.iter().filter(|(_, source)| can_go(source));
-        let mut pieces: Vec<(Slot, Arc<Source>)> =
-            pieces.map(|(slot, source)| (slot, source.clone())).collect();
-
-        if let Some(plan) = &self.plan
-            && plan.width <= 3
-            && pieces.iter().filter(|(slot, source)| plan.depends_on(*slot, source)).count()
-                > FEW_REBUILDS
-        {
-            (self.avoid_tables, self.plan) = (true, None);
-            outcome = self.outcome(&query)?;
-        }
-        // A piece that the plan left out cannot matter. The rest go in the tree's order, so that
-        // neighbours share their path to the answer.
-        let mut results = Vec::with_capacity(pieces.len());
-        if let Some(plan) = &self.plan {
-            let is_idle = |(slot, source): &mut (Slot, Arc<Source>)| {
-                plan.priors(*slot).next().is_none() && !source.parts.is_empty()
+            let change = |other: &Outcome| match outcome.distance(other) {
+                Some(distance) => distance,
+                None if other.bel.is_some() => 1.0,
+                None => 0.0,
             };
-            results.extend(
-                pieces.extract_if(.., is_idle).map(|(slot, source)| (slot, source, outcome)),
-            );
-            let mut ranks = vec![0; plan.tree().node_count()];
-            plan.tree().preorder().enumerate().for_each(|(rank, node)| ranks[node.index()] = rank);
-            pieces.sort_by_key(|(slot, _)| {
-                plan.priors(*slot).next().map(|(node, _)| ranks[node.index()])
-            });
-        }
-        let total = pieces.len();
-        for (done, (slot, source)) in pieces.into_iter().enumerate() {
-            progress.inspect(|progress| progress.set(done, total));
-            self.put(slot, None);
-            let without = self.outcome(&query);
-            self.put(slot, Some(source.clone()));
-            results.push((slot, source, without?));
-        }
-
-        let change = |other: &Outcome| {
-            outcome.distance(other).unwrap_or(if other.bel.is_some() { 1.0 } else { 0.0 })
-        };
-        results.sort_by(|a, b| change(&b.2).total_cmp(&change(&a.2)).then(a.0.cmp(&b.0)));
-        let named = |(_, source, outcome): (_, Arc<Source>, _)| {
-            (source.name(&self.model.variables).into_owned(), outcome)
-        };
-        Ok(Explanation {
-            formula: formula.to_owned(),
-            outcome,
-            without: results.into_iter().map(named).collect(),
+            without.sort_by(|a, b| change(&b.1).total_cmp(&change(&a.1)).then(a.0.cmp(&b.0)));
+            let Model { ledger, variables, .. } = &network.model;
+            let named = |(slot, outcome): (Slot, Outcome)| {
+                (ledger.name(slots[slot], variables).into_owned(), outcome)
+            };
+            let without = without.into_iter().map(named).collect();
+            Ok(Explanation { formula: formula.to_owned(), outcome, without })
         })
     }
+}
 
-    fn outcome(&mut self, query: &Query) -> Result<Outcome, Error> {
-        match self.try_query(query) {
-            Ok(inference) => {
-                let answer = &inference.answers[0];
-                let (conflict, exact) = (inference.conflict, inference.exact);
-                Ok(Outcome {
-                    bel: Some(answer.bel),
-                    pl: Some(answer.pl),
-                    conflict,
-                    bounds: answer.bounds,
-                    exact,
-                })
-            }
-            Err(Failure::Stopped(Stop::Conflict)) => Ok(Outcome {
-                bel: None,
-                pl: None,
-                conflict: self.conflict(f64::NEG_INFINITY),
-                bounds: None,
-                exact: true,
-            }),
-            Err(Failure::Stopped(stop)) => Err(self.describe(stop)),
-            Err(Failure::Other(error)) => Err(error),
+/// A copy of the evidence to take pieces out of, with a solver of its own.
+struct Study<'a> {
+    model: &'a Model,
+    options: Options,
+    evidence: Evidence,
+    solver: Solver,
+    question: Question,
+    /// Once the question is split, it stays so: BetP is not needed.
+    overlay: Option<Overlay>,
+    /// The first variable that no piece has, not even one that is out.
+    first_free: VarId,
+    shortcuts: Shortcuts,
+}
+
+impl<'a> Study<'a> {
+    fn new(model: &'a Model, options: &Options, evidence: Evidence, question: Question) -> Self {
+        let mut options = options.clone();
+        // This makes many edits, and reports its own progress.
+        (options.one_shot, options.progress) = (false, None);
+        let (solver, shortcuts) = (Solver::default(), Shortcuts::default());
+        let first_free = evidence.end_of_variables();
+        Self { model, options, evidence, solver, question, overlay: None, first_free, shortcuts }
+    }
+
+    /// The outcome with all the evidence, and without each piece.
+    fn leave_each_out(
+        &mut self,
+        options: &Options,
+    ) -> Result<(Outcome, Vec<(Slot, Outcome)>), Failure> {
+        let pieces = self.evidence.iter().filter(|(_, piece)| !piece.is_table());
+        let slots: Vec<Slot> = pieces.map(|(slot, _)| slot).collect();
+        let mut outcome = self.outcome()?;
+        if self.solver.expect_removals(&self.evidence, &slots) {
+            outcome = self.outcome()?;
         }
+        let removals = self.solver.removals(&self.evidence, &slots);
+        let mut without: Vec<_> = removals.idle.iter().map(|&slot| (slot, outcome)).collect();
+        for (done, &slot) in removals.active.iter().enumerate() {
+            if let Some(progress) = &options.progress {
+                progress.set(done, removals.active.len());
+            }
+            let piece = self.put(slot, None);
+            without.push((slot, self.outcome()?));
+            self.put(slot, piece);
+        }
+        Ok((outcome, without))
+    }
+
+    fn put(&mut self, slot: Slot, piece: Option<Arc<Piece>>) -> Option<Arc<Piece>> {
+        let old = self.evidence.put(slot, piece);
+        self.solver.edited(slot, old.as_ref());
+        old
+    }
+
+    fn outcome(&mut self) -> Result<Outcome, Failure> {
+        let mut meter = Meter::new(&self.options, &self.evidence);
+        let outcome = self.ask(&mut meter);
+        self.shortcuts = self.shortcuts.union(meter.shortcuts());
+        match outcome {
+            Err(Failure::Stopped(Stop::Conflict)) => {
+                let conflict = self.model.conflict(f64::NEG_INFINITY);
+                Ok(Outcome { bel: None, pl: None, conflict, bounds: None, exact: true })
+            }
+            other => other,
+        }
+    }
+
+    fn ask(&mut self, meter: &mut Meter) -> Result<Outcome, Failure> {
+        match self.question.form.clone() {
+            Form::Narrow(event) => return Ok(self.solve(&event, meter)?),
+            Form::OnTrial(event) if self.overlay.is_none() => {
+                let steps = trial_steps(&self.options);
+                match meter.capped(TRIAL_MEMORY, steps, |meter| self.solve(&event, meter)) {
+                    Err(Stop::Refused(_)) => {}
+                    other => return Ok(other?),
+                }
+            }
+            Form::OnTrial(_) | Form::Wide => {}
+        }
+        let overlay = match &self.overlay {
+            Some(overlay) => overlay,
+            None => self.overlay.insert(Overlay::new(&[&self.question], self.first_free, meter)?),
+        };
+        let event = overlay.events[0].clone();
+        Ok(self.solve(&event, meter)?)
+    }
+
+    fn solve(&mut self, event: &ConfigSet, meter: &mut Meter) -> Result<Outcome, Stop> {
+        let definitions = self.overlay.as_ref().map(|overlay| &overlay.definitions);
+        let problem = Problem::of(&self.evidence).defining(definitions);
+        let target = [event.frame().scope().clone()];
+        let solution = self.solver.solve(problem, &target, &self.options, meter)?;
+        let Degrees { bel, pl, bounds, .. } = Degrees::read(&solution.posteriors[0], event, meter)?;
+        let conflict = self.model.conflict(solution.log_k);
+        Ok(Outcome { bel: Some(bel), pl: Some(pl), conflict, bounds, exact: solution.exact })
     }
 }

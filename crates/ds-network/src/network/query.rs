@@ -1,53 +1,25 @@
-//! Answering a query: from names to scopes, and from marginals back to names.
+//! Answering a query: from names to variables, and from results back to names.
 
 use std::time::Instant;
 
-use ds_core::{Scope, VarId};
-use localcomp::Budget;
-use smallvec::SmallVec;
-
-use super::Network;
-use crate::factor::Factor;
-use crate::marginal::degrees;
-use crate::plan::Stop;
-use crate::{Answer, Diagnostic, Error, Inference, Marginal, Query, Resource, Stats};
 use ds_formats::limits::MAX_STATES;
 use ds_formats::names::{list, quoted};
+use ds_formats::{Diagnostic, Error, Refusal, Resource, Variables};
+use ds_solve::{Meter, Options};
 
-/// What the joint frame of a formula that could be split may take.
-const TRIAL_MEMORY: usize = 256 << 20;
-const TRIAL_WORK: u64 = 1 << 30;
-
-type Order = SmallVec<[VarId; 2]>;
-
-/// A failed query, before the work of explaining a conflict is spent on it.
-pub(super) enum Failure {
-    Stopped(Stop),
-    Other(Error),
-}
-
-impl From<Stop> for Failure {
-    fn from(stop: Stop) -> Self {
-        Self::Stopped(stop)
-    }
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Self::Other(error)
-    }
-}
+use super::state::Network;
+use crate::failure::Failure;
+use crate::inference::{Answer, Inference, Query, Stats};
+use crate::marginal::{Marginal, Order};
+use crate::workspace::{Results, Subject, Workspace};
 
 impl Network {
     /// Answers a query.
     ///
     /// # Errors
-    /// Mistakes in the query, total conflict, or a limit.
+    /// Mistakes in the query, total conflict, a limit or cancellation.
     pub fn query(&mut self, query: &Query) -> Result<Inference, Error> {
-        self.try_query(query).map_err(|failure| match failure {
-            Failure::Stopped(stop) => self.describe(stop),
-            Failure::Other(error) => error,
-        })
+        self.metered(|network, meter| network.infer(query, meter))
     }
 
     /// The degrees of belief in one formula.
@@ -76,144 +48,87 @@ impl Network {
         variables: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<(), Error> {
         for name in variables {
-            self.wanted[self.model.variables.id(name.as_ref())?.index()] = true;
+            self.workspace.anticipate(self.model.variables.id(name.as_ref())?);
         }
         Ok(())
     }
 
-    pub(super) fn try_query(&mut self, query: &Query) -> Result<Inference, Failure> {
+    /// Makes later queries start from the tree of the last one, in this network and its clones.
+    /// While only observations change, that query then gives the same bits for the same
+    /// observations, whatever came in between. One that the tree cannot serve starts afresh.
+    pub fn anchor(&mut self) {
+        self.workspace.anchor();
+    }
+
+    fn infer(&mut self, query: &Query, meter: &mut Meter) -> Result<Inference, Failure> {
         let start = Instant::now();
-        let outcome = self.infer(query);
-        let counts = std::mem::take(&mut self.counts);
-        let (nodes, width) = match (&self.plan, &self.coherent) {
-            (Some(plan), _) => (plan.tree().node_count(), plan.width),
-            (_, Some(coherent)) => (coherent.tree().node_count(), coherent.tree().width()),
-            (None, None) => (0, 0),
+        let (variables, ledger) = (&self.model.variables, &self.model.ledger);
+        let orders = resolve(query, variables)?;
+        let Results { marginals, answers, totals } = if self.options.approximate.is_some() {
+            // Bounds depend on the tree and on the order of the evidence, so history must not.
+            let mut options: Options = self.options.clone();
+            options.one_shot = true;
+            let evidence = &ledger.canonical().evidence;
+            let subject = Subject { variables, evidence, options: &options };
+            Workspace::default().answer(subject, &orders, &query.formulas, meter)?
+        } else {
+            let subject =
+                Subject { variables, evidence: ledger.evidence(), options: &self.options };
+            self.workspace.answer(subject, &orders, &query.formulas, meter)?
         };
-        let stats = Stats {
-            nodes,
-            width,
-            combinations: counts.combinations,
-            marginalizations: counts.marginalizations,
-            pairs: counts.pairs,
-            seconds: start.elapsed().as_secs_f64(),
-        };
-        // After the next edit another plan may do better, and this one's memory is of no use.
-        if matches!(outcome, Err(Failure::Stopped(Stop::Refused(..)))) {
-            self.plan = None;
-        }
-        outcome.map(|inference| Inference { stats, ..inference })
+
+        let log_k = totals.log_k.expect("a query has a solution");
+        let (conflict, counts) = (self.model.conflict(log_k), meter.counts());
+        Ok(Inference {
+            // Rounding must not make a probability pass one.
+            log_k: if conflict == Some(0.0) { 0.0 } else { log_k },
+            conflict,
+            exact: totals.exact,
+            marginals,
+            answers,
+            stats: Stats {
+                nodes: totals.shape.nodes,
+                width: totals.shape.width,
+                combinations: counts.combinations,
+                marginalizations: counts.marginalizations,
+                pairs: counts.pairs,
+                seconds: start.elapsed().as_secs_f64(),
+            },
+        })
     }
+}
 
-    fn infer(&mut self, query: &Query) -> Result<Inference, Failure> {
-        let all = self.model.variables.ids().take_while(|_| query.all);
-        let named = query.marginals.iter().map(|names| self.resolve_marginal(names));
-        let orders = all
-            .map(|id| Ok(Order::from_slice(&[id])))
-            .chain(named)
-            .collect::<Result<Vec<_>, Error>>()?;
-        orders.iter().flatten().for_each(|variable| self.wanted[variable.index()] = true);
-        self.prepare_questions(&query.formulas)?;
-
-        if self.has_tentative_questions() {
-            let mut trial = self.limits();
-            (trial.memory, trial.work) =
-                (trial.memory.min(TRIAL_MEMORY), trial.work.min(TRIAL_WORK));
-            match self.infer_within(query, &orders, trial) {
-                Err(Stop::Refused(..) | Stop::Tables(..)) => self.split_tentative_questions()?,
-                other => return Ok(other?),
-            }
-        }
-        Ok(self.infer_within(query, &orders, self.limits())?)
+/// The variables of each marginal.
+fn resolve(query: &Query, variables: &Variables) -> Result<Vec<Order>, Error> {
+    let mut orders = Vec::new();
+    if query.all {
+        orders.extend(variables.ids().map(|id| Order::from_slice(&[id])));
     }
-
-    fn resolve_marginal(&self, names: &[String]) -> Result<Order, Error> {
-        let mut order = Order::new();
-        for name in names {
-            let id = self.model.variables.id(name)?;
-            if order.contains(&id) {
-                return Err(Diagnostic::new(format!(
-                    "{} is in one joint query twice",
-                    quoted(name)
-                ))
-                .into());
-            }
-            order.push(id);
-        }
-        if order.is_empty() {
-            return Err(Diagnostic::new("a marginal needs at least one variable").into());
-        }
-        if self.model.variables.frame(order.iter().copied()).size() > MAX_STATES.into() {
-            let names = list(names.iter(), 10);
-            let message = format!(
-                "the joint marginal of {names} has more than the limit of {MAX_STATES} configurations; ask a formula instead"
-            );
-            return Err(Error::Limit(crate::Refusal::new(Resource::Size, message)));
-        }
-        Ok(order)
+    for names in &query.marginals {
+        orders.push(resolve_marginal(names, variables)?);
     }
+    Ok(orders)
+}
 
-    fn infer_within(
-        &mut self,
-        query: &Query,
-        orders: &[Order],
-        limits: localcomp::Limits,
-    ) -> Result<Inference, Stop> {
-        let question = |text: &String| self.questions.iter().find(|known| known.text == *text);
-        let questions: Vec<_> = query
-            .formulas
-            .iter()
-            .filter_map(question)
-            .map(|q| (q.event.clone(), q.slot.is_some()))
-            .collect();
-        let marginal_scopes = orders.iter().map(|order| order.iter().copied().collect());
-        let mut scopes: Vec<Scope> = marginal_scopes
-            .chain(questions.iter().map(|(event, _)| event.frame().scope().clone()))
-            .collect();
-        if scopes.is_empty() {
-            scopes.push(Scope::default());
+fn resolve_marginal(names: &[String], variables: &Variables) -> Result<Order, Error> {
+    let mut order = Order::new();
+    for name in names {
+        let id = variables.id(name)?;
+        if order.contains(&id) {
+            let twice = format!("{} is in one joint query twice", quoted(name));
+            return Err(Diagnostic::new(twice).into());
         }
-        let results = self.propagate(&scopes, limits)?;
-
-        // Every marginal carries K. An approximate one has only a bound on it, so take the best.
-        let exact = results
-            .iter()
-            .flatten()
-            .all(|factor| !matches!(&**factor, Factor::Bounded(b) if !b.is_exact()));
-        let log_ks = results
-            .iter()
-            .take(if exact { 1 } else { 64 })
-            .map(|result| result.as_ref().map_or(0.0, |factor| factor.log_k()));
-        let log_k = log_ks.fold(f64::INFINITY, f64::min);
-        if log_k == f64::NEG_INFINITY {
-            return Err(Stop::Conflict);
-        }
-        let conflict = self.conflict(log_k);
-
-        let (budget, approximate) = (Budget::new(limits), self.options.approximate.is_some());
-        let mut results = results.into_iter().zip(&scopes);
-        let marginal = |(order, (result, scope)): (&Order, _)| {
-            Marginal::read(result, &self.model.variables, order, approximate, &budget)
-                .map_err(|cause| Stop::at(scope, cause))
-        };
-        let marginals = orders.iter().zip(&mut results).map(marginal).collect::<Result<_, _>>()?;
-        let mut answers = Vec::new();
-        for ((formula, (event, is_split)), (result, scope)) in
-            query.formulas.iter().zip(questions).zip(results)
-        {
-            let crate::Degrees { bel, pl, betp, bounds } =
-                degrees(result, &event, approximate, &budget)
-                    .map_err(|cause| Stop::at(scope, cause))?;
-            answers.push(Answer {
-                formula: formula.clone(),
-                bel,
-                pl,
-                betp: (!is_split || bel == pl).then_some(betp),
-                bounds,
-            });
-        }
-        // Rounding must not make a probability pass one.
-        let log_k = if conflict == Some(0.0) { 0.0 } else { log_k };
-        Ok(Inference { log_k, conflict, exact, marginals, answers, stats: Stats::default() })
+        order.push(id);
     }
+    if order.is_empty() {
+        return Err(Diagnostic::new("a marginal needs at least one variable").into());
+    }
+    if variables.frame(order.iter().copied()).size() > MAX_STATES.into() {
+        let names = list(names.iter(), 10);
+        let message = format!(
+            "the joint marginal of {names} has more than the limit of {MAX_STATES} configurations; ask a formula instead"
+        );
+        return Err(Refusal::new(Resource::Size, message).into());
+    }
+    Ok(order)
 }

@@ -1,13 +1,16 @@
 //! The Markov tree and the predicted cost, without propagating anything.
 
-use hypertree::MarkovTree;
+use ds_formats::Error;
+use ds_solve::{Meter, sketch};
+use serde::Serialize;
 
-use super::Network;
-use crate::plan::Outline;
-use crate::{Error, Limits};
+use super::state::Network;
+use crate::failure::Failure;
+use crate::ledger::Arranged;
+use crate::model::Model;
 
 /// A node of the Markov tree.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct TreeNode {
     /// The model's variables in it.
@@ -25,7 +28,7 @@ pub struct TreeNode {
 }
 
 /// The tree of the first heuristic, with its hubs whole. A costly query may try others.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Structure {
     /// The root first, and each node followed by the rest of its subtree.
@@ -43,51 +46,29 @@ impl Network {
     /// The Markov tree for the evidence as it stands, and what propagating on it will cost.
     ///
     /// # Errors
-    /// If the network is too densely connected for any tree.
+    /// If the network is too densely connected for any tree, or the work is cancelled.
     pub fn structure(&self) -> Result<Structure, Error> {
-        let limits = Limits { focal: usize::MAX, ..self.options.limits };
-        let options = crate::Options { limits, ..Default::default() };
-        let request = crate::plan::Request { options: &options, ..self.request() };
-        let outline = Outline::build(&request, &[], false).map_err(|stop| self.describe(stop))?;
-        let (graph, variables) = (&outline.graph, &self.model.variables);
-        let whole = MarkovTree::from_elimination(graph, &outline.elimination);
-        let tree = whole.rooted();
+        let Model { variables, ledger, .. } = &self.model;
+        let Arranged { evidence, slots } = ledger.as_listed();
+        let sketch = sketch(&evidence, &self.options).map_err(|stop| {
+            let mut meter = Meter::new(&self.options, &evidence);
+            Failure::from(stop).describe(&self.model, &self.options, &mut meter)
+        })?;
 
-        let (mut nodes, mut index) = (Vec::<TreeNode>::new(), vec![0; tree.node_count()]);
-        for node in tree.preorder() {
-            let own = tree.scope(node).filter(|v| v.index() < variables.count());
-            let parent = tree.parent(node).map(|parent| index[parent.index()]);
-            index[node.index()] = nodes.len();
+        let mut nodes = Vec::<TreeNode>::with_capacity(sketch.nodes.len());
+        for node in sketch.nodes {
+            let own = node.scope.filter(|v| v.index() < variables.count());
+            let name = |&slot: &usize| ledger.name(slots[slot], variables).into_owned();
             nodes.push(TreeNode {
                 variables: own.iter().map(|&id| variables[id].name().to_owned()).collect(),
-                hidden: tree.scope(node).len() - own.len(),
-                configurations: graph.frame_size(tree.scope(node)),
-                beliefs: Vec::new(),
-                parent,
-                depth: parent.map_or(0, |parent| nodes[parent].depth + 1),
+                hidden: node.scope.len() - own.len(),
+                configurations: node.configurations,
+                beliefs: node.slots.iter().map(name).collect(),
+                parent: node.parent,
+                depth: node.parent.map_or(0, |parent| nodes[parent].depth + 1),
             });
         }
-        for (part, node) in outline.parts.iter().zip(whole.edge_nodes()) {
-            let beliefs = &mut nodes[index[node.index()]].beliefs;
-            let source = self.model.evidence.get(part.slot).map(|source| source.name(variables));
-            beliefs.extend(
-                source
-                    .filter(|name| beliefs.last().is_none_or(|last| last != name))
-                    .map(String::from),
-            );
-        }
-
-        let (bayesian, binary) = (outline.is_bayesian(), whole.into_binary(graph).rooted());
-        let sizes = binary.nodes().map(|node| graph.frame_size(&binary.separator(node)));
-        let bytes = 2.0
-            * sizes
-                .map(|size| 8.0 * if bayesian { size } else { 1.0 + (size / 64.0).ceil() })
-                .sum::<f64>();
-        Ok(Structure {
-            combinations: 4 * nodes.len() + outline.parts.len(),
-            nodes,
-            bayesian,
-            bytes,
-        })
+        let (bayesian, combinations) = (sketch.on_tables, sketch.combinations);
+        Ok(Structure { nodes, bayesian, combinations, bytes: sketch.bytes })
     }
 }

@@ -12,7 +12,8 @@ pub struct Limits {
     pub memory: usize,
     /// Focal sets in any one valuation. The default is no limit.
     pub focal: usize,
-    /// Steps in one query, each about one machine operation. The default is 3 × 10¹¹, which is a minute or two.
+    /// Steps in one query, each about one machine operation. The default is 3 × 10¹¹, which is a
+    /// minute or two. Trying what earlier queries left behind may take a quarter as many again.
     pub work: u64,
 }
 
@@ -21,16 +22,6 @@ impl Default for Limits {
         static MEMORY: LazyLock<usize> =
             LazyLock::new(|| machine_memory().map_or(u32::MAX as usize, |all| all / 2));
         Self { memory: *MEMORY, focal: usize::MAX, work: 300_000_000_000 }
-    }
-}
-
-impl Limits {
-    /// The engine's limits once `used` bytes are taken.
-    pub(crate) fn less(self, used: usize) -> localcomp::Limits {
-        let mut limits = localcomp::Limits::default();
-        (limits.memory, limits.terms, limits.work) =
-            (self.memory.saturating_sub(used), self.focal, self.work);
-        limits
     }
 }
 

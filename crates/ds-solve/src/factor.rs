@@ -6,12 +6,14 @@
 
 use std::borrow::Cow;
 
-use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, Wide};
+use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, VarId, Wide};
 use localcomp::{Budget, Exceeded, Valuation};
 use potentials::{Potential, SumProduct, Table};
 
 /// A mass function on a larger frame is probably sparse, and stays as it is.
 pub(crate) const LARGEST_CONTOUR: u64 = 1 << 22;
+/// Mass functions on nodes up to this size are usually cheap.
+pub(crate) const LIGHT_NODE: f64 = 256.0;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Factor {
@@ -48,7 +50,23 @@ pub(crate) fn from_table_error(error: potentials::Error) -> Error {
     }
 }
 
+/// From a configuration of `frame` to that of all its variables but one, and that one's state.
+pub(crate) fn split_configuration(
+    frame: &Frame,
+    one: VarId,
+) -> impl Fn(u32) -> (usize, usize) + use<> {
+    let (stride, states) = (frame.stride(one) as usize, frame.states(one).unwrap_or(1) as usize);
+    move |configuration| {
+        let (slower, faster) = (configuration as usize / stride, configuration as usize % stride);
+        (slower / states * stride + faster, slower % states)
+    }
+}
+
 impl Factor {
+    pub(crate) fn is_table(&self) -> bool {
+        matches!(self, Self::Table(_))
+    }
+
     /// The frame of a factor that is not approximate.
     pub(crate) fn frame(&self) -> Cow<'_, Frame> {
         match self {
@@ -143,12 +161,18 @@ impl Valuation for Factor {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
+        self.marginalize_within(onto, &Budget::default())
+    }
+
+    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
         Ok(match self {
             Self::Mass(mass, pinned) => {
-                Self::Mass(mass.marginalize(onto), pinned.intersection(onto))
+                Self::Mass(mass.marginalize_within(onto, budget)?, pinned.intersection(onto))
             }
-            Self::Table(table) => Self::Table(table.marginalize(onto).map_err(from_table_error)?),
-            Self::Bounded(bounded) => bounded.marginalize(onto)?.into(),
+            Self::Table(table) => {
+                Self::Table(table.marginalize_within(onto, budget).map_err(from_table_error)?)
+            }
+            Self::Bounded(bounded) => bounded.marginalize_within(onto, budget)?.into(),
         })
     }
 

@@ -1,0 +1,116 @@
+//! Formulas that are asked about.
+//!
+//! A narrow one is a set on the joint frame of its variables. A wide one is defined through hidden
+//! variables, which gives the same Bel and Pl without that frame, but not BetP. In between, the
+//! joint frame is put on trial: it is used if it can be had within fixed limits.
+
+use std::sync::Arc;
+
+use ds_core::{ConfigSet, VarId};
+use ds_formats::formula::Expr;
+use ds_formats::names::quoted;
+use ds_formats::{Error, Refusal, Resource};
+use ds_solve::{Meter, Options, Piece, Stop};
+use localcomp::Exceeded;
+
+use crate::compile::{Splitter, models};
+use crate::failure::Failure;
+
+/// A joint frame up to this size is always used, and one past the next never.
+const NARROW: u64 = 1 << 8;
+const WIDE: u64 = 1 << 20;
+/// What a joint frame on trial may take.
+pub(crate) const TRIAL_MEMORY: usize = 256 << 20;
+const TRIAL_WORK: u64 = 1 << 30;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Question {
+    pub(crate) text: String,
+    formula: Expr,
+    pub(crate) form: Form,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    Narrow(Arc<ConfigSet>),
+    OnTrial(Arc<ConfigSet>),
+    Wide,
+}
+
+/// Questions that are split, to be laid over the evidence.
+#[derive(Clone, Debug)]
+pub(crate) struct Overlay {
+    /// The number of the first hidden variable.
+    first: VarId,
+    texts: Vec<String>,
+    pub(crate) definitions: Arc<Piece>,
+    /// For each question, its event on one variable at most.
+    pub(crate) events: Vec<Arc<ConfigSet>>,
+}
+
+/// The steps of one trial. It leaves half of a tight limit for the formula to be split.
+pub(crate) fn trial_steps(options: &Options) -> u64 {
+    TRIAL_WORK.min(options.limits.work / 2)
+}
+
+impl Question {
+    pub(crate) fn new(text: &str, formula: Expr, meter: &Meter) -> Result<Self, Failure> {
+        let frame = formula.frame();
+        let can_split = frame.scope().len() > 3 && frame.size() > NARROW;
+        let form = if can_split && frame.size() > WIDE {
+            Form::Wide
+        } else {
+            match models(&formula, &frame, &meter.budget()) {
+                Ok(event) if can_split => Form::OnTrial(Arc::new(event)),
+                Ok(event) => Form::Narrow(Arc::new(event)),
+                Err(_) if can_split && meter.poll().is_ok() => Form::Wide,
+                Err(cause) => return Err(failure(text, cause)),
+            }
+        };
+        Ok(Self { text: text.to_owned(), formula, form })
+    }
+}
+
+impl Overlay {
+    /// Splits `questions`, with hidden variables from `first` on.
+    pub(crate) fn new(
+        questions: &[&Question],
+        first: VarId,
+        meter: &Meter,
+    ) -> Result<Self, Failure> {
+        let (mut next, budget) = (first.0, meter.budget());
+        let mut fresh = || {
+            next += 1;
+            VarId(next - 1)
+        };
+        let (mut splitter, mut events) = (Splitter::new(&mut fresh, &budget), Vec::new());
+        for question in questions {
+            let top = splitter.narrow(question.formula.clone(), 1);
+            let event = top.and_then(|top| models(&top, &top.frame(), &budget));
+            events.push(Arc::new(event.map_err(|cause| failure(&question.text, cause))?));
+        }
+        let texts = questions.iter().map(|question| question.text.clone()).collect();
+        Ok(Self {
+            first,
+            texts,
+            definitions: Arc::new(Piece::belief(splitter.definitions)),
+            events,
+        })
+    }
+
+    /// Whether [`new`](Self::new) would make this again.
+    pub(crate) fn is_of(&self, questions: &[&Question], first: VarId) -> bool {
+        self.first == first && self.texts.iter().eq(questions.iter().map(|question| &question.text))
+    }
+}
+
+fn failure(text: &str, cause: ds_core::Error) -> Failure {
+    if cause == ds_core::Error::Limit(Exceeded::Cancelled) {
+        return Stop::Cancelled.into();
+    }
+    let message = format!(
+        "the formula {} needs a frame past the limit; use fewer variables or states",
+        quoted(text)
+    );
+    Error::from(Refusal::new(Resource::Size, message)).into()
+}

@@ -1,0 +1,260 @@
+//! Answering resolved queries, with all that is kept between them. None of it is evidence.
+
+use std::sync::Arc;
+
+use ds_core::{ConfigSet, Scope, VarId};
+use ds_formats::{Error, Variables, formula};
+use ds_solve::{Evidence, Meter, Options, Piece, Problem, Shape, Slot, Solution, Solver, Stop};
+use hashbrown::HashMap;
+
+use crate::failure::Failure;
+use crate::inference::Answer;
+use crate::marginal::{Degrees, Marginal, Order};
+use crate::question::{Form, Overlay, Question, TRIAL_MEMORY, trial_steps};
+
+/// So many formulas on trial keep their plans, each within this share of a trial's memory.
+const KEPT_TRIALS: usize = 8;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Workspace {
+    solver: Solver,
+    /// The distinct formulas of the latest query.
+    asked: Vec<Asked>,
+    overlay: Option<Overlay>,
+}
+
+#[derive(Clone, Debug)]
+struct Asked {
+    question: Question,
+    /// A formula is tried by itself, so that nothing asked beside it decides the trial.
+    trial: Option<Box<Solver>>,
+    /// Whether the trial has failed since the last edit.
+    has_failed: bool,
+}
+
+/// What a query is about.
+#[derive(Clone, Copy)]
+pub(crate) struct Subject<'a> {
+    pub(crate) variables: &'a Arc<Variables>,
+    pub(crate) evidence: &'a Evidence,
+    pub(crate) options: &'a Options,
+}
+
+pub(crate) struct Results {
+    pub(crate) marginals: Vec<Marginal>,
+    pub(crate) answers: Vec<Answer>,
+    pub(crate) totals: Totals,
+}
+
+/// What all the solutions of one query come to.
+pub(crate) struct Totals {
+    /// `None` until there is a solution.
+    pub(crate) log_k: Option<f64>,
+    pub(crate) exact: bool,
+    pub(crate) shape: Shape,
+}
+
+impl Totals {
+    fn add(&mut self, solution: &Solution) {
+        // An approximate solution has only an upper bound on K.
+        self.log_k = match self.log_k {
+            Some(known) if !solution.exact => Some(known.min(solution.log_k)),
+            _ => Some(solution.log_k),
+        };
+        self.exact &= solution.exact;
+        self.shape = self.shape.max(solution.shape);
+    }
+}
+
+impl Workspace {
+    pub(crate) fn edited(&mut self, slot: Slot, old: Option<&Arc<Piece>>) {
+        self.solvers().for_each(|solver| solver.edited(slot, old));
+        self.forget_failures();
+    }
+
+    pub(crate) fn forget_failures(&mut self) {
+        self.asked.iter_mut().for_each(|asked| asked.has_failed = false);
+    }
+
+    pub(crate) fn anticipate(&mut self, variable: VarId) {
+        self.solver.anticipate(variable);
+    }
+
+    pub(crate) fn anchor(&mut self) {
+        self.solvers().for_each(Solver::anchor);
+    }
+
+    /// Frees what is kept if that is a real share of `memory`, before work that cannot use it.
+    pub(crate) fn make_room(&mut self, memory: usize) {
+        self.solver.shrink_to(memory / 8);
+    }
+
+    pub(crate) fn answer(
+        &mut self,
+        subject: Subject<'_>,
+        orders: &[Order],
+        formulas: &[String],
+        meter: &mut Meter,
+    ) -> Result<Results, Failure> {
+        let places = self.prepare(formulas, subject.variables, meter)?;
+        let mut totals = Totals { log_k: None, exact: true, shape: Shape::default() };
+        let mut answers = self.hold_trials(subject, &mut totals, meter)?;
+        let open = self.open_events(&answers, subject.evidence, meter)?;
+
+        let marginal_scopes = orders.iter().map(|order| order.iter().copied().collect());
+        let event_scopes = open.iter().map(|(_, event)| event.frame().scope().clone());
+        let mut targets: Vec<Scope> = marginal_scopes.chain(event_scopes).collect();
+        if targets.is_empty() && totals.log_k.is_none() {
+            targets.push(Scope::default());
+        }
+        let mut posteriors = Vec::new();
+        if !targets.is_empty() {
+            let definitions = self.overlay.as_ref().map(|overlay| &overlay.definitions);
+            let problem = Problem::of(subject.evidence).defining(definitions);
+            let solution = self.solver.solve(problem, &targets, subject.options, meter)?;
+            totals.add(&solution);
+            posteriors = solution.posteriors;
+        }
+
+        let mut posteriors = posteriors.into_iter();
+        let mut marginals = Vec::with_capacity(orders.len());
+        for (order, posterior) in orders.iter().zip(&mut posteriors) {
+            marginals.push(Marginal::read(&posterior, subject.variables, order, meter)?);
+        }
+        for ((place, event), posterior) in open.into_iter().zip(posteriors) {
+            let question = &self.asked[place].question;
+            let is_split = !matches!(question.form, Form::Narrow(_));
+            let degrees = Degrees::read(&posterior, &event, meter)?;
+            answers[place] = Some(Answer::new(&question.text, degrees, is_split));
+        }
+        let answers = places.into_iter().filter_map(|place| answers[place].clone()).collect();
+        Ok(Results { marginals, answers, totals })
+    }
+
+    fn solvers(&mut self) -> impl Iterator<Item = &mut Solver> {
+        let trials = self.asked.iter_mut().filter_map(|asked| asked.trial.as_deref_mut());
+        trials.chain([&mut self.solver])
+    }
+
+    /// Makes `asked` the distinct `formulas`, and gives the place of each among them.
+    fn prepare(
+        &mut self,
+        formulas: &[String],
+        variables: &Variables,
+        meter: &Meter,
+    ) -> Result<Vec<usize>, Failure> {
+        if self.asked.iter().map(|asked| &asked.question.text).eq(formulas) {
+            return Ok((0..formulas.len()).collect());
+        }
+        let (mut distinct, mut place_of) = (Vec::new(), HashMap::new());
+        let mut place = |text| {
+            *place_of.entry(text).or_insert_with(|| {
+                distinct.push(text);
+                distinct.len() - 1
+            })
+        };
+        let places: Vec<usize> = formulas.iter().map(&mut place).collect();
+
+        let (mut parsed, mut mistakes) = (Vec::new(), Vec::new());
+        for text in distinct {
+            match formula::parse(text, variables) {
+                Ok(formula) => parsed.push((text, formula)),
+                Err(mistake) => mistakes.push(mistake),
+            }
+        }
+        if !mistakes.is_empty() {
+            return Err(Error::Input(mistakes).into());
+        }
+        let mut known: HashMap<String, Asked> =
+            self.asked.drain(..).map(|asked| (asked.question.text.clone(), asked)).collect();
+        for (text, formula) in parsed {
+            self.asked.push(match known.remove(text) {
+                Some(asked) => asked,
+                None => {
+                    let question = Question::new(text, formula, meter)?;
+                    Asked { question, trial: None, has_failed: false }
+                }
+            });
+        }
+        Ok(places)
+    }
+
+    /// For each question, its answer if it was on trial and passed.
+    fn hold_trials(
+        &mut self,
+        subject: Subject<'_>,
+        totals: &mut Totals,
+        meter: &mut Meter,
+    ) -> Result<Vec<Option<Answer>>, Stop> {
+        let mut answers = vec![None; self.asked.len()];
+        let mut on_trial = Vec::new();
+        for (place, asked) in self.asked.iter_mut().enumerate() {
+            if let Form::OnTrial(event) = &asked.question.form {
+                on_trial.push((place, event.clone(), asked));
+            }
+        }
+        if on_trial.is_empty() {
+            return Ok(answers);
+        }
+        let memory = meter.left().memory;
+        self.solver.shrink_to(memory.saturating_sub(TRIAL_MEMORY).max(memory / 8));
+
+        // All trials together leave a quarter of the limit. If that binds, narrow ones come first.
+        let (reserve, whole) = (subject.options.limits.work / 4, trial_steps(subject.options));
+        on_trial.sort_by_key(|(_, event, _)| event.frame().size());
+        for (rank, (place, event, asked)) in on_trial.into_iter().enumerate() {
+            let steps = whole.min(meter.left().work.saturating_sub(reserve));
+            if asked.has_failed && steps == whole {
+                continue;
+            }
+            let solver = asked.trial.get_or_insert_with(|| Box::new(Solver::wary()));
+            let outcome = meter.capped(TRIAL_MEMORY, steps, |meter| {
+                let target = [event.frame().scope().clone()];
+                let solution =
+                    solver.solve(Problem::of(subject.evidence), &target, subject.options, meter)?;
+                Ok((Degrees::read(&solution.posteriors[0], &event, meter)?, solution))
+            });
+            solver.shrink_to(TRIAL_MEMORY.min(memory) / KEPT_TRIALS);
+            if rank >= KEPT_TRIALS {
+                asked.trial = None;
+            }
+            match outcome {
+                Ok((degrees, solution)) => {
+                    totals.add(&solution);
+                    answers[place] = Some(Answer::new(&asked.question.text, degrees, false));
+                }
+                Err(Stop::Refused(_)) => asked.has_failed = steps == whole,
+                Err(other) => return Err(other),
+            }
+        }
+        Ok(answers)
+    }
+
+    /// The place and the event of each question that has no answer yet. All but the narrow ones are
+    /// split, in the overlay.
+    fn open_events(
+        &mut self,
+        answers: &[Option<Answer>],
+        evidence: &Evidence,
+        meter: &Meter,
+    ) -> Result<Vec<(usize, Arc<ConfigSet>)>, Failure> {
+        let (mut events, mut split_places, mut split) = (Vec::new(), Vec::new(), Vec::new());
+        for (place, Asked { question, .. }) in self.asked.iter().enumerate() {
+            if let Form::Narrow(event) = &question.form {
+                events.push((place, event.clone()));
+            } else if answers[place].is_none() {
+                split_places.push(place);
+                split.push(question);
+            }
+        }
+        let first = evidence.end_of_variables();
+        self.overlay = match self.overlay.take() {
+            _ if split.is_empty() => None,
+            Some(known) if known.is_of(&split, first) => Some(known),
+            _ => Some(Overlay::new(&split, first, meter)?),
+        };
+        let split_events = self.overlay.iter().flat_map(|overlay| overlay.events.iter().cloned());
+        events.extend(split_places.into_iter().zip(split_events));
+        Ok(events)
+    }
+}

@@ -1,0 +1,55 @@
+//! Combining whole pieces at once, by any rule.
+
+use ds_core::{Error, Frame, Fusion, MassFunction, Rule, Scope};
+use localcomp::{Budget, Valuation};
+
+use crate::meter::Meter;
+use crate::piece::Piece;
+use crate::stop::{Cause, Stop};
+
+/// Why [`fuse`] has no result.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum Unfused {
+    /// The rule needs mass on the whole frame, and the source at this place has none.
+    #[error("source {0} has no mass on the whole frame")]
+    Dogmatic(usize),
+    /// Total conflict under Dempster's rule, a limit or cancellation.
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+/// Combines pieces, each as one source on the frame of its declared variables.
+///
+/// # Errors
+/// See [`Unfused`].
+pub fn fuse(rule: Rule, sources: &[(&Piece, Frame)], meter: &mut Meter) -> Result<Fusion, Unfused> {
+    let scope: Scope =
+        sources.iter().flat_map(|(_, frame)| frame.scope().iter().copied()).collect();
+    let mut masses = Vec::with_capacity(sources.len());
+    for (piece, frame) in sources {
+        masses.push(meter.operate(&scope, |budget| whole(piece, frame, budget))?);
+    }
+    let mut budget = meter.budget();
+    let fusion = rule.combine(&masses, &mut budget);
+    meter.record(budget.counts());
+    fusion.map_err(|error| match error {
+        Error::Dogmatic(place) => Unfused::Dogmatic(place),
+        other => other.at(&scope).into(),
+    })
+}
+
+/// A piece as one mass function on `frame`. Each hidden variable goes after its last use.
+fn whole(piece: &Piece, frame: &Frame, budget: &mut Budget) -> Result<MassFunction, Error> {
+    if piece.is_impossible() {
+        return Err(Error::TotalConflict);
+    }
+    let mut whole = MassFunction::vacuous(frame)?;
+    for (index, part) in piece.parts.iter().enumerate().rev() {
+        let still_to_come = piece.parts[..index].iter();
+        let needed = still_to_come.fold(frame.scope().clone(), |all, next| all.union(next.scope()));
+        let part = part.to_mass(budget)?;
+        let onto = whole.scope().union(part.scope()).intersection(&needed);
+        whole = whole.combine_marginalize(&part, &onto, budget)?;
+    }
+    Ok(whole)
+}

@@ -1,0 +1,67 @@
+//! Numbered variables and mass functions in, marginals out. This crate knows no name and no file.
+//! It serves `ds-network`, which is the one to depend on.
+//!
+//! The answer to a query depends on the [`Evidence`] and the query alone. A [`Solver`] remembers
+//! earlier work, and that changes only the cost.
+//!
+//! ```
+//! use std::sync::Arc;
+//!
+//! use ds_core::{ConfigSet, Frame, MassFunction};
+//! use ds_solve::{Evidence, Meter, Options, Piece, Problem, Solver};
+//!
+//! let frame = Frame::single(3)?;
+//! let mut evidence = Evidence::new([3]);
+//! for (slot, focal) in [([0, 1], 0.8), ([1, 2], 0.6)].into_iter().enumerate() {
+//!     let witness = Piece::belief([MassFunction::new(&frame, [focal])?]);
+//!     evidence.put(slot, Some(Arc::new(witness)));
+//! }
+//!
+//! let (options, targets) = (Options::default(), [frame.scope().clone()]);
+//! let mut meter = Meter::new(&options, &evidence);
+//! let solution = Solver::default().solve(Problem::of(&evidence), &targets, &options, &mut meter)?;
+//! let (support, _) = solution.posteriors[0].support(&ConfigSet::new(&frame, [1])?, &meter)?;
+//! assert!((support.bel - 0.48).abs() < 1e-12);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod best;
+mod changes;
+mod culprits;
+mod evidence;
+mod factor;
+mod foresight;
+mod fuse;
+mod hidden;
+mod kept;
+mod limits;
+mod meter;
+mod method;
+mod methods;
+mod no_conflict;
+mod options;
+mod orders;
+mod piece;
+mod posterior;
+mod problem;
+mod prune;
+mod rows;
+mod shortcut;
+mod solver;
+mod stop;
+
+pub use best::best;
+pub use culprits::culprits;
+pub use evidence::{Evidence, Slot};
+pub use fuse::{Unfused, fuse};
+pub use limits::Limits;
+pub use meter::Meter;
+pub use method::Shape;
+pub use methods::{Sketch, SketchNode, sketch};
+pub use options::{Options, Schedule, UnknownSchedule};
+pub use piece::Piece;
+pub use posterior::{Posterior, SharedMass, Singletons};
+pub use problem::Problem;
+pub use shortcut::{Shortcut, Shortcuts};
+pub use solver::{Removals, Solution, Solver};
+pub use stop::{Limit, Refused, Stop};

@@ -1,0 +1,10 @@
+//! The methods, one a module.
+
+mod coherent;
+mod tree;
+
+use crate::method::Method;
+pub use tree::{Sketch, SketchNode, sketch};
+
+/// A problem goes to the first that takes it and stays within the limits. The last takes any.
+pub(crate) const METHODS: &[Method] = &[coherent::plan, tree::plan];

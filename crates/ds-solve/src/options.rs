@@ -1,0 +1,77 @@
+//! How a network does its work.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::str::FromStr;
+
+use localcomp::{Cancel, Engine, Progress, Valuation};
+
+use crate::limits::Limits;
+
+/// The order in which messages are computed. Both give the same answers.
+///
+/// It displays as `xu` or `straightforward`, and parses from that.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Schedule {
+    /// Xu's cached propagation.
+    #[default]
+    Xu,
+    /// The paper's baseline, with hubs left whole and nothing kept between queries.
+    Straightforward,
+}
+
+impl fmt::Display for Schedule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Xu => "xu",
+            Self::Straightforward => "straightforward",
+        })
+    }
+}
+
+/// A text that names no [`Schedule`].
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("there is no schedule {0:?}; write xu or straightforward")]
+pub struct UnknownSchedule(String);
+
+impl FromStr for Schedule {
+    type Err = UnknownSchedule;
+
+    fn from_str(name: &str) -> Result<Self, UnknownSchedule> {
+        let is_named = |schedule: &Self| name.eq_ignore_ascii_case(&schedule.to_string());
+        let found = [Self::Xu, Self::Straightforward].into_iter().find(is_named);
+        found.ok_or_else(|| UnknownSchedule(name.to_owned()))
+    }
+}
+
+/// Settings of a network. Start from the default and change fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// What a query may use.
+    pub limits: Limits,
+    /// The order of messages.
+    pub schedule: Schedule,
+    /// Keeps at most this many focal sets in each valuation, and reports bounds. A wholly Bayesian
+    /// model still runs exactly, on tables. Bounds depend on the tree, so each query starts afresh.
+    pub approximate: Option<NonZeroUsize>,
+    /// Fits the tree to the first query and the evidence as it stands, and keeps no messages. That
+    /// query is faster and smaller, and each later one starts afresh.
+    pub one_shot: bool,
+    /// Keeps subtrees on the calling thread, for when each thread has a network of its own.
+    pub sequential: bool,
+    /// Where long work reports how far it has come.
+    pub progress: Option<Progress>,
+    /// While this is on, queries stop with an error and leave the network usable.
+    pub cancel: Option<Cancel>,
+}
+
+impl Options {
+    pub(crate) fn configure<V: Valuation>(&self, engine: &mut Engine<V>) {
+        engine.set_parallel(!self.sequential);
+        if let Some(progress) = &self.progress {
+            engine.set_progress(progress.clone());
+        }
+    }
+}
