@@ -4,7 +4,7 @@ use ds_network::{Model, Variable, printable};
 use rustyline::completion::{Completer, FilenameCompleter};
 use rustyline::{Context, Helper, Highlighter, Hinter, Validator};
 
-use super::prompt::COMMANDS;
+use super::vocabulary::COMMANDS;
 
 const MOST: usize = 500;
 

@@ -13,6 +13,7 @@ use serde::Deserialize;
 
 use super::complete::Completion;
 use super::movement;
+use super::vocabulary::COMMANDS;
 use crate::args::Setup;
 use crate::commands::{best, explain};
 use crate::failure::{Failure, Outcome, explained, tell};
@@ -21,27 +22,6 @@ use crate::output::table::{self, Style};
 use crate::output::text::{Columns, count};
 use crate::{progress, setup};
 
-/// Each command, what follows it, and what it does.
-pub(super) const COMMANDS: [[&str; 3]; 14] = [
-    ["observe", "VAR=STATE[|STATE]", "observe a variable; the word itself may be left out"],
-    ["retract", "VAR", "take an observation back"],
-    [
-        "set",
-        "{ name = .., on = .., focal = .. }",
-        "add or replace a belief, written as in a TOML model",
-    ],
-    ["remove", "NAME", "remove a belief"],
-    ["undo", "", "take back the last change"],
-    ["show", "[VAR[,VAR]]..", "show variables, or all of them, and watch them for changes"],
-    ["ask", "FORMULA", "show the belief in a formula, and watch it"],
-    ["explain", "FORMULA", "show the evidence that drives an answer"],
-    ["best", "", "show the most plausible configuration"],
-    ["evidence", "", "list the observations and beliefs"],
-    ["load", "FILE", "add an evidence file"],
-    ["save", "FILE", "write the changes so far as an evidence file"],
-    ["help", "", "show this list"],
-    ["quit", "", "leave; so does Ctrl-D"],
-];
 /// In a model up to this size every variable is watched, until the user picks some.
 const WATCH_ALL: usize = 500;
 const UNDO_STEPS: usize = 100;
