@@ -96,6 +96,17 @@ pub(crate) struct Questions {
     pub(crate) ask: Vec<String>,
 }
 
+/// What the commands that print a table or JSON take.
+#[derive(Args)]
+pub(crate) struct Display {
+    /// The form of the output
+    #[arg(long, default_value = "table")]
+    pub(crate) format: Format,
+    /// Do not cut long lists in the table
+    #[arg(long)]
+    pub(crate) full: bool,
+}
+
 #[derive(Args)]
 pub(crate) struct Infer {
     #[command(flatten)]
@@ -155,24 +166,16 @@ pub(crate) struct Explain {
     /// The formula whose answer is explained
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     pub(crate) ask: String,
-    /// The form of the output
-    #[arg(long, default_value = "table")]
-    pub(crate) format: Format,
-    /// Do not cut long lists in the table
-    #[arg(long)]
-    pub(crate) full: bool,
+    #[command(flatten)]
+    pub(crate) display: Display,
     #[command(flatten)]
     pub(crate) propagation: Propagation,
 }
 
 #[derive(Args)]
 pub(crate) struct Best {
-    /// The form of the output
-    #[arg(long, default_value = "table")]
-    pub(crate) format: Format,
-    /// Do not cut long lists in the table
-    #[arg(long)]
-    pub(crate) full: bool,
+    #[command(flatten)]
+    pub(crate) display: Display,
     #[command(flatten)]
     pub(crate) setup: Setup,
 }
@@ -182,12 +185,8 @@ pub(crate) struct Combine {
     /// The rule of combination
     #[arg(long)]
     pub(crate) rule: Rule,
-    /// The form of the output
-    #[arg(long, default_value = "table")]
-    pub(crate) format: Format,
-    /// Do not cut long lists in the table
-    #[arg(long)]
-    pub(crate) full: bool,
+    #[command(flatten)]
+    pub(crate) display: Display,
     #[command(flatten)]
     pub(crate) setup: Setup,
 }

@@ -12,8 +12,8 @@ use crate::progress;
 pub(super) fn run(args: &Best, out: &mut impl Write) -> Outcome {
     let mut network = args.setup.network(|options| options.one_shot = true)?;
     let best = progress::watch("searching", network.options().progress.clone(), || network.best())?;
-    match args.format {
-        Format::Table => table(out, &best, if args.full { usize::MAX } else { 100 })?,
+    match args.display.format {
+        Format::Table => table(out, &best, if args.display.full { usize::MAX } else { 100 })?,
         Format::Json => {
             out.write_all(b"{\"configuration\":{")?;
             for (index, (variable, state)) in best.configuration.iter().enumerate() {

@@ -27,10 +27,10 @@ pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
     let mut network = args.setup.network(|options| options.one_shot = true)?;
     let combination =
         progress::watch("combining", network.options().progress.clone(), || network.combine(rule))?;
-    match args.format {
+    match args.display.format {
         Format::Table => {
             let (mut columns, style) =
-                (Columns::default(), table::Style { full: args.full, bayesian: false });
+                (Columns::default(), table::Style { full: args.display.full, bayesian: false });
             table::states(&mut columns, &combination.marginal, style);
             columns.line("");
             columns.line(format!("Masses by the {name} rule"));

@@ -20,11 +20,11 @@ pub(super) fn run(args: &Explain, out: &mut impl Write) -> Outcome {
         progress::watch("leaving each piece out", network.options().progress.clone(), || {
             network.explain(&args.ask)
         })?;
-    Ok(match args.format {
+    Ok(match args.display.format {
         Format::Table => table(
             out,
             &explanation,
-            Style { full: args.full, bayesian: args.propagation.setup.is_bayesian_file() },
+            Style { full: args.display.full, bayesian: args.propagation.setup.is_bayesian_file() },
         ),
         Format::Json => as_json(out, &explanation, args.propagation.approximate.is_some()),
     }?)
