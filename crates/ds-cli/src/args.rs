@@ -48,7 +48,12 @@ pub(crate) enum Command {
     /// Print a script that completes this command in a shell
     Completions { shell: clap_complete::Shell },
     /// Write the manual pages into a folder
-    Man { folder: PathBuf },
+    Man {
+        folder: PathBuf,
+        /// Replace a file that this command did not write
+        #[arg(long)]
+        force: bool,
+    },
 }
 
 /// What every command that computes takes.
@@ -193,9 +198,12 @@ pub(crate) struct Combine {
 
 #[derive(Args)]
 pub(crate) struct Report {
-    /// The page to write
+    /// The page to write, or - for standard output
     #[arg(long, short, value_name = "FILE.html")]
     pub(crate) output: PathBuf,
+    /// Replace a file that this command did not write
+    #[arg(long)]
+    pub(crate) force: bool,
     /// Show only this variable, or a joint marginal as A,B [default: every variable]
     #[arg(long, value_name = "VAR[,VAR..]")]
     pub(crate) query: Vec<String>,
@@ -219,6 +227,9 @@ pub(crate) struct Convert {
     /// The format to write [default: that of OUTPUT, or else the one that MODEL is not]
     #[arg(long, visible_alias = "format")]
     pub(crate) to: Option<ModelFormat>,
+    /// Replace a file that this command did not write
+    #[arg(long)]
+    pub(crate) force: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

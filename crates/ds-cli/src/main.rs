@@ -6,7 +6,9 @@
 
 mod args;
 mod commands;
+mod destination;
 mod failure;
+mod os;
 mod output;
 mod progress;
 mod setup;
@@ -23,6 +25,7 @@ use failure::Failure;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
+    os::survive_file_size_limit();
     let command = args::Cli::parse().command;
     let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());
     let outcome = commands::run(command, &mut out);

@@ -27,10 +27,10 @@ pub(crate) fn run(command: Command, out: &mut impl Write) -> Outcome {
         Command::Explain(args) => explain::run(&args, out),
         Command::Best(args) => best::run(&args, out),
         Command::Combine(args) => combine::run(&args, out),
-        Command::Report(args) => report::run(&args),
+        Command::Report(args) => report::run(&args, out),
         Command::Convert(args) => convert::run(&args, out),
         Command::Schema => Ok(out.write_all(ds_network::JSON_SCHEMA.as_bytes())?),
         Command::Completions { shell } => manual::completions(shell, out),
-        Command::Man { folder } => manual::pages(&folder),
+        Command::Man { folder, force } => manual::pages(&folder, force, out),
     }
 }

@@ -1,7 +1,6 @@
 //! One file for each output format.
 
 pub(crate) mod csv;
-pub(crate) mod file;
 pub(crate) mod json;
 pub(crate) mod table;
 pub(crate) mod text;

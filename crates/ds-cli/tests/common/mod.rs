@@ -19,6 +19,17 @@ pub(crate) struct Ran {
 
 impl Ran {
     #[track_caller]
+    pub(crate) fn succeeds(self) -> Self {
+        assert_eq!((self.status, &*self.err), (0, ""));
+        self
+    }
+
+    #[track_caller]
+    pub(crate) fn fails(&self, status: i32, words: &str) {
+        assert!(self.status == status && self.err.contains(words), "{}: {}", self.status, self.err);
+    }
+
+    #[track_caller]
     pub(crate) fn json(&self) -> serde_json::Value {
         assert_eq!(self.status, 0, "{}", self.err);
         serde_json::from_str(&self.out).unwrap()
@@ -55,6 +66,25 @@ impl Scratch {
     pub(crate) fn write(&self, name: &str, bytes: impl AsRef<[u8]>) -> &Self {
         std::fs::write(self.0.path().join(name), bytes).unwrap();
         self
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    #[track_caller]
+    pub(crate) fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Runs a script in which `$DS` is the binary. A signal gives a status that no command has.
+    pub(crate) fn shell(&self, script: &str) -> Ran {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", script]).env("DS", env!("CARGO_BIN_EXE_ds")).current_dir(self.0.path());
+        let output = shell.output().unwrap();
+        let [out, err] =
+            [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Ran { status: output.status.code().unwrap_or(-1), out, err }
     }
 
     pub(crate) fn command(&self, line: &str) -> Command {

@@ -4,14 +4,17 @@ mod diagram;
 mod html;
 mod page;
 
-use std::path::PathBuf;
+use std::io::Write;
+use std::path::{Path, PathBuf};
 
 use crate::args::Report;
+use crate::destination::{self, Destination};
 use crate::failure::Outcome;
-use crate::output::file;
 use crate::{progress, setup};
 
-pub(super) fn run(args: &Report) -> Outcome {
+pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
+    // Now, so that no work is wasted, and again at the end, when the file may have changed.
+    checked_output(args)?;
     let setup = &args.propagation.setup;
     let mut network = args.propagation.network(|_| {})?;
     let query = args
@@ -37,9 +40,20 @@ pub(super) fn run(args: &Report) -> Outcome {
         structure: network.structure().ok(),
         bayesian: setup.is_bayesian_file(),
     };
-    Ok(file::write(
-        &args.output,
-        &page.render(),
-        setup.evidence.iter().chain([&setup.model]).map(PathBuf::as_path),
-    )?)
+    checked_output(args)?.write(page.render().as_bytes(), out)
+}
+
+fn checked_output(args: &Report) -> Outcome<Destination> {
+    let setup = &args.propagation.setup;
+    let inputs = setup.evidence.iter().chain([&setup.model]).map(PathBuf::as_path);
+    let output = Destination::check(&args.output, inputs)?;
+    if !args.force {
+        output.replace_only("a report", is_report)?;
+    }
+    Ok(output)
+}
+
+fn is_report(file: &Path) -> std::io::Result<bool> {
+    let start = destination::start_of(file)?;
+    Ok(start.starts_with("<!DOCTYPE html>") && start.contains(page::NAVIGATION))
 }

@@ -4,6 +4,7 @@ mod complete;
 mod movement;
 mod prompt;
 mod protocol;
+mod save;
 mod vocabulary;
 
 use std::io::Write;

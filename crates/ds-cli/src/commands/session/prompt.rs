@@ -13,11 +13,11 @@ use serde::Deserialize;
 
 use super::complete::Completion;
 use super::movement;
+use super::save::Saver;
 use super::vocabulary::COMMANDS;
 use crate::args::Setup;
 use crate::commands::{best, explain};
 use crate::failure::{Failure, Outcome, explained, tell};
-use crate::output::file;
 use crate::output::table::{self, Style};
 use crate::output::text::{Columns, count};
 use crate::{progress, setup};
@@ -28,7 +28,7 @@ const UNDO_STEPS: usize = 100;
 
 struct Session<'a> {
     network: &'a mut Network,
-    setup: &'a Setup,
+    saver: Saver<'a>,
     style: Style,
     marginals: Vec<String>,
     formulas: Vec<String>,
@@ -55,7 +55,7 @@ pub(super) fn converse(network: &mut Network, setup: &Setup, out: &mut impl Writ
     let style = Style { full: false, bayesian: setup.is_bayesian_file() };
     let mut session = Session {
         network,
-        setup,
+        saver: Saver::new(setup),
         style,
         marginals: Vec::new(),
         formulas: Vec::new(),
@@ -116,7 +116,11 @@ impl Session<'_> {
             }),
             "set" => self.change(line, out, |network| network.set(belief(rest)?).map(drop)),
             "remove" => self.change(line, out, |network| network.remove(rest)),
-            "load" => self.change(line, out, |network| network.add_evidence(rest)),
+            "load" => {
+                self.edit(line, |network| network.add_evidence(rest))?;
+                self.saver.remember(Path::new(rest));
+                self.report_movement(out)
+            }
             "undo" => {
                 let (undone, snapshot) = self
                     .history
@@ -145,7 +149,7 @@ impl Session<'_> {
             )?),
             "best" => Ok(best::table(out, &self.working(Network::best)?, 100)?),
             "evidence" => self.list_evidence(out),
-            "save" => self.save(Path::new(rest), out),
+            "save" => self.saver.save(rest, &self.network.evidence_file(), out),
             "help" | "?" => {
                 let mut table = Columns::default();
                 COMMANDS.iter().for_each(|[name, usage, effect]| {
@@ -192,6 +196,16 @@ impl Session<'_> {
         out: &mut impl Write,
         edit: impl FnOnce(&mut Network) -> Result<(), Error>,
     ) -> Outcome {
+        self.edit(line, edit)?;
+        self.report_movement(out)
+    }
+
+    /// Makes an edit that `undo` can take back.
+    fn edit(
+        &mut self,
+        line: &str,
+        edit: impl FnOnce(&mut Network) -> Result<(), Error>,
+    ) -> Outcome {
         if self.shown.is_none() {
             self.shown = self.watched().ok();
         }
@@ -201,7 +215,7 @@ impl Session<'_> {
             self.history.remove(0);
         }
         self.history.push((line.to_owned(), before));
-        self.report_movement(out)
+        Ok(())
     }
 
     fn report_movement(&mut self, out: &mut impl Write) -> Outcome {
@@ -245,20 +259,6 @@ impl Session<'_> {
             table.line(format!("  … and {}", count(rest, "more belief")));
         }
         Ok(table.write(out)?)
-    }
-
-    fn save(&self, path: &Path, out: &mut impl Write) -> Outcome {
-        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
-            return Err(Diagnostic::new("evidence is saved as TOML")
-                .with_help("end the file's name in .toml")
-                .into());
-        }
-        file::write(path, &self.network.evidence_file(), [self.setup.model.as_path()])?;
-        Ok(writeln!(
-            out,
-            "Saved. Use it with `--evidence {}`.",
-            printable(&path.display().to_string())
-        )?)
     }
 }
 

@@ -17,7 +17,7 @@ pub(super) const COMMANDS: [[&str; 3]; 14] = [
     ["best", "", "show the most plausible configuration"],
     ["evidence", "", "list the observations and beliefs"],
     ["load", "FILE", "add an evidence file"],
-    ["save", "FILE", "write the changes so far as an evidence file"],
+    ["save", "[--force] FILE", "write the changes so far as an evidence file"],
     ["help", "", "show this list"],
     ["quit", "", "leave; so does Ctrl-D"],
 ];

@@ -1,0 +1,133 @@
+//! The prompt's `save`, which loses nothing that the session has not seen.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hasher};
+use std::io::{self, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use ds_network::{Decoder, Diagnostic, printable};
+
+use crate::args::Setup;
+use crate::destination::Destination;
+use crate::failure::Outcome;
+
+pub(super) struct Saver<'a> {
+    model: &'a Path,
+    /// The files loaded or saved, each with a hash of what it held then.
+    seen: HashMap<PathBuf, u64>,
+}
+
+impl<'a> Saver<'a> {
+    pub(super) fn new(setup: &'a Setup) -> Self {
+        let mut saver = Self { model: &setup.model, seen: HashMap::new() };
+        setup.evidence.iter().for_each(|file| saver.remember(file));
+        saver
+    }
+
+    /// Notes that the session has what is in the file now, so that `save` may replace it.
+    pub(super) fn remember(&mut self, file: &Path) {
+        // Reading a pipe for a second time would block.
+        if file.is_file()
+            && let (Ok(real), Ok(content)) = (file.canonicalize(), fs::read(file))
+        {
+            self.seen.insert(real, hash(&content));
+        }
+    }
+
+    /// Carries out `save ARGUMENTS`.
+    pub(super) fn save(&mut self, arguments: &str, text: &str, out: &mut impl Write) -> Outcome {
+        let (name, force) = name_and_force(arguments);
+        let path = Path::new(name);
+        if name.is_empty() {
+            return Err(Diagnostic::new("write `save FILE`").into());
+        }
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml")) {
+            return Err(Diagnostic::new("evidence is saved as TOML")
+                .with_help("end the file's name in .toml")
+                .into());
+        }
+        let output = Destination::check(path, [self.model])?;
+        if !force && output.occupant().is_some() {
+            self.protect(path, text, out)?;
+        }
+        output.write(text.as_bytes(), out)?;
+        self.remember(path);
+        Ok(writeln!(out, "Saved. Use it with `--evidence {}`.", printable(name))?)
+    }
+
+    /// Refuses to replace what is not evidence, and keeps a copy of evidence that would be lost.
+    fn protect(&self, path: &Path, text: &str, out: &mut impl Write) -> Outcome {
+        let name = path.display();
+        let refusal = |cause: String| {
+            Diagnostic::new(format!("`{name}` exists and {cause}"))
+                .with_help(format!("choose another name, or replace it with `save --force {name}`"))
+        };
+        let old = fs::read(path).map_err(|error| refusal(format!("cannot be read: {error}")))?;
+        let seen = path.canonicalize().ok().and_then(|real| self.seen.get(&real));
+        if old == text.as_bytes() || seen == Some(&hash(&old)) {
+            return Ok(());
+        }
+        if !is_evidence(&old) {
+            return Err(refusal("is not an evidence file".into()).into());
+        }
+        let copy = back_up(path, &old).map_err(|error| {
+            refusal(format!("holds other evidence, of which no copy can be kept: {error}"))
+        })?;
+        let kept = format!("`{name}` held other evidence, which is kept as `{}`.", copy.display());
+        Ok(writeln!(out, "{}", printable(&kept))?)
+    }
+}
+
+/// A name may hold spaces, so the flag counts only at either end.
+fn name_and_force(arguments: &str) -> (&str, bool) {
+    if arguments == "--force" {
+        return ("", true);
+    }
+    match arguments.strip_prefix("--force ").or(arguments.strip_suffix(" --force")) {
+        Some(name) => (name.trim(), true),
+        None => (arguments, false),
+    }
+}
+
+fn hash(content: &[u8]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    hasher.write(content);
+    hasher.finish()
+}
+
+/// Goes by the keys alone, since the evidence may be about another model.
+fn is_evidence(content: &[u8]) -> bool {
+    const TELLING: [&str; 3] = ["belief", "remove", "format"];
+    const COMMON: [&str; 3] = ["name", "description", "$schema"];
+
+    let Ok(text) = io::read_to_string(Decoder::new(content)) else { return false };
+    let Ok(table) = text.replace("\r\n", "\n").replace('\r', "\n").parse::<toml::Table>() else {
+        return false;
+    };
+    let keys = || table.keys().map(String::as_str);
+    keys().any(|key| TELLING.contains(&key))
+        && keys().all(|key| TELLING.contains(&key) || COMMON.contains(&key))
+}
+
+/// Writes `content` to the first free name of `FILE.1.bak`, `FILE.2.bak` and so on.
+fn back_up(path: &Path, content: &[u8]) -> io::Result<PathBuf> {
+    let permissions = fs::metadata(path)?.permissions();
+    let mut number = 1_u64;
+    loop {
+        let name = path.with_added_extension(format!("{number}.bak"));
+        match File::create_new(&name) {
+            Ok(copy) => {
+                // Some file systems have no permissions to set.
+                let _ = copy.set_permissions(permissions);
+                if let Err(error) = (&copy).write_all(content).and_then(|()| copy.sync_all()) {
+                    let _ = fs::remove_file(&name);
+                    return Err(error);
+                }
+                return Ok(name);
+            }
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
+            Err(error) => return Err(error),
+        }
+    }
+}
