@@ -50,7 +50,7 @@ pub use ds_formats::{
     Conflict, Decoder, Diagnostic, Error, Format, JSON_SCHEMA, Place, Refusal, Resource, Variable,
     Warning, WarningKind,
 };
-pub use ds_solve::{Limits, Options, Schedule, UnknownSchedule};
+pub use ds_solve::{Ceiling, CeilingKind, Limits, Options, Schedule, UnknownSchedule};
 pub use inference::{Answer, Inference, Query, Stats};
 pub use localcomp::{Cancel, Progress};
 pub use marginal::{Degrees, Marginal};
