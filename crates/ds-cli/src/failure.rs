@@ -4,6 +4,8 @@ use std::io::{self, Write};
 
 use ds_network::{Diagnostic, Error, Resource};
 
+use crate::memory;
+
 pub(crate) enum Failure {
     Network(Error),
     /// Standard output could not be written.
@@ -106,12 +108,12 @@ fn help(error: &Error) -> Option<String> {
     let Error::Limit(refusal) = error else {
         return Some("take one of them back, or give it a reliability below 1; `ds explain` shows what each removal does".into());
     };
-    let flag = match refusal.resource {
-        Resource::Memory => "--max-memory",
-        Resource::Focal => "--max-focal",
-        Resource::Work => "--max-work",
+    let remedy = match refusal.resource {
+        Resource::Memory => memory::remedy(),
+        Resource::Focal => "raise --max-focal".into(),
+        Resource::Work => "raise --max-work".into(),
         _ => return None,
     };
     let bounds = ", or use --approximate N (try 1000, or less than before) for guaranteed bounds";
-    Some(format!("raise {flag}{}", if refusal.approximation_may_help { bounds } else { "" }))
+    Some(format!("{remedy}{}", if refusal.approximation_may_help { bounds } else { "" }))
 }

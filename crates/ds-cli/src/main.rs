@@ -4,14 +4,17 @@
 //! ds infer fixtures/captain.toml --observe Maintenance=true --query Arrival
 //! ```
 
+mod allocator;
 mod args;
 mod commands;
 mod destination;
 mod failure;
+mod memory;
 mod os;
 mod output;
 mod progress;
 mod setup;
+mod threads;
 
 use std::io::{BufWriter, Write};
 use std::process::ExitCode;
@@ -20,15 +23,17 @@ use clap::Parser;
 
 use failure::Failure;
 
-// Propagation makes and frees millions of small valuations, on several threads.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn main() -> ExitCode {
     os::survive_file_size_limit();
     let command = args::Cli::parse().command;
-    let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());
-    let outcome = commands::run(command, &mut out);
-    let flushed = out.flush().map_err(Failure::from);
-    ExitCode::from(outcome.and(flushed).map_or_else(Failure::report, |()| 0))
+    let outcome = threads::on_a_safe_stack(|| {
+        let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());
+        let outcome = commands::run(command, &mut out);
+        let flushed = out.flush().map_err(Failure::from);
+        outcome.and(flushed)
+    });
+    ExitCode::from(outcome.map_or_else(Failure::report, |()| 0))
 }

@@ -28,3 +28,53 @@ pub(crate) fn survive_file_size_limit() {
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
 }
+
+/// The limits on this process's memory that make an allocation fail, in bytes.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Ulimits {
+    pub(crate) address_space: Option<usize>,
+    pub(crate) data: Option<usize>,
+}
+
+impl Ulimits {
+    /// Allocates nothing, so the allocator may call it.
+    #[cfg(target_os = "linux")]
+    pub(crate) fn current() -> Self {
+        let soft = |resource| {
+            let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+            // SAFETY: `limit` is valid for the one write that the call makes.
+            let status = unsafe { libc::getrlimit(resource, &mut limit) };
+            if status != 0 || limit.rlim_cur == libc::RLIM_INFINITY {
+                return None;
+            }
+            usize::try_from(limit.rlim_cur).ok()
+        };
+        Self { address_space: soft(libc::RLIMIT_AS), data: soft(libc::RLIMIT_DATA) }
+    }
+
+    #[cfg(not(target_os = "linux"))]
+    pub(crate) fn current() -> Self {
+        Self::default()
+    }
+
+    pub(crate) fn least(self) -> Option<usize> {
+        self.address_space.into_iter().chain(self.data).min()
+    }
+}
+
+/// Keeps glibc's allocator from reserving much of `bytes` of address space for each thread.
+pub(crate) fn fit_system_allocator_into(bytes: usize) {
+    // An arena reserves 64 MiB, so the extra ones take at most an eighth.
+    let _arenas = (1 + (bytes >> 29)).min(64) as i32;
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes two integers and only tunes later allocations.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, _arenas);
+    }
+}
+
+/// Ends the process and runs no handlers, which might allocate.
+pub(crate) fn exit_at_once(status: u8) -> ! {
+    // SAFETY: the call has no preconditions and does not return.
+    unsafe { libc::_exit(status.into()) }
+}

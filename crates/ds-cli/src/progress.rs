@@ -26,7 +26,8 @@ pub(crate) fn watch<T>(
     progress.set(0, 0);
     let (finished, waiting) = mpsc::channel::<()>();
     std::thread::scope(|scope| {
-        scope.spawn(move || {
+        // Without the memory for a thread, the work goes on unwatched.
+        let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             let goes_on = |wait| waiting.recv_timeout(wait) == Err(RecvTimeoutError::Timeout);
             if !goes_on(PATIENCE) {
                 return;

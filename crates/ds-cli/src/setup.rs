@@ -2,11 +2,11 @@
 
 use std::mem::ManuallyDrop;
 
-use ds_network::{Diagnostic, Format, Model, Network, Options, Query};
+use ds_network::{Format, Model, Network, Options, Query};
 
 use crate::args::{Propagation, Setup};
 use crate::failure::Outcome;
-use crate::progress;
+use crate::{memory, progress, threads};
 
 /// Freeing a large network piece by piece would only delay the exit.
 pub(crate) type Loaded = ManuallyDrop<Network>;
@@ -14,15 +14,12 @@ pub(crate) type Loaded = ManuallyDrop<Network>;
 impl Setup {
     /// Loads the model and adds the evidence. `adjust` sets what the command knows best.
     pub(crate) fn network(&self, adjust: impl FnOnce(&mut Options)) -> Outcome<Loaded> {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads.unwrap_or(0).into());
-        pool.stack_size(8 << 20).use_current_thread().build_global().map_err(|error| {
-            Diagnostic::new(format!("cannot start the threads: {error}"))
-                .with_help("try --threads 1")
-        })?;
+        // First, so that the memory limit allows for their stacks.
+        threads::start(self.threads)?;
 
         let mut options = Options::default();
         let limits = &mut options.limits;
-        limits.memory = self.max_memory.unwrap_or(limits.memory);
+        limits.memory = memory::settle(self.max_memory, limits.memory);
         limits.focal = self.max_focal.map_or(limits.focal, usize::from);
         limits.work = self.max_work.unwrap_or(limits.work);
         options.progress = progress::counter();
