@@ -1,6 +1,7 @@
 //! `ds batch`: rows stream in, are shared out among workers, and come out in order.
 
 mod cells;
+mod crew;
 mod header;
 mod layout;
 mod records;
@@ -9,17 +10,16 @@ mod worker;
 use std::fs::File;
 use std::io::{self, IsTerminal, Read, Write};
 
-use ds_network::{Diagnostic, Error, Network, printable};
-use rayon::prelude::*;
+use ds_network::{Diagnostic, printable};
 
 use crate::args::Batch;
 use crate::failure::{Failure, Outcome, tell};
 use crate::output::text::count;
 use crate::{progress, setup};
+use crew::Crew;
 use header::Header;
 use layout::Layout;
 use records::{Record, Records};
-use worker::Worker;
 
 /// Bytes of input and output that a worker takes on at a time.
 const BYTES_PER_TURN: usize = 4 << 20;
@@ -39,7 +39,9 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     let (header, mut records) = Header::find(&name, source, network.model())?;
     header.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
     let layout = Layout::new(args, &header, network.model())?;
-    let mut workers = workers(&mut network, args, &header, &layout)?;
+    let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
+    let mut crew =
+        Crew::new(&mut network, &query, !args.questions.ask.is_empty(), &header, &layout)?;
     layout.write_header(out)?;
 
     // Rows on the same terminal are their own progress.
@@ -47,15 +49,8 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     progress::watch("cases", counter.clone(), || {
         let (mut done, mut failed, mut first_failure) = (0, 0, None);
         loop {
-            let (cases, end) = next_turn(&mut records, workers.len(), layout.row_bytes());
-            let share = cases.len().div_ceil(workers.len()).max(1);
-            let results: Vec<_> = workers
-                .par_iter_mut()
-                .zip(cases.par_chunks(share))
-                .map(|(worker, cases)| worker.run(cases))
-                .collect();
-            for result in results {
-                let (text, failures) = result?;
+            let (cases, end) = next_turn(&mut records, crew.size(), layout.row_bytes());
+            for (text, failures) in crew.run(&cases)? {
                 out.write_all(text)?;
                 failed += failures.len();
                 first_failure = first_failure.or(failures.into_iter().next());
@@ -75,24 +70,6 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
         ));
         Err(Failure::Status(status))
     })
-}
-
-/// Builds the tree once, and gives each thread a copy.
-fn workers<'a>(
-    network: &mut Network,
-    args: &Batch,
-    header: &'a Header,
-    layout: &'a Layout,
-) -> Result<Vec<Worker<'a>>, Error> {
-    let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
-    network.anticipate(header.observed().map(|(_, variable)| variable.name()))?;
-    // Conflict or a limit may be the fate of only some rows, and each will say so.
-    if let Err(mistake @ Error::Input(_)) = network.query(&query) {
-        return Err(mistake);
-    }
-    let threads = rayon::current_num_threads();
-    network.set_memory_limit(network.options().limits.memory / threads);
-    Ok((0..threads).map(|_| Worker::new(network.clone(), query.clone(), header, layout)).collect())
 }
 
 /// The next cases, and whether the input has ended or failed. It stops early if the input has

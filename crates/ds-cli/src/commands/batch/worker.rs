@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::io;
 
-use ds_network::{Diagnostic, Error, Network, Query, Variable};
+use ds_network::{Diagnostic, Error, Inference, Network, Query, Resource, Variable};
 
 use super::cells;
 use super::header::Header;
@@ -15,7 +15,7 @@ use crate::failure::{one_line, status};
 const REMEMBERED_BYTES: usize = 4 << 20;
 
 /// An exit status and a message.
-type CaseFailure = (u8, String);
+pub(super) type CaseFailure = (u8, String);
 
 /// A column that observes a variable.
 struct Column<'a> {
@@ -32,7 +32,10 @@ struct Column<'a> {
 
 pub(super) struct Worker<'a> {
     network: Network,
-    query: Query,
+    /// Its share of the memory, and whether that is all there is.
+    memory: usize,
+    has_all_memory: bool,
+    query: &'a Query,
     layout: &'a Layout,
     width: usize,
     columns: Vec<Column<'a>>,
@@ -45,8 +48,9 @@ pub(super) struct Worker<'a> {
 
 impl<'a> Worker<'a> {
     pub(super) fn new(
-        network: Network,
-        query: Query,
+        network: &Network,
+        memory: usize,
+        query: &'a Query,
         header: &'a Header,
         layout: &'a Layout,
     ) -> Self {
@@ -63,8 +67,12 @@ impl<'a> Worker<'a> {
             }
         };
         let (columns, width) = (header.observed().map(column).collect(), header.columns.len());
+        let mut own = network.clone();
+        own.set_memory_limit(memory);
         Self {
-            network,
+            network: own,
+            memory,
+            has_all_memory: memory == network.options().limits.memory,
             query,
             layout,
             width,
@@ -76,10 +84,16 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// The rows of output for `cases`, and the failures among them.
-    pub(super) fn run(&mut self, cases: &[Record]) -> io::Result<(&[u8], Vec<CaseFailure>)> {
+    /// Frees all that it has computed since it was copied from `network`.
+    pub(super) fn start_over(&mut self, network: &Network) {
+        self.network = network.clone();
+        self.network.set_memory_limit(self.memory);
+        self.columns.iter_mut().for_each(|column| column.applied = false);
+    }
+
+    /// The rows of output for `cases`, which have been computed, and the failures among them.
+    pub(super) fn write(&mut self, cases: &[Record]) -> io::Result<(&[u8], Vec<CaseFailure>)> {
         self.text.clear();
-        self.compute_new(cases)?;
         let mut failures = Vec::new();
         for case in cases {
             self.read(case);
@@ -94,8 +108,8 @@ impl<'a> Worker<'a> {
     }
 
     /// Computes the cases that are not remembered, in sorted order, so that each differs little
-    /// from the one before.
-    fn compute_new(&mut self, cases: &[Record]) -> io::Result<()> {
+    /// from the one before. Gives back those that need more than its share of the memory.
+    pub(super) fn compute_new<'c>(&mut self, cases: &'c [Record]) -> io::Result<Vec<&'c Record>> {
         if self.remembered_bytes > REMEMBERED_BYTES {
             self.remembered.clear();
             self.remembered_bytes = 0;
@@ -107,21 +121,50 @@ impl<'a> Worker<'a> {
                 new.insert(self.key.clone(), case);
             }
         }
+        let mut crowded = Vec::new();
         for (key, case) in new {
-            self.read(case);
-            let result = match self.apply().and_then(|()| self.network.query(&self.query)) {
-                Ok(inference) => {
-                    let mut results = Vec::with_capacity(self.layout.row_bytes());
-                    self.layout.write_results(&mut results, Ok(&inference))?;
-                    Ok(results)
+            match self.compute(case) {
+                Err(Error::Limit(refusal))
+                    if refusal.resource == Resource::Memory && !self.has_all_memory =>
+                {
+                    crowded.push(case);
                 }
-                Err(error) => Err((status(&error), one_line(&error))),
-            };
-            self.remembered_bytes += 100
-                + key.len()
-                + result.as_ref().map_or_else(|(_, message)| message.len(), Vec::capacity);
-            self.remembered.insert(key, result);
+                outcome => self.remember(key, outcome)?,
+            }
         }
+        Ok(crowded)
+    }
+
+    /// Computes `cases` with all the memory of `network`.
+    pub(super) fn compute_alone(&mut self, network: &Network, cases: &[&Record]) -> io::Result<()> {
+        self.network.set_memory_limit(network.options().limits.memory);
+        for case in cases {
+            self.set_key(case);
+            let outcome = self.compute(case);
+            self.remember(self.key.clone(), outcome)?;
+        }
+        self.start_over(network);
+        Ok(())
+    }
+
+    fn compute(&mut self, case: &Record) -> Result<Inference, Error> {
+        self.read(case);
+        self.apply()?;
+        self.network.query(self.query)
+    }
+
+    fn remember(&mut self, key: Vec<u8>, outcome: Result<Inference, Error>) -> io::Result<()> {
+        let result = match outcome {
+            Ok(inference) => {
+                let mut results = Vec::with_capacity(self.layout.row_bytes());
+                self.layout.write_results(&mut results, Ok(&inference))?;
+                Ok(results)
+            }
+            Err(error) => Err((status(&error), one_line(&error))),
+        };
+        let bytes = result.as_ref().map_or_else(|(_, message)| message.len(), Vec::capacity);
+        self.remembered_bytes += 100 + key.len() + bytes;
+        self.remembered.insert(key, result);
         Ok(())
     }
 
