@@ -48,12 +48,7 @@ pub(crate) enum Command {
     /// Print a script that completes this command in a shell
     Completions { shell: clap_complete::Shell },
     /// Write the manual pages into a folder
-    Man {
-        folder: PathBuf,
-        /// Replace a file that this command did not write
-        #[arg(long)]
-        force: bool,
-    },
+    Man { folder: PathBuf },
 }
 
 /// What every command that computes takes.
@@ -201,9 +196,6 @@ pub(crate) struct Report {
     /// The page to write, or - for standard output
     #[arg(long, short, value_name = "FILE.html")]
     pub(crate) output: PathBuf,
-    /// Replace a file that this command did not write
-    #[arg(long)]
-    pub(crate) force: bool,
     /// Show only this variable, or a joint marginal as A,B [default: every variable]
     #[arg(long, value_name = "VAR[,VAR..]")]
     pub(crate) query: Vec<String>,
@@ -227,9 +219,6 @@ pub(crate) struct Convert {
     /// The format to write [default: that of OUTPUT, or else the one that MODEL is not]
     #[arg(long, visible_alias = "format")]
     pub(crate) to: Option<ModelFormat>,
-    /// Replace a file that this command did not write
-    #[arg(long)]
-    pub(crate) force: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

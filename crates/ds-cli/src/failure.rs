@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use ds_network::{Diagnostic, Error, Resource};
+use ds_network::{Diagnostic, Error, Resource, Warning};
 
 use crate::memory;
 
@@ -58,6 +58,10 @@ pub(crate) fn tell(text: &str) {
     let _ = writeln!(io::stderr(), "{text}");
 }
 
+pub(crate) fn warn(warnings: &[Warning]) {
+    warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
+}
+
 pub(crate) fn status(error: &Error) -> u8 {
     match error {
         Error::Conflict(_) => 3,
@@ -88,13 +92,6 @@ pub(crate) fn explained(error: &Error) -> String {
 
 /// The error on one line, for a cell or a reply.
 pub(crate) fn one_line(error: &Error) -> String {
-    let brief = |diagnostic: &Diagnostic| {
-        let mut brief = diagnostic.clone();
-        let place =
-            brief.place.take().map(|place| format!(" ({}, column {})", place.file, place.column));
-        brief.message += &place.unwrap_or_default();
-        brief.to_string()
-    };
     match error {
         Error::Input(all) => all.iter().map(brief).collect::<Vec<_>>().join("; "),
         Error::Limit(_) => {
@@ -104,9 +101,22 @@ pub(crate) fn one_line(error: &Error) -> String {
     }
 }
 
+/// A diagnostic on one line.
+pub(crate) fn brief(diagnostic: &Diagnostic) -> String {
+    let mut brief = diagnostic.clone();
+    if let Some(place) = brief.place.take() {
+        brief.message += &format!(" ({}, column {})", place.file, place.column);
+    }
+    brief.to_string()
+}
+
 fn help(error: &Error) -> Option<String> {
-    let Error::Limit(refusal) = error else {
-        return Some("take one of them back, or give it a reliability below 1; `ds explain` shows what each removal does".into());
+    let refusal = match error {
+        Error::Limit(refusal) => refusal,
+        Error::Conflict(_) => {
+            return Some("take one of them back, or give it a reliability below 1; `ds explain` shows what each removal does".into());
+        }
+        _ => return None,
     };
     let remedy = match refusal.resource {
         Resource::Memory => memory::remedy(),

@@ -15,23 +15,27 @@ fn a_report_to_a_dash_goes_to_standard_output() {
 }
 
 #[test]
-fn only_force_replaces_a_file_that_the_command_did_not_write() {
+fn a_report_does_not_replace_a_model_or_data() {
     let scratch = Scratch::new();
     let model = scratch.read("fixtures/zadeh.toml");
-    for (command, name, content) in [
-        (format!("{REPORT} other.toml"), "other.toml", &*model),
-        (format!("{REPORT} cases.csv"), "cases.csv", "Flow\nlow\n"),
-        (format!("{REPORT} index.html"), "index.html", "<!DOCTYPE html>\n<p>Mine"),
-        (format!("{CONVERT} other.toml"), "other.toml", &*model),
-        (format!("{CONVERT} package.json"), "package.json", "{\n  \"name\": \"mine\"\n}\n"),
-        (format!("{CONVERT} notes --to json"), "notes", "mine"),
-        ("man .".into(), "ds.1", "mine"),
-    ] {
-        scratch.write(name, content).run(&command).fails(2, "--force");
+    for (name, content) in [("other.toml", &*model), ("cases.CSV", "Flow\nlow\n")] {
+        scratch.write(name, content).run(&format!("{REPORT} {name}")).fails(2, ".html");
         assert_eq!(scratch.read(name), content);
-        scratch.run(&format!("{command} --force")).succeeds();
-        assert_ne!(scratch.read(name), content);
     }
+    scratch.write("index.html", "old").run(&format!("{REPORT} index.html")).succeeds();
+    assert!(scratch.read("index.html").starts_with("<!DOCTYPE html>"));
+}
+
+#[test]
+fn a_conversion_keeps_a_copy_of_a_model_that_was_written_by_hand() {
+    let scratch = Scratch::new();
+    let model = scratch.read("fixtures/zadeh.toml");
+    let command = format!("{CONVERT} other.toml");
+    scratch.write("other.toml", &model).run(&command).fails(0, "kept as `other.toml.1.bak`");
+    assert_eq!(scratch.read("other.toml.1.bak"), model);
+    assert_eq!(scratch.read("other.toml"), scratch.run(&format!("{CONVERT} --to toml")).out);
+    scratch.run(&command).succeeds();
+    assert!(!scratch.path("other.toml.2.bak").exists());
 }
 
 #[test]
@@ -66,23 +70,23 @@ fn the_output_is_checked_before_the_work() {
 }
 
 #[test]
-fn a_read_only_file_is_refused_even_with_force() {
+fn a_read_only_file_is_refused() {
     let scratch = Scratch::new();
     let path = scratch.write("ds.1", "mine").path("ds.1");
     let mut permissions = path.metadata().unwrap().permissions();
     permissions.set_readonly(true);
     std::fs::set_permissions(&path, permissions).unwrap();
     for command in [format!("{CONVERT} ds.1 --to json"), format!("{REPORT} ds.1"), "man .".into()] {
-        scratch.run(&format!("{command} --force")).fails(2, "read-only");
+        scratch.run(&command).fails(2, "read-only");
         assert_eq!(scratch.read("ds.1"), "mine");
     }
 }
 
 #[test]
-fn a_hard_link_to_an_input_is_refused_even_with_force() {
+fn a_hard_link_to_an_input_is_refused() {
     let scratch = Scratch::new();
     std::fs::hard_link(scratch.path("fixtures/captain.toml"), scratch.path("m.json")).unwrap();
-    scratch.run(&format!("{CONVERT} m.json --force")).fails(2, "is an input");
+    scratch.run(&format!("{CONVERT} m.json")).fails(2, "is an input");
 }
 
 #[cfg(unix)]
@@ -189,7 +193,7 @@ mod unix {
         let scratch = Scratch::new();
         scratch.write("page", "mine");
         for (prepare, files) in [("true", 2), ("ln page twin", 3)] {
-            let script = format!("{prepare}; ulimit -f 1; \"$DS\" {REPORT} page --force");
+            let script = format!("{prepare}; ulimit -f 1; \"$DS\" {REPORT} page");
             scratch.shell(&script).fails(2, "ulimit -f");
             assert_eq!(scratch.read("page"), "mine");
             assert_eq!(fs::read_dir(scratch.path(".")).unwrap().count(), files);

@@ -1,13 +1,14 @@
 //! `ds convert`.
 
-use std::io::{self, Write};
+use std::fs;
+use std::io::Write;
 use std::path::Path;
 
-use ds_network::{Diagnostic, Format, Limits};
+use ds_network::{Diagnostic, Format, Limits, convert, convert_with_warnings, printable};
 
 use crate::args::{Convert, ModelFormat};
-use crate::destination::Destination;
-use crate::failure::Outcome;
+use crate::destination::{Destination, back_up};
+use crate::failure::{Outcome, tell, warn};
 
 pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
     let path = args.target.as_deref().or(args.output.as_deref()).unwrap_or(Path::new("-"));
@@ -25,27 +26,25 @@ pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
         (None, Err(_)) if Format::of(&args.model)? == Format::Json => Format::Toml,
         (None, Err(_)) => Format::Json,
     };
-    if !args.force {
-        output.replace_only("the unedited output of a conversion", is_conversion)?;
+    let (text, warnings) = convert_with_warnings(&args.model, format, &Limits::default())?;
+    warn(&warnings);
+    if let Some(old) = output.occupant().filter(|old| is_written_by_hand(old)) {
+        let copy = fs::read(old).and_then(|content| back_up(old, &content)).map_err(|error| {
+            let cause =
+                format!("`{}` exists, and no copy of it can be kept: {error}", path.display());
+            Diagnostic::new(cause).with_help("choose another name")
+        })?;
+        let kept = format!("what `{}` held is kept as `{}`", path.display(), copy.display());
+        tell(&format!("warning: {}", printable(&kept)));
     }
-    let text = ds_network::convert(&args.model, format, &Limits::default())?;
     output.write(text.as_bytes(), out)
 }
 
-/// Converting an earlier output to its own format changes nothing. A comment or a layout of the
-/// user's own would not survive that.
-fn is_conversion(file: &Path) -> io::Result<bool> {
-    let content = std::fs::read(file)?;
-    let (format, suffix) =
-        if content.starts_with(b"{") { (Format::Json, ".json") } else { (Format::Toml, ".toml") };
-    let converted = if Format::of(file) == Ok(format) {
-        ds_network::convert(file, format, &Limits::default())
-    } else {
-        // `--to` allows any name, but the reader goes by the extension.
-        let mut copy = tempfile::NamedTempFile::with_suffix(suffix)?;
-        copy.write_all(&content)?;
-        ds_network::convert(copy.path(), format, &Limits::default())
-    };
+/// Whether a file is a sound model or evidence file that no conversion would give back: it has
+/// comments, or a layout of its own.
+fn is_written_by_hand(file: &Path) -> bool {
+    let (Ok(format), Ok(content)) = (Format::of(file), fs::read(file)) else { return false };
+    let Ok(converted) = convert(file, format, &Limits::default()) else { return false };
     // Git may have changed the line endings.
-    Ok(converted.is_ok_and(|text| text.lines().eq(String::from_utf8_lossy(&content).lines())))
+    !converted.lines().eq(String::from_utf8_lossy(&content).lines())
 }

@@ -8,7 +8,7 @@ use clap_mangen::Man;
 use ds_network::Diagnostic;
 
 use crate::args::Cli;
-use crate::destination::{self, Destination};
+use crate::destination::Destination;
 use crate::failure::Outcome;
 
 pub(super) fn completions(shell: clap_complete::Shell, out: &mut impl Write) -> Outcome {
@@ -18,7 +18,7 @@ pub(super) fn completions(shell: clap_complete::Shell, out: &mut impl Write) -> 
     Ok(out.write_all(&script)?)
 }
 
-pub(super) fn pages(folder: &Path, force: bool, out: &mut impl Write) -> Outcome {
+pub(super) fn pages(folder: &Path, out: &mut impl Write) -> Outcome {
     std::fs::create_dir_all(folder).map_err(|error| {
         Diagnostic::new(format!("cannot write into `{}`: {error}", folder.display()))
             .with_help("choose another folder")
@@ -29,14 +29,8 @@ pub(super) fn pages(folder: &Path, force: bool, out: &mut impl Write) -> Outcome
     // All are checked before any is written, so a refusal leaves no mixture of versions.
     let mut pages = Vec::new();
     for command in ds.get_subcommands().chain([&ds]) {
-        let title = format!("\n.TH {} 1 ", command.get_display_name().unwrap_or("ds"));
         let page = Man::new(command.clone());
         let output = Destination::check(&folder.join(page.get_filename()), [])?;
-        if !force {
-            output.replace_only("this manual page", |file| {
-                Ok(destination::start_of(file)?.contains(&title))
-            })?;
-        }
         pages.push((page, output));
     }
     for (page, output) in pages {

@@ -31,6 +31,6 @@ pub(crate) fn run(command: Command, out: &mut impl Write) -> Outcome {
         Command::Convert(args) => convert::run(&args, out),
         Command::Schema => Ok(out.write_all(ds_network::JSON_SCHEMA.as_bytes())?),
         Command::Completions { shell } => manual::completions(shell, out),
-        Command::Man { folder, force } => manual::pages(&folder, force, out),
+        Command::Man { folder } => manual::pages(&folder, out),
     }
 }

@@ -1,16 +1,18 @@
 //! Where a command writes. Every file goes through here, so that none is destroyed by mistake.
 
+mod backup;
 mod links;
 mod rewrite;
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use ds_network::Diagnostic;
 
 use crate::failure::Outcome;
 use crate::os;
+pub(crate) use backup::back_up;
 use links::End;
 
 /// An output that has been found writable.
@@ -59,21 +61,6 @@ impl Destination {
         }
     }
 
-    /// Refuses to replace anything but an earlier output, which the message calls `what`.
-    pub(crate) fn replace_only(
-        &self,
-        what: &str,
-        is_earlier_output: impl FnOnce(&Path) -> io::Result<bool>,
-    ) -> Result<(), Diagnostic> {
-        let cause = match self.occupant().map(is_earlier_output) {
-            None | Some(Ok(true)) => return Ok(()),
-            Some(Ok(false)) => format!("is not {what}"),
-            Some(Err(error)) => format!("cannot be read: {error}"),
-        };
-        Err(Diagnostic::new(format!("`{}` exists and {cause}", self.name.display()))
-            .with_help("choose another name, or add --force to replace it"))
-    }
-
     /// Adds to a stream, or replaces a file's content. `out` is standard output.
     pub(crate) fn write(self, bytes: &[u8], out: &mut impl Write) -> Outcome {
         let written = match self.kind {
@@ -109,13 +96,6 @@ impl Kind {
             },
         }
     }
-}
-
-/// Enough of a file to recognise it by.
-pub(crate) fn start_of(file: &Path) -> io::Result<String> {
-    let mut start = Vec::new();
-    File::open(file)?.take(16 << 20).read_to_end(&mut start)?;
-    Ok(String::from_utf8_lossy(&start).into_owned())
 }
 
 /// Sees through hard links too. The comparison opens both, which would disturb a pipe.

@@ -7,8 +7,10 @@ mod page;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use ds_network::{Diagnostic, Format};
+
 use crate::args::Report;
-use crate::destination::{self, Destination};
+use crate::destination::Destination;
 use crate::failure::Outcome;
 use crate::{progress, setup};
 
@@ -47,13 +49,14 @@ fn checked_output(args: &Report) -> Outcome<Destination> {
     let setup = &args.propagation.setup;
     let inputs = setup.evidence.iter().chain([&setup.model]).map(PathBuf::as_path);
     let output = Destination::check(&args.output, inputs)?;
-    if !args.force {
-        output.replace_only("a report", is_report)?;
+    if output.occupant().is_some_and(holds_data) {
+        let slip = format!("`{}` exists, and is named like a model or data", args.output.display());
+        return Err(Diagnostic::new(slip).with_help("end the page's name in .html").into());
     }
     Ok(output)
 }
 
-fn is_report(file: &Path) -> std::io::Result<bool> {
-    let start = destination::start_of(file)?;
-    Ok(start.starts_with("<!DOCTYPE html>") && start.contains(page::NAVIGATION))
+fn holds_data(file: &Path) -> bool {
+    let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
+    Format::of(file).is_ok() || ["csv", "tsv", "evid"].iter().any(|data| extension == *data)
 }

@@ -9,8 +9,6 @@ use crate::output::table::{HIGH_CONFLICT, survival};
 use crate::output::text::{count, degree};
 use crate::output::{heading, label, largest, main_focal_sets};
 
-/// Every report has this, so it also tells an earlier report from a page of the user's own.
-pub(super) const NAVIGATION: &str = r##"<nav><a href="#variables">Variables</a> <a href="#network">Network</a> <a href="#tree">Markov tree</a></nav>"##;
 const MOST_VARIABLES: usize = 5000;
 const MOST_STATES: usize = 24;
 const MOST_PIECES: usize = 8;
@@ -51,7 +49,7 @@ impl Page<'_> {
 <style>{style}</style>
 </head>
 <body>
-<header><h1>{title}</h1>{summary}{NAVIGATION}</header>
+<header><h1>{title}</h1>{summary}<nav><a href="#variables">Variables</a> <a href="#network">Network</a> <a href="#tree">Markov tree</a></nav></header>
 <main>
 {LEGEND}
 {questions_heading}{questions}

@@ -1,15 +1,15 @@
 //! The prompt's `save`, which loses nothing that the session has not seen.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
+use std::fs;
 use std::hash::{DefaultHasher, Hasher};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use ds_network::{Decoder, Diagnostic, printable};
 
 use crate::args::Setup;
-use crate::destination::Destination;
+use crate::destination::{Destination, back_up};
 use crate::failure::Outcome;
 
 pub(super) struct Saver<'a> {
@@ -98,7 +98,7 @@ fn hash(content: &[u8]) -> u64 {
 
 /// Goes by the keys alone, since the evidence may be about another model.
 fn is_evidence(content: &[u8]) -> bool {
-    const TELLING: [&str; 3] = ["belief", "remove", "format"];
+    const TELLING: [&str; 4] = ["belief", "remove", "observe", "format"];
     const COMMON: [&str; 3] = ["name", "description", "$schema"];
 
     let Ok(text) = io::read_to_string(Decoder::new(content)) else { return false };
@@ -108,26 +108,4 @@ fn is_evidence(content: &[u8]) -> bool {
     let keys = || table.keys().map(String::as_str);
     keys().any(|key| TELLING.contains(&key))
         && keys().all(|key| TELLING.contains(&key) || COMMON.contains(&key))
-}
-
-/// Writes `content` to the first free name of `FILE.1.bak`, `FILE.2.bak` and so on.
-fn back_up(path: &Path, content: &[u8]) -> io::Result<PathBuf> {
-    let permissions = fs::metadata(path)?.permissions();
-    let mut number = 1_u64;
-    loop {
-        let name = path.with_added_extension(format!("{number}.bak"));
-        match File::create_new(&name) {
-            Ok(copy) => {
-                // Some file systems have no permissions to set.
-                let _ = copy.set_permissions(permissions);
-                if let Err(error) = (&copy).write_all(content).and_then(|()| copy.sync_all()) {
-                    let _ = fs::remove_file(&name);
-                    return Err(error);
-                }
-                return Ok(name);
-            }
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
-            Err(error) => return Err(error),
-        }
-    }
 }
