@@ -5,7 +5,7 @@ use std::mem::ManuallyDrop;
 use ds_network::{Format, Model, Network, Options, Query};
 
 use crate::args::{Propagation, Setup};
-use crate::failure::Outcome;
+use crate::failure::{Outcome, warn};
 use crate::{memory, progress, threads};
 
 /// Freeing a large network piece by piece would only delay the exit.
@@ -26,10 +26,11 @@ impl Setup {
         adjust(&mut options);
 
         let model = progress::watch("reading", progress::counter(), || {
-            Model::load_within(&self.model, &options.limits)
+            Model::load_within(&self.model, &options.limits).map(Model::without_text)
         })?;
         let mut network = ManuallyDrop::new(Network::with_options(model, options));
         self.evidence.iter().try_for_each(|file| network.add_evidence(file))?;
+        warn(&network.take_warnings());
         for text in &self.observe {
             let (variable, states) = network.model().parse_observation(text)?;
             network.observe_also(&variable, states)?;

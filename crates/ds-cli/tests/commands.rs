@@ -172,3 +172,25 @@ fn approximate_output_says_so_and_has_bounds() {
             && Some(0.1512) <= bounds[1].as_f64()
     );
 }
+
+#[test]
+fn a_warning_names_a_number_that_reads_as_zero() {
+    let scratch = Scratch::new();
+    let belief = |number: &str| format!(r#"{{"on":["A"],"probability":{number}}}"#);
+    let model = |number| format!(r#"{{"variables":{{"A":"bool"}},"belief":[{}]}}"#, belief(number));
+    scratch.write("zero.json", model("0.0e-400")).write("tiny.json", model("1e-400"));
+    scratch.write("more.json", format!(r#"{{"belief":[{}]}}"#, belief("1e-400")));
+    scratch.run("infer zero.json").succeeds();
+    for command in ["infer tiny.json", "convert tiny.json", "infer zero.json --evidence more.json"]
+    {
+        scratch.run(command).fails(0, "warning: this number is too small");
+    }
+    let request = format!(r#"{{"op":"set","belief":{}}}"#, belief("1e-400"));
+    let reply = scratch.feed("session zero.json --json", request).json();
+    assert!(reply["warnings"][0].as_str().unwrap().contains("read as 0"));
+    for line in ["load more.json".to_owned(), format!("set {}", belief("1e-400"))] {
+        scratch.feed("session zero.json", line).fails(0, "read as 0");
+    }
+    let toml = r#"set { on = ["A"], probability = 1e-400 }"#;
+    scratch.feed("session zero.json", toml).fails(0, "too small");
+}

@@ -20,7 +20,6 @@ pub(crate) fn texts(items: impl IntoIterator<Item = impl ToString>) -> Value<'st
 #[must_use]
 pub struct Belief {
     entries: Entries,
-    /// What deserved a look in the text that it was parsed from.
     warnings: Vec<Warning>,
 }
 
@@ -120,7 +119,8 @@ impl Belief {
         })
     }
 
-    pub(crate) fn warnings(&self) -> &[Warning] {
+    /// What deserved a look in the text that it was parsed from.
+    pub fn warnings(&self) -> &[Warning] {
         &self.warnings
     }
 

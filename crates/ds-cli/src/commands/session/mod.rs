@@ -1,6 +1,7 @@
 //! `ds session`: for programs in `protocol`, and for people in the rest.
 
 mod complete;
+mod interrupt;
 mod movement;
 mod prompt;
 mod protocol;
@@ -9,13 +10,19 @@ mod vocabulary;
 
 use std::io::Write;
 
+use ds_network::Cancel;
+
 use crate::args::Session;
 use crate::failure::Outcome;
+use interrupt::Interrupt;
 
 pub(super) fn run(args: &Session, out: &mut impl Write) -> Outcome {
     if args.json {
         protocol::serve(&mut *args.propagation.network(|options| options.progress = None)?, out)
     } else {
-        prompt::converse(&mut *args.propagation.network(|_| {})?, &args.propagation.setup, out)
+        let cancel = Cancel::default();
+        let mut network =
+            args.propagation.network(|options| options.cancel = Some(cancel.clone()))?;
+        prompt::converse(&mut network, &args.propagation.setup, &Interrupt::catch(cancel), out)
     }
 }

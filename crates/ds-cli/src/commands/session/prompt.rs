@@ -9,15 +9,15 @@ use ds_network::{
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
-use serde::Deserialize;
 
 use super::complete::Completion;
+use super::interrupt::Interrupt;
 use super::movement;
 use super::save::Saver;
 use super::vocabulary::COMMANDS;
 use crate::args::Setup;
 use crate::commands::{best, explain};
-use crate::failure::{Failure, Outcome, explained, tell};
+use crate::failure::{Failure, Outcome, explained, tell, warn};
 use crate::output::table::{self, Style};
 use crate::output::text::{Columns, count};
 use crate::{progress, setup};
@@ -37,7 +37,12 @@ struct Session<'a> {
     history: Vec<(String, Snapshot)>,
 }
 
-pub(super) fn converse(network: &mut Network, setup: &Setup, out: &mut impl Write) -> Outcome {
+pub(super) fn converse(
+    network: &mut Network,
+    setup: &Setup,
+    interrupt: &Interrupt,
+    out: &mut impl Write,
+) -> Outcome {
     let broken =
         |error: ReadlineError| Diagnostic::new(format!("cannot read the terminal: {error}"));
     let config =
@@ -78,15 +83,15 @@ pub(super) fn converse(network: &mut Network, setup: &Setup, out: &mut impl Writ
         if ["quit", "exit"].contains(&line) {
             return Ok(());
         }
-        match session.perform(line, out) {
-            Err(Failure::Network(error)) => {
-                out.flush()?;
-                tell(&if let Error::Conflict(_) = error {
-                    format!("error: {error}\nhelp: `undo` takes back the last change")
-                } else {
-                    explained(&error)
-                });
+        let outcome = interrupt.during(|| session.perform(line, out));
+        out.flush()?;
+        warn(&session.network.take_warnings());
+        match outcome {
+            Err(Failure::Network(Error::Cancelled)) => tell("Stopped. Every edit is kept."),
+            Err(Failure::Network(conflict @ Error::Conflict(_))) => {
+                tell(&format!("error: {conflict}\nhelp: `undo` takes back the last change"));
             }
+            Err(Failure::Network(error)) => tell(&explained(&error)),
             other => other?,
         }
         editor
@@ -270,8 +275,11 @@ fn observe(network: &mut Network, text: &str) -> Result<(), Error> {
 
 fn belief(text: &str) -> Result<Belief, Error> {
     let example = r#"write set { name = "hunch", focal = [{ where = "Pump == ok", mass = 0.6 }] }"#;
-    let parsed = toml::de::ValueDeserializer::parse(text).and_then(Belief::deserialize);
-    Ok(parsed.map_err(|error| {
-        Diagnostic::new(format!("this is not a belief: {}", error.message())).with_help(example)
-    })?)
+    text.parse().map_err(|error| match error {
+        Error::Input(mistakes) => {
+            let cause = mistakes[0].message.trim_start_matches("this is not valid TOML: ");
+            Diagnostic::new(format!("this is not a belief: {cause}")).with_help(example).into()
+        }
+        other => other,
+    })
 }

@@ -1,12 +1,17 @@
 //! One JSON request a line in, one JSON reply a line out.
 
+use std::borrow::Cow;
+use std::collections::HashMap;
 use std::io::{self, BufRead, BufReader, Read, Write};
 
-use ds_network::{Belief, Decoder, Diagnostic, Error, Inference, Network, Query, near_miss};
+use ds_network::{
+    Belief, Decoder, Diagnostic, Error, Inference, Network, Query, Warning, near_miss,
+};
 use serde::Deserialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
-use crate::failure::{Outcome, one_line};
+use crate::failure::{Outcome, brief, one_line};
 use crate::output::json;
 
 const LONGEST_LINE: u64 = 256 << 20;
@@ -28,7 +33,7 @@ enum Names {
 
 enum Reply {
     Done,
-    Named(String),
+    Named(String, Vec<Warning>),
     Answered(Inference),
 }
 
@@ -52,30 +57,41 @@ pub(super) fn serve(network: &mut Network, out: &mut impl Write) -> Outcome {
         } else {
             parse(&line)
         };
-        let id = request.as_ref().ok().and_then(|request| request.get("id"));
+        let id = request.as_ref().ok().and_then(|(request, _)| request.get("id"));
         let reply = request
             .as_ref()
             .map_err(|mistake| mistake.clone().into())
-            .and_then(|request| perform(network, request));
+            .and_then(|(request, text)| perform(network, request, text));
         write_reply(out, &reply, id, network.options().approximate.is_some())?;
         line.clear();
     }
     Ok(())
 }
 
-fn parse(line: &[u8]) -> Result<Value, Diagnostic> {
-    serde_json::from_slice(line).or_else(|first| {
-        let decoded = io::read_to_string(Decoder::new(line))
-            .ok()
-            .and_then(|text| serde_json::from_str(&text).ok());
-        decoded.ok_or_else(|| {
-            Diagnostic::new(format!("the line is not valid JSON: {first}"))
-                .with_help("send one object a line")
-        })
-    })
+/// The request, and the text that it was parsed from.
+fn parse(line: &[u8]) -> Result<(Value, Cow<'_, str>), Diagnostic> {
+    let first = match serde_json::from_slice(line) {
+        Ok(request) => return Ok((request, String::from_utf8_lossy(line))),
+        Err(first) => first,
+    };
+    if let Ok(decoded) = io::read_to_string(Decoder::new(line))
+        && let Ok(request) = serde_json::from_str(&decoded)
+    {
+        return Ok((request, decoded.into()));
+    }
+    Err(Diagnostic::new(format!("the line is not valid JSON: {first}"))
+        .with_help("send one object a line"))
 }
 
-fn perform(network: &mut Network, request: &Value) -> Result<Reply, Error> {
+/// The belief of a `set`. Only its own text shows a number that is too small to be read.
+fn belief(request: &Value, text: &str) -> Result<Belief, Diagnostic> {
+    let belief = required::<Belief>(request, "belief", "a belief")?;
+    let keys = serde_json::from_str::<HashMap<String, &RawValue>>(text).unwrap_or_default();
+    let as_written = keys.get("belief").and_then(|raw| raw.get().parse::<Belief>().ok());
+    Ok(as_written.filter(|written| !written.warnings().is_empty()).unwrap_or(belief))
+}
+
+fn perform(network: &mut Network, request: &Value, text: &str) -> Result<Reply, Error> {
     match operation(request)? {
         "observe" => {
             let states: Vec<Value> = required(request, "states", "a list of states")?;
@@ -88,9 +104,8 @@ fn perform(network: &mut Network, request: &Value) -> Result<Reply, Error> {
         }
         "retract" => _ = network.retract(&required::<String>(request, "variable", "a name")?)?,
         "set" => {
-            return network
-                .set(required::<Belief>(request, "belief", "a belief")?)
-                .map(Reply::Named);
+            let name = network.set(belief(request, text)?)?;
+            return Ok(Reply::Named(name, network.take_warnings()));
         }
         "remove" => network.remove(&required::<String>(request, "name", "a name")?)?,
         _ => {
@@ -161,7 +176,13 @@ fn write_reply(
     id.map_or(Ok(()), |id| write!(out, ",\"id\":{id}"))?;
     match reply {
         Ok(Reply::Done) => {}
-        Ok(Reply::Named(name)) => write!(out, ",\"name\":{}", Value::from(&**name))?,
+        Ok(Reply::Named(name, warnings)) => {
+            write!(out, ",\"name\":{}", Value::from(&**name))?;
+            if !warnings.is_empty() {
+                let texts = warnings.iter().map(|warning| brief(&warning.diagnostic));
+                write!(out, ",\"warnings\":{}", texts.collect::<Value>())?;
+            }
+        }
         Ok(Reply::Answered(inference)) => {
             out.write_all(b",")?;
             json::inference(out, inference, approximate)?;
