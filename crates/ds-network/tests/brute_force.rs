@@ -276,40 +276,12 @@ fn split_formulas_have_the_models_of_whole_ones() {
     }
 }
 
-/// A random Bayesian network as BIF, with each table as unnormalized masses.
-fn random_bif(world: &World, rng: &mut Rng) -> (String, BTreeMap<String, Masses>) {
-    let (mut text, mut tables) = (String::new(), BTreeMap::new());
-    for (v, &size) in world.sizes.iter().enumerate() {
-        let states: Vec<String> = (0..size).map(|state| state.to_string()).collect();
-        text +=
-            &format!("variable V{v} {{ type discrete [{size}] {{ {} }}; }}\n", states.join(", "));
-        let parent = (v > 0).then(|| rng.usize(..v));
-        text += &format!("probability (V{v} {}) {{\n", parent.map(name).unwrap_or_default());
-        let mut masses = Masses::new();
-        for row in 0..parent.map_or(1, |parent| world.sizes[parent]) {
-            let weights: Vec<f64> =
-                (0..size).map(|state| f64::from(rng.u8(u8::from(state == 0)..4))).collect();
-            let entries: Vec<f64> =
-                weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect();
-            text += &parent.map_or("table ".into(), |_| format!("({row}) "));
-            text += &(entries.iter().map(f64::to_string).collect::<Vec<_>>().join(", ") + ";\n");
-            let single = |state| {
-                world.set(|c| c[v] == state && parent.is_none_or(|parent| c[parent] == row))
-            };
-            masses.extend((0..size).map(single).zip(entries).filter(|(_, entry)| *entry > 0.0));
-        }
-        text += "}\n";
-        tables.insert(name(v), masses);
-    }
-    (text, tables)
-}
-
 #[test]
 fn a_bayesian_network_stays_right_through_any_edits() {
     let world = World::new(&[2, 3, 2, 2, 3]);
     for seed in 0..80 {
         let rng = &mut Rng::with_seed(seed);
-        let (text, mut live) = random_bif(&world, rng);
+        let (text, mut live) = world.bif(rng);
         let model = ds_network::Model::parse(&text, ds_network::Format::Bif).unwrap();
         let mut network =
             Network::with_options(model, options(|options| options.one_shot = seed % 2 == 0));

@@ -159,6 +159,38 @@ impl World {
         (belief, masses)
     }
 
+    /// A random Bayesian network as BIF, with each table as unnormalized masses.
+    pub(crate) fn bif(&self, rng: &mut Rng) -> (String, BTreeMap<String, Masses>) {
+        let (mut text, mut tables) = (String::new(), BTreeMap::new());
+        for (v, &size) in self.sizes.iter().enumerate() {
+            let states: Vec<String> = (0..size).map(|state| state.to_string()).collect();
+            text += &format!(
+                "variable V{v} {{ type discrete [{size}] {{ {} }}; }}\n",
+                states.join(", ")
+            );
+            let parent = (v > 0).then(|| rng.usize(..v));
+            text += &format!("probability (V{v} {}) {{\n", parent.map(name).unwrap_or_default());
+            let mut masses = Masses::new();
+            for row in 0..parent.map_or(1, |parent| self.sizes[parent]) {
+                // Only the first few states are possible, which keeps brute force small.
+                let weight = |state| if state < 4 { rng.u8(u8::from(state == 0)..4) } else { 0 };
+                let weights: Vec<f64> = (0..size).map(weight).map(f64::from).collect();
+                let entries: Vec<f64> =
+                    weights.iter().map(|weight| weight / weights.iter().sum::<f64>()).collect();
+                text += &parent.map_or("table ".into(), |_| format!("({row}) "));
+                text +=
+                    &(entries.iter().map(f64::to_string).collect::<Vec<_>>().join(", ") + ";\n");
+                let single = |state| {
+                    self.set(|c| c[v] == state && parent.is_none_or(|parent| c[parent] == row))
+                };
+                masses.extend((0..size).map(single).zip(entries).filter(|(_, entry)| *entry > 0.0));
+            }
+            text += "}\n";
+            tables.insert(name(v), masses);
+        }
+        (text, tables)
+    }
+
     /// The unnormalized combination of all the sources, without the empty set.
     pub(crate) fn global<'a>(&self, sources: impl IntoIterator<Item = &'a Masses>) -> Global {
         let mut all = BTreeMap::from([(self.set(|_| true), 1.0)]);

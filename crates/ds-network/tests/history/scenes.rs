@@ -1,0 +1,175 @@
+//! Kinds of model, each with the edits and queries that reach its shortcuts.
+
+use std::collections::BTreeMap;
+
+use ds_network::{Belief, Format, Model};
+use fastrand::Rng;
+
+use crate::oracle::{Masses, Set, World, name};
+
+/// The variables of some marginals, and some formulas with where each is true.
+type Question = (Vec<Vec<usize>>, Vec<(String, Set)>);
+
+pub(crate) struct Scene {
+    pub(crate) world: World,
+    pub(crate) model: Model,
+    /// The model's beliefs, but for any that the world has built in.
+    pub(crate) masses: BTreeMap<String, Masses>,
+    /// The names that are set and removed.
+    pub(crate) names: Vec<String>,
+    /// The usual limit on work.
+    pub(crate) work: u64,
+    pub(crate) observable: Box<dyn Fn(&mut Rng) -> usize>,
+    pub(crate) belief: fn(&World, &mut Rng) -> (Belief, Masses),
+    pub(crate) question: fn(&World, &mut Rng) -> Question,
+}
+
+impl Scene {
+    fn new(world: World, model: Model, masses: BTreeMap<String, Masses>) -> Self {
+        let variables = world.sizes.len();
+        Self {
+            names: masses.keys().cloned().chain(["x".into(), "y".into(), "z".into()]).collect(),
+            observable: Box::new(move |rng| rng.usize(..variables)),
+            work: 1 << 26,
+            belief: any_belief,
+            question: any_question,
+            world,
+            model,
+            masses,
+        }
+    }
+}
+
+fn numbered(masses: Vec<Masses>) -> BTreeMap<String, Masses> {
+    (1..).map(|n| format!("belief-{n}")).zip(masses).collect()
+}
+
+fn any_belief(world: &World, rng: &mut Rng) -> (Belief, Masses) {
+    let (on, bayesian) = (world.some_variables(rng, 2), rng.u8(..4) == 0);
+    world.belief(rng, &on, bayesian)
+}
+
+fn any_question(world: &World, rng: &mut Rng) -> Question {
+    let scopes = (0..rng.usize(..3)).map(|_| world.some_variables(rng, 2)).collect();
+    (scopes, (0..rng.usize(..2)).map(|_| world.formula(rng, 0)).collect())
+}
+
+/// A variable with many states makes nodes too large to keep without a reason.
+pub(crate) fn mixed(rng: &mut Rng) -> Scene {
+    let world = World::new([&[2, 3, 2, 2, 3][..], &[2, 2, 2, 70], &[2; 7]][rng.usize(..3)]);
+    let pinned = if rng.bool() { 3 } else { 0 };
+    let mut beliefs: Vec<_> = (0..pinned).map(|v| world.belief(rng, &[v], true)).collect();
+    beliefs.extend((0..rng.usize(1..4)).map(|_| any_belief(&world, rng)));
+    let (beliefs, masses): (Vec<_>, Vec<_>) = beliefs.into_iter().unzip();
+    let model = world.model(beliefs);
+    Scene::new(world, model, numbered(masses))
+}
+
+pub(crate) fn bayesian(rng: &mut Rng) -> Scene {
+    let world = World::new([&[2, 3, 2, 2, 3][..], &[2, 2, 2, 130]][rng.usize(..2)]);
+    let (text, masses) = world.bif(rng);
+    let one_variable =
+        |world: &World, rng: &mut Rng| (vec![world.some_variables(rng, 1)], Vec::new());
+    let scene = Scene::new(world, Model::parse(&text, Format::Bif).unwrap(), masses);
+    if rng.bool() { scene } else { Scene { question: one_variable, ..scene } }
+}
+
+const INPUTS: usize = 9;
+const GATES: usize = 24;
+
+fn input_belief(world: &World, v: usize, rng: &mut Rng) -> (Belief, Masses) {
+    // Few ranges keep brute force small.
+    let low = 0.1 + 0.3 * rng.f64();
+    let width = if v < 3 { 0.2 } else { 0.0 };
+    let focal = [(&[1][..], low), (&[0], 1.0 - low - width), (&[0, 1], width)];
+    let (mut belief, mut masses) = (Belief::on([name(v)]), Masses::new());
+    for (states, mass) in focal.into_iter().filter(|(_, mass)| *mass > 0.0) {
+        belief = belief.set(states, mass);
+        masses.push((world.set(|c| states.contains(&c[v])), mass));
+    }
+    (belief, masses)
+}
+
+/// A wide fault tree. A third have a gate that is not monotone, and a third an input that both helps
+/// and harms. The world has only the configurations that the gates allow.
+pub(crate) fn circuit(rng: &mut Rng) -> Scene {
+    let flaw = rng.u8(..3);
+    let mut world = World::new(&[2; INPUTS]);
+    let is_negated: Vec<bool> = (0..INPUTS).map(|v| v > 0 && rng.u8(..4) == 0).collect();
+    let mut gates = Vec::new();
+    for gate in 0..GATES {
+        let mut inputs: Vec<usize> = (0..INPUTS).collect();
+        rng.shuffle(&mut inputs[if gate < 2 { 1 } else { 0 }..]);
+        let is_xor = gate == 0 && flaw == 1;
+        let state = |v: usize| usize::from(is_negated[v] == (gate == 0 && flaw == 2 && v == 0));
+        let [a, b, c] = [0, 1, 2].map(|i| format!("{} == {}", name(inputs[i]), state(inputs[i])));
+        let connective = if is_xor { "xor" } else { "and" };
+        gates.push(format!("{} == 1 <-> ({a} {connective} {b}) and {c}", name(INPUTS + gate)));
+        for configuration in &mut world.configurations {
+            let [a, b, c] = [0, 1, 2].map(|i| configuration[inputs[i]] == state(inputs[i]));
+            configuration.push(usize::from(if is_xor { a ^ b } else { a && b } && c));
+        }
+    }
+    let any: Vec<String> = (0..GATES).map(|gate| format!("{} == 1", name(INPUTS + gate))).collect();
+    gates.push(format!("{} == 1 <-> {}", name(INPUTS + GATES), any.join(" or ")));
+    for configuration in &mut world.configurations {
+        configuration.push(usize::from(configuration[INPUTS..].contains(&1)));
+    }
+    world.sizes = vec![2; INPUTS + GATES + 1];
+
+    let (beliefs, masses): (Vec<_>, Vec<_>) =
+        (0..INPUTS).map(|v| input_belief(&world, v, rng)).unzip();
+    let gates = gates.iter().map(|gate| Belief::new().formula(gate, 1.0));
+    let model = world.model(beliefs.into_iter().chain(gates));
+    let mostly_inputs =
+        |rng: &mut Rng| rng.usize(..if rng.clone().u8(..4) == 0 { INPUTS + GATES } else { INPUTS });
+    Scene {
+        names: ["belief-1", "belief-2", "belief-5", "x"].map(String::from).into(),
+        work: 1 << 27,
+        observable: Box::new(mostly_inputs),
+        belief: |world, rng| input_belief(world, rng.usize(..4), rng),
+        question: |_, rng| {
+            let mut scopes = vec![vec![rng.usize(..INPUTS + GATES)], vec![INPUTS + GATES]];
+            scopes.remove(rng.usize(..4) / 3);
+            (scopes, Vec::new())
+        },
+        ..Scene::new(world, model, numbered(masses))
+    }
+}
+
+/// A formula on all the variables, whose frame is too large to be sure of.
+fn wide_formula(world: &World, rng: &mut Rng) -> (String, Set) {
+    let (text, set) = world.formula(rng, 0);
+    let count = rng.usize(4..=world.sizes.len());
+    ((0..count).fold(text, |text, v| format!("{text} and {} >= 0", name(v))), set)
+}
+
+/// A chain whose variables have more states than its first beliefs allow, so that formulas are
+/// split or put on trial while brute force stays small.
+pub(crate) fn wide(rng: &mut Rng) -> Scene {
+    let mut world = World::new(&[2; 8]);
+    let link = |v: usize| world.belief(rng, &[v, v + 1], false);
+    let (links, masses): (Vec<_>, Vec<_>) = (0..7).step_by(2).map(link).unzip();
+    let fences = (0..8).map(|v| Belief::on([name(v)]).set([0, 1], 1.0));
+    let chain =
+        (0..7).map(|v| Belief::new().formula(&format!("{} + {} <= 2", name(v), name(v + 1)), 1.0));
+    world.sizes = vec![6; 8];
+    let model = world.model(links.into_iter().chain(fences).chain(chain));
+    Scene {
+        observable: Box::new(|rng| rng.usize(..8)),
+        belief: |world, rng| {
+            let (text, set) = wide_formula(world, rng);
+            let masses = vec![(set.clone(), 0.6), (world.set(|_| true), 0.4)];
+            if set.contains(&true) {
+                (Belief::new().formula(&text, 0.6), masses)
+            } else {
+                (Belief::new(), vec![(world.set(|_| true), 1.0)])
+            }
+        },
+        question: |world, rng| {
+            let ends = (0..rng.usize(..4)).map(|i| vec![i, 7 - (i + 1) % 3]).collect();
+            (ends, (0..rng.usize(..3)).map(|_| wide_formula(world, rng)).collect())
+        },
+        ..Scene::new(world, model, numbered(masses))
+    }
+}
