@@ -1,6 +1,9 @@
 //! Limits on a query, and counts of what it did.
 
 use std::ops::AddAssign;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use crate::Cancel;
 
@@ -69,12 +72,15 @@ pub struct Budget {
     pub(crate) left: Limits,
     pub(crate) counts: Counts,
     cancel: Option<Cancel>,
+    /// The least by which a request has passed the memory limit, or `usize::MAX`. An algebra's
+    /// errors are opaque, so this is how the engine learns that one was for want of memory.
+    shortfall: Option<Arc<AtomicUsize>>,
 }
 
 impl Budget {
     /// A budget of which nothing is spent.
     pub fn new(limits: Limits) -> Self {
-        Self { left: limits, counts: Counts::default(), cancel: None }
+        Self { left: limits, counts: Counts::default(), cancel: None, shortfall: None }
     }
 
     /// The same budget, which refuses everything while `cancel` is on.
@@ -86,7 +92,18 @@ impl Budget {
     /// A budget for one part of the work: it has other limits, and is cancelled with this one.
     #[must_use]
     pub fn part(&self, limits: Limits) -> Self {
-        Self::new(limits).with_cancel(self.cancel.clone())
+        Self { left: limits, counts: Counts::default(), ..self.clone() }
+    }
+
+    /// The same budget, which from now on notes when it or a part of it refuses memory.
+    pub(crate) fn watched(self) -> Self {
+        Self { shortfall: Some(Arc::new(AtomicUsize::new(usize::MAX))), ..self }
+    }
+
+    /// If this is watched and has refused memory, the fewest bytes that were lacking.
+    pub(crate) fn shortfall(&self) -> Option<usize> {
+        let least = self.shortfall.as_ref()?.load(Relaxed);
+        (least != usize::MAX).then_some(least)
     }
 
     /// Asks whether to go on. A long operation should ask every few milliseconds;
@@ -122,6 +139,9 @@ impl Budget {
         if terms > self.left.terms {
             Err(Exceeded::Terms(terms))
         } else if bytes > self.left.memory {
+            if let Some(shortfall) = &self.shortfall {
+                shortfall.fetch_min(bytes - self.left.memory, Relaxed);
+            }
             Err(Exceeded::Memory(bytes))
         } else {
             Ok(())

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use hypertree::{NodeId, RootedTree, Scope};
 
-use crate::operator::{Held, Operator, Outcome, check_covers};
+use crate::operator::{Operator, Outcome, check_covers, poll};
 use crate::{Budget, Error, Exceeded, Marginal, Valuation};
 
 /// Roughly the steps that the smallest combination takes.
@@ -51,7 +51,7 @@ impl<'a, V: Valuation> Straightforward<'a, V> {
     /// For each node and subset of its scope, the marginal on that subset.
     ///
     /// # Errors
-    /// If a node lacks a variable, an operation fails, or the budget runs out.
+    /// If a node lacks a variable, an operation fails, or the budget runs out or is cancelled.
     pub fn marginals_at(
         &self,
         targets: &[(NodeId, Scope)],
@@ -138,13 +138,14 @@ fn fold<V: Valuation>(
     onto: &Scope,
     budget: &mut Budget,
 ) -> Outcome<Marginal<V>, V> {
-    let mut operator = Operator { node, budget };
+    poll(budget, node)?;
+    let mut operator = Operator::new(node, budget);
     let mut inputs = inputs.filter(Option::is_some).peekable();
-    let mut product = Held::NIL;
+    let mut product = None;
     while let Some(input) = inputs.next() {
-        let next =
-            operator.combine(&product.value, &input, inputs.peek().is_none().then_some(onto))?;
-        operator.replace(&mut product, next);
+        let is_last = inputs.peek().is_none();
+        product = operator.combine(&product, &input, is_last.then_some(onto))?;
     }
-    Ok(product.value)
+    operator.refund_dropped();
+    Ok(product)
 }

@@ -21,7 +21,9 @@ pub type Marginal<V> = Option<Arc<V>>;
 /// 2. `(a↓s)↓t = a↓t` when `t ⊆ s`.
 /// 3. `(a ⊕ b)↓s = a ⊕ b↓(s ∩ scope(b))` when `scope(a) ⊆ s`.
 ///
-/// The provided items are hints for speed and for limits. They never change an answer.
+/// The provided items are hints for speed and for limits. They never change an answer. An operation
+/// may fail when its budget refuses; if it takes another way instead, its rounding depends on the
+/// limits and on what the engine has stored.
 pub trait Valuation: Sized + Send + Sync {
     /// Why an operation can fail; [`Infallible`](std::convert::Infallible) if none can.
     type Error: Send;

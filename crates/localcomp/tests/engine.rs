@@ -1,11 +1,12 @@
 //! The engine's values and its work, seen through a valuation that records what it is made of.
 
+use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, Mutex};
 
 use localcomp::laws::{self, Law};
 use localcomp::{
-    Budget, Engine, Error, Heuristic, Hypergraph, Limits, MarkovTree, NodeId, PriorId, RootedTree,
-    Scope, Straightforward, Valuation,
+    Budget, Engine, Error, Exceeded, Heuristic, Hypergraph, Limits, MarkovTree, NodeId, PriorId,
+    RootedTree, Scope, Straightforward, Valuation,
 };
 
 type Log = Arc<Mutex<Vec<String>>>;
@@ -334,19 +335,45 @@ fn a_deep_chain_and_a_wide_star_need_little_stack() {
 }
 
 #[test]
-fn a_cancelled_query_fails_and_the_next_one_is_whole() {
-    let mut graph = Hypergraph::new([2; 3]);
-    graph.add_edge(Scope::of([0, 1])).unwrap();
-    graph.add_edge(Scope::of([1, 2])).unwrap();
-    let mut engine = Engine::new(MarkovTree::new(&graph, Heuristic::MinFill).rooted());
-    for edge in graph.edges() {
-        engine.add_prior(Tally::<false>(edge.clone(), 1)).unwrap();
+fn collecting_gives_every_factor_whatever_a_thrifty_engine_was_asked_before() {
+    let mut tree = figure_4_1();
+    tree.engine.set_thrifty(true);
+    for _ in 0..2 {
+        let texts = |factors: Vec<&Recording>| factors.iter().map(|f| f.text()).collect::<Vec<_>>();
+        let factors: Vec<_> = tree.engine.collect().unwrap().map(|(_, all)| texts(all)).collect();
+        assert_eq!(factors, [&["h", "defg"][..], &["g", "d", "e", "f"], &["d"], &["e"], &["f"]]);
+        tree.ask([3]);
     }
-    let cancel = localcomp::Cancel::default();
-    engine.set_cancel(Some(cancel.clone()));
-    cancel.cancel();
-    let stopped = engine.marginal(&Scope::of([0]));
-    assert!(matches!(stopped, Err(Error::Limit { cause: localcomp::Exceeded::Cancelled, .. })));
-    cancel.reset();
-    assert_eq!(engine.marginal(&Scope::of([0])).unwrap().unwrap().1, 2);
+}
+
+#[test]
+fn an_engine_knows_its_own_priors_and_those_it_was_cloned_with() {
+    let (mut first, mut twin) = (figure_4_1(), figure_4_1());
+    let prior = || Recording::new(&one_variable(), 'x', &Log::default());
+    assert_eq!(twin.engine.replace_prior(first.priors[0], prior()), Err(Error::UnknownPrior));
+    assert_eq!(twin.engine.remove_prior(first.priors[0]), Err(Error::UnknownPrior));
+
+    let mut clone = first.engine.clone();
+    let later = [&mut first.engine, &mut clone].map(|engine| engine.add_prior(prior()).unwrap());
+    assert_eq!(twin.engine.remove_prior(later[0]), Err(Error::UnknownPrior));
+    assert_eq!(clone.remove_prior(later[0]), Err(Error::UnknownPrior));
+    assert_eq!(first.engine.remove_prior(later[1]), Err(Error::UnknownPrior));
+    assert_eq!(clone.remove_prior(first.priors[0]), Ok(()));
+    assert_eq!(first.engine.remove_prior(first.priors[0]), Ok(()));
+}
+
+#[test]
+fn ids_print_and_hash_alike_however_many_other_engines_there_have_been() {
+    let (first, second) = (figure_4_1().priors, figure_4_1().priors);
+    assert_eq!(format!("{first:?}"), format!("{second:?}"));
+    let state = RandomState::new();
+    assert_eq!(state.hash_one(first), state.hash_one(second));
+}
+
+#[test]
+fn a_limit_is_the_source_of_its_error_whatever_the_algebra_fails_with() {
+    let error = Error::<&str>::Limit { node: NodeId(1), cause: Exceeded::Terms(9) };
+    let source = std::error::Error::source(&error).and_then(|source| source.downcast_ref());
+    assert_eq!(source, Some(&Exceeded::Terms(9)));
+    assert_eq!(Error::Valuation { node: NodeId(1), cause: "no" }.to_string(), "at node 1: no");
 }

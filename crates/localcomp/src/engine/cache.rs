@@ -1,5 +1,6 @@
-//! What is stored at each node, and when it is stale.
+//! What is stored at each node, when it is stale, and how much memory it takes.
 
+use std::mem;
 use std::ops::{Index, IndexMut, Range};
 
 use hypertree::{NodeId, RootedTree, Scope};
@@ -7,8 +8,25 @@ use smallvec::SmallVec;
 
 use super::history::History;
 use crate::Marginal;
-use crate::operator::Held;
 
+/// A valuation or nil, with the memory that it was charged.
+#[derive(Clone)]
+pub(super) struct Held<V> {
+    pub(super) value: Marginal<V>,
+    /// Zero for a copy, so that what is shared counts once.
+    pub(super) bytes: usize,
+}
+
+impl<V> Held<V> {
+    const NIL: Self = Self { value: None, bytes: 0 };
+
+    /// Leaves nil here, and returns the bytes that this frees.
+    fn free(&mut self) -> usize {
+        mem::replace(self, Self::NIL).bytes
+    }
+}
+
+/// A node of the tree, or an *extra* slot that hangs under one to hold another of its priors.
 #[derive(Clone)]
 pub(super) struct Slot<V> {
     /// The tree's node: this one, or the one whose extra prior this slot holds.
@@ -17,31 +35,36 @@ pub(super) struct Slot<V> {
     pub(super) children: SmallVec<[NodeId; 4]>,
     pub(super) separator: Scope,
     pub(super) depth: u32,
-    pub(super) subtree: Range<u32>,
+    subtree: Range<u32>,
 
+    /// The paper's `Bel(v)`.
     pub(super) prior: Marginal<V>,
-    /// Odd while a prior is here, and different for each that has been.
-    pub(super) generation: u32,
-    /// The parent's prior combined with the messages of this child and its left siblings. That is
-    /// the `Intm` of the next sibling or, at the last child, the parent's `Cur`.
-    pub(super) prefix: Held<V>,
-    /// How many children, from the left, have a fresh `prefix`.
-    pub(super) fresh_prefixes: u8,
+    /// That of the prior's id, unless the slot is vacant.
+    pub(super) stamp: Option<u64>,
+    /// `Cur(v)`. A leaf's is its prior, and is not stored.
+    cur: Held<V>,
+    /// `Intm(v)`. A first child's is its parent's prior, and is not stored.
+    intm: Held<V>,
+    /// How many children's messages, from the left, have been combined with the prior since any of
+    /// them changed. That says which children's `Intm` is fresh, and whether `Cur(v)` is.
+    absorbed: u8,
+    /// `M(v→parent)`.
     pub(super) up: Held<V>,
     /// If this is false, so it is at every ancestor.
     pub(super) up_is_fresh: bool,
     /// If `up` is a plain combination, the terms of its factors in all; else zero.
     pub(super) factor_terms: u32,
+    /// `M(parent→v)`.
     pub(super) down: Held<V>,
-    pub(super) down_time: Option<u64>,
-    pub(super) marginals: Vec<(Scope, Held<V>)>,
-    pub(super) marginals_time: u64,
+    down_time: Option<u64>,
+    marginals: Vec<(Scope, Held<V>)>,
+    marginals_time: u64,
     /// Scratch for the agenda; false between queries.
     pub(super) listed: bool,
 }
 
 impl<V> Slot<V> {
-    pub(super) fn new(node: NodeId, parent: Option<NodeId>, separator: Scope) -> Self {
+    fn new(node: NodeId, parent: Option<NodeId>, separator: Scope) -> Self {
         Self {
             node,
             parent,
@@ -50,9 +73,10 @@ impl<V> Slot<V> {
             depth: 0,
             subtree: 0..0,
             prior: None,
-            generation: 0,
-            prefix: Held::NIL,
-            fresh_prefixes: 0,
+            stamp: None,
+            cur: Held::NIL,
+            intm: Held::NIL,
+            absorbed: 0,
             up: Held::NIL,
             up_is_fresh: false,
             factor_terms: 0,
@@ -66,22 +90,27 @@ impl<V> Slot<V> {
 }
 
 /// Which of a slot's values a step has computed.
+#[derive(PartialEq)]
 pub(super) enum Field {
-    Prefix,
+    Cur,
+    Intm,
     Up { factor_terms: u32 },
     Down,
     Marginal(Scope),
 }
 
-pub(super) type Write<V> = (NodeId, Field, Held<V>);
+/// A value on its way from a step to the cache.
+pub(super) struct Write<V> {
+    pub(super) slot: NodeId,
+    pub(super) field: Field,
+    pub(super) held: Held<V>,
+}
 
 #[derive(Clone)]
 pub(super) struct Cache<V> {
-    pub(super) slots: Vec<Slot<V>>,
+    slots: Vec<Slot<V>>,
     history: History,
-    pub(super) bytes: usize,
-    /// Whether an edit has come since something was stored.
-    pub(super) holds_stale: bool,
+    bytes: usize,
 }
 
 impl<V> Cache<V> {
@@ -91,7 +120,7 @@ impl<V> Cache<V> {
             ..Slot::new(node, tree.parent(node), tree.separator(node))
         };
         let slots = tree.nodes().map(slot).collect();
-        let mut cache = Self { slots, history: History::default(), bytes: 0, holds_stale: false };
+        let mut cache = Self { slots, history: History::default(), bytes: 0 };
         let order: Vec<NodeId> = tree.preorder().collect();
         for (rank, &node) in (0..).zip(&order) {
             cache[node].depth = tree.parent(node).map_or(0, |parent| cache[parent].depth + 1);
@@ -105,64 +134,121 @@ impl<V> Cache<V> {
         cache
     }
 
+    /// Hangs an extra slot under `parent`. [`set_prior`](Self::set_prior) must follow.
+    pub(super) fn add_extra_slot(&mut self, parent: NodeId, scope: Scope) -> NodeId {
+        let slot = NodeId(self.slots.len() as u32);
+        self.slots.push(Slot {
+            depth: self[parent].depth + 1,
+            subtree: self[parent].subtree.clone(),
+            // Nil is the right message until there is a prior, and marking must pass through here.
+            up_is_fresh: true,
+            ..Slot::new(self[parent].node, Some(parent), scope)
+        });
+        // In front, so that a node's priors meet each other before they meet a message.
+        self[parent].children.insert(0, slot);
+        slot
+    }
+
+    pub(super) fn is_extra(&self, slot: NodeId) -> bool {
+        self[slot].node != slot
+    }
+
+    pub(super) fn get(&self, slot: NodeId) -> Option<&Slot<V>> {
+        self.slots.get(slot.index())
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.bytes
+    }
+
     /// Discards what section 5 of the paper discards, stopping at what is stale already.
     pub(super) fn set_prior(&mut self, slot: NodeId, prior: Marginal<V>) {
         self[slot].prior = prior;
-        self.holds_stale |= self.bytes > 0;
         self.history.record(self[slot].subtree.start);
-        // The paper keeps these, wrongly: each of them has the prior in it.
-        self[slot].fresh_prefixes = 0;
+        // The paper keeps the children's `Intm`, wrongly: each of them has the prior in it.
+        self[slot].absorbed = 0;
         let mut child = slot;
-        while std::mem::take(&mut self[child].up_is_fresh)
-            && let Some(parent) = self[child].parent
-        {
+        while self[child].up_is_fresh {
+            self[child].up_is_fresh = false;
+            let Some(parent) = self[child].parent else { break };
             let left_siblings = self[parent].children.iter().take_while(|&&c| c != child).count();
-            self[parent].fresh_prefixes = self[parent].fresh_prefixes.min(left_siblings as u8);
+            self[parent].absorbed = self[parent].absorbed.min(left_siblings as u8);
             child = parent;
+        }
+    }
+
+    /// `Cur(node)`, if it is fresh.
+    pub(super) fn cur(&self, node: NodeId) -> Option<&Marginal<V>> {
+        let slot = &self[node];
+        if slot.children.is_empty() {
+            Some(&slot.prior)
+        } else if usize::from(slot.absorbed) == slot.children.len() {
+            Some(&slot.cur.value)
+        } else {
+            None
+        }
+    }
+
+    /// The `Intm` of the child of `node` that has `place` left siblings, if it is fresh.
+    pub(super) fn intm(&self, node: NodeId, place: usize) -> Option<&Marginal<V>> {
+        let slot = &self[node];
+        if place == 0 {
+            Some(&slot.prior)
+        } else if place <= usize::from(slot.absorbed) {
+            Some(&self[slot.children[place]].intm.value)
+        } else {
+            None
         }
     }
 
     pub(super) fn down_is_fresh(&self, node: NodeId) -> bool {
         let slot = &self[node];
-        slot.parent.is_none()
-            || slot.down_time.is_some_and(|time| self.history.confined_since(time, &slot.subtree))
+        slot.down_time.is_some_and(|time| self.history.confined_since(time, &slot.subtree))
     }
 
     /// The marginal on `onto` at `node`, if it has been computed since the last edit.
     pub(super) fn marginal(&self, node: NodeId, onto: &Scope) -> Option<&Marginal<V>> {
-        let slot = Some(&self[node]).filter(|slot| slot.marginals_time == self.history.now())?;
+        let slot = &self[node];
+        if slot.marginals_time != self.history.now() {
+            return None;
+        }
         slot.marginals.iter().find(|(scope, _)| scope == onto).map(|(_, held)| &held.value)
     }
 
-    /// The factors of a node's `Cur`.
+    /// The factors of a node's `Cur`: its prior, then its children's messages.
     pub(super) fn inputs(&self, node: NodeId) -> impl Iterator<Item = &Marginal<V>> {
         let messages = self[node].children.iter().map(|&child| &self[child].up.value);
         std::iter::once(&self[node].prior).chain(messages)
     }
 
-    pub(super) fn write(&mut self, (node, field, held): Write<V>) {
+    pub(super) fn write(&mut self, Write { slot, field, held }: Write<V>) {
         self.bytes += held.bytes;
         let now = self.history.now();
-        let slot = &mut self.slots[node.index()];
-        let parent = slot.parent;
-        let mut swap =
-            |place: &mut Held<V>, held| self.bytes -= std::mem::replace(place, held).bytes;
+        let slot = &mut self.slots[slot.index()];
         match field {
-            Field::Prefix => {
-                swap(&mut slot.prefix, held);
-                parent.into_iter().for_each(|parent| self[parent].fresh_prefixes += 1);
+            Field::Cur => {
+                self.bytes -= mem::replace(&mut slot.cur, held).bytes;
+                slot.absorbed += 1;
+            }
+            Field::Intm => {
+                self.bytes -= mem::replace(&mut slot.intm, held).bytes;
+                if let Some(parent) = slot.parent {
+                    self[parent].absorbed += 1;
+                }
             }
             Field::Up { factor_terms } => {
-                swap(&mut slot.up, held);
-                (slot.up_is_fresh, slot.factor_terms) = (true, factor_terms);
+                self.bytes -= mem::replace(&mut slot.up, held).bytes;
+                slot.up_is_fresh = true;
+                slot.factor_terms = factor_terms;
             }
             Field::Down => {
-                swap(&mut slot.down, held);
+                self.bytes -= mem::replace(&mut slot.down, held).bytes;
                 slot.down_time = Some(now);
             }
             Field::Marginal(onto) => {
-                if std::mem::replace(&mut slot.marginals_time, now) != now {
-                    slot.marginals.drain(..).for_each(|(_, old)| self.bytes -= old.bytes);
+                if slot.marginals_time != now {
+                    slot.marginals_time = now;
+                    self.bytes -= slot.marginals.drain(..).map(|(_, old)| old.bytes).sum::<usize>();
                 }
                 slot.marginals.reserve_exact(1);
                 slot.marginals.push((onto, held));
@@ -173,24 +259,28 @@ impl<V> Cache<V> {
     /// Frees what only the steps at `node` read. [`forget_messages`](Self::forget_messages) must
     /// follow before the next query.
     pub(super) fn release_inputs(&mut self, node: NodeId) {
-        self.bytes -= self[node].down.take_bytes();
+        self.bytes -= self[node].down.free() + self[node].cur.free();
         for place in 0..self[node].children.len() {
             let child = self[node].children[place];
-            self.bytes -= self[child].up.take_bytes() + self[child].prefix.take_bytes();
+            self.bytes -= self[child].up.free() + self[child].intm.free();
         }
     }
 
+    /// Frees all but the priors and the marginals.
     pub(super) fn forget_messages(&mut self) {
         for slot in &mut self.slots {
-            self.bytes -= slot.prefix.take_bytes() + slot.up.take_bytes() + slot.down.take_bytes();
-            (slot.fresh_prefixes, slot.up_is_fresh, slot.down_time) = (0, false, None);
+            self.bytes -= slot.cur.free() + slot.intm.free() + slot.up.free() + slot.down.free();
+            slot.absorbed = 0;
+            slot.up_is_fresh = false;
+            slot.down_time = None;
         }
     }
 
+    /// Frees all but the priors.
     pub(super) fn clear(&mut self) {
         self.forget_messages();
         self.slots.iter_mut().for_each(|slot| slot.marginals.clear());
-        (self.bytes, self.holds_stale) = (0, false);
+        self.bytes = 0;
     }
 }
 

@@ -1,121 +1,93 @@
-//! Edits: adding, replacing and removing priors.
+//! Which slot holds which prior.
 
-use std::collections::HashMap;
-use std::sync::Arc;
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashMap};
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
-use hypertree::NodeId;
+use hypertree::{NodeId, RootedTree};
 
-use super::Engine;
-use super::cache::Slot;
-use crate::operator::{Outcome, check_covers};
-use crate::{Error, Valuation};
+use super::cache::Cache;
 
-/// Names a prior in the [`Engine`] that it was added to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+/// No two priors in a process get the same stamp. Stamps are only ever tested for equality, so
+/// what other engines do cannot show in a result.
+static NEXT_STAMP: AtomicU64 = AtomicU64::new(0);
+
+/// Names a prior in the [`Engine`](crate::Engine) that it was added to, and in clones of that
+/// engine that were made while the prior was there. Every other engine refuses it.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub struct PriorId {
-    slot: NodeId,
-    generation: u32,
+    pub(super) slot: NodeId,
+    stamp: u64,
 }
 
-/// The slots for a node's priors after its first. They hang under it as a binary heap does, so
-/// that changing one of `d` costs O(log `d`).
+// These two leave out the stamp, which differs from run to run.
+impl fmt::Debug for PriorId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PriorId").field("slot", &self.slot).finish_non_exhaustive()
+    }
+}
+
+impl Hash for PriorId {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.slot.hash(state);
+    }
+}
+
+/// The extra slots for a node's priors after its first. They hang under it as a binary heap does,
+/// so that changing one of `d` costs O(log `d`).
 #[derive(Clone, Default)]
-pub(super) struct Pool {
+struct Pool {
     slots: Vec<NodeId>,
-    vacant: Vec<NodeId>,
+    vacant: BinaryHeap<Reverse<NodeId>>,
 }
 
-pub(super) type Pools = HashMap<NodeId, Pool>;
+#[derive(Clone, Default)]
+pub(super) struct Priors {
+    pools: HashMap<NodeId, Pool>,
+}
 
-impl<V: Valuation> Engine<V> {
-    /// Adds a prior at a node that covers its scope.
-    ///
-    /// # Errors
-    /// [`Error::NotCovered`] if there is no such node.
-    pub fn add_prior(&mut self, prior: impl Into<Arc<V>>) -> Result<PriorId, Error<V::Error>> {
-        let prior = prior.into();
-        let node = self.tree.covering(prior.scope());
-        self.add_prior_at(node.ok_or_else(|| Error::NotCovered(prior.scope().clone()))?, prior)
-    }
-
-    /// Adds a prior at `node`, beside any that are there.
-    ///
-    /// # Errors
-    /// [`Error::NotCovered`] if the node lacks one of its variables.
-    pub fn add_prior_at(
+impl Priors {
+    /// Takes the node's first vacant slot, which does not depend on the order of past removals.
+    pub(super) fn occupy<V>(
         &mut self,
+        cache: &mut Cache<V>,
+        tree: &RootedTree,
         node: NodeId,
-        prior: impl Into<Arc<V>>,
-    ) -> Result<PriorId, Error<V::Error>> {
-        let prior = prior.into();
-        check_covers(&self.tree, node, prior.scope())?;
-        let slot = self.vacant_slot(node);
-        let generation = self.next_generation(slot);
-        self.cache.set_prior(slot, Some(prior).filter(|prior| !prior.is_neutral()));
-        Ok(PriorId { slot, generation })
+    ) -> PriorId {
+        let is_taken = cache[node].stamp.is_some();
+        let slot = if is_taken { self.extra_slot(cache, tree, node) } else { node };
+        let stamp = NEXT_STAMP.fetch_add(1, Relaxed);
+        cache[slot].stamp = Some(stamp);
+        PriorId { slot, stamp }
     }
 
-    /// Puts another valuation in a prior's place. Its id stays valid.
-    ///
-    /// # Errors
-    /// [`Error::UnknownPrior`], or [`Error::NotCovered`] if its node lacks one of the variables.
-    pub fn replace_prior(
-        &mut self,
-        id: PriorId,
-        prior: impl Into<Arc<V>>,
-    ) -> Result<(), Error<V::Error>> {
-        let prior = prior.into();
-        check_covers(&self.tree, self.node_of(id)?, prior.scope())?;
-        self.cache.set_prior(id.slot, Some(prior).filter(|prior| !prior.is_neutral()));
-        Ok(())
-    }
-
-    /// Takes a prior out.
-    ///
-    /// # Errors
-    /// [`Error::UnknownPrior`] if it is not there.
-    pub fn remove_prior(&mut self, id: PriorId) -> Result<(), Error<V::Error>> {
-        let node = self.node_of(id)?;
-        if id.slot != node {
-            self.pools.entry(node).or_default().vacant.push(id.slot);
+    pub(super) fn vacate<V>(&mut self, cache: &mut Cache<V>, slot: NodeId) {
+        cache[slot].stamp = None;
+        if cache.is_extra(slot) {
+            self.pools.entry(cache[slot].node).or_default().vacant.push(Reverse(slot));
         }
-        self.next_generation(id.slot);
-        self.cache.set_prior(id.slot, None);
-        Ok(())
     }
 
-    fn node_of(&self, id: PriorId) -> Outcome<NodeId, V> {
-        let slot = self.cache.slots.get(id.slot.index());
-        let slot = slot.filter(|slot| slot.generation == id.generation);
-        slot.map(|slot| slot.node).ok_or(Error::UnknownPrior)
-    }
-
-    fn next_generation(&mut self, slot: NodeId) -> u32 {
-        let generation = &mut self.cache[slot].generation;
-        *generation = generation.wrapping_add(1);
-        *generation
-    }
-
-    fn vacant_slot(&mut self, node: NodeId) -> NodeId {
-        if self.cache[node].generation.is_multiple_of(2) {
-            return node;
-        }
+    fn extra_slot<V>(&mut self, cache: &mut Cache<V>, tree: &RootedTree, node: NodeId) -> NodeId {
         let pool = self.pools.entry(node).or_default();
-        if let Some(slot) = pool.vacant.pop() {
+        if let Some(Reverse(slot)) = pool.vacant.pop() {
             return slot;
         }
-        let slot = NodeId(self.cache.slots.len() as u32);
-        let parent = pool.slots.len().checked_sub(1).map_or(node, |last| pool.slots[last / 2]);
+        let parent = match pool.slots.len() {
+            0 => node,
+            count => pool.slots[(count - 1) / 2],
+        };
+        let slot = cache.add_extra_slot(parent, tree.scope(node).clone());
         pool.slots.push(slot);
-        self.cache.slots.push(Slot {
-            depth: self.cache[parent].depth + 1,
-            subtree: self.cache[node].subtree.clone(),
-            // Nil is the right message until there is a prior, and marking must pass through here.
-            up_is_fresh: true,
-            ..Slot::new(node, Some(parent), self.tree.scope(node).clone())
-        });
-        // In front, so that a node's priors meet each other before they meet a message.
-        self.cache[parent].children.insert(0, slot);
         slot
     }
+}
+
+/// The node that a prior is at, if the prior is in this cache.
+pub(super) fn node_of<V>(cache: &Cache<V>, id: PriorId) -> Option<NodeId> {
+    let slot = cache.get(id.slot)?;
+    (slot.stamp == Some(id.stamp)).then_some(slot.node)
 }

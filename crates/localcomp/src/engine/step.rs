@@ -1,33 +1,30 @@
-//! The work at one node: equations 4.1 to 4.3 of the paper.
+//! The work at one node v: section 4 of the paper.
 //!
 //! A step only reads the cache and lists what it computed, so steps can run side by side.
+//!
+//! Sums of floats depend on their order. So every choice here, of an order or of fusing, looks at
+//! the tree and the values alone: never at what is stored, what else is wanted, or the budget.
 
 use hypertree::{NodeId, Scope};
-use smallvec::SmallVec;
 
 use super::agenda::{Goal, Item};
-use super::cache::{Cache, Field, Write};
-use crate::operator::{Held, Operator, Outcome};
+use super::cache::{Cache, Field, Held, Write};
+use super::factors;
+use crate::operator::{Operator, Outcome, poll};
 use crate::{Budget, Marginal, Valuation};
-
-/// Combinations of fewer pairs of terms than this are not worth rearranging.
-const FEW_PAIRS: usize = 1 << 16;
-/// A rearrangement is dropped unless it is this many times cheaper.
-const GAIN: usize = 4;
 
 pub(super) struct Step<'a, V> {
     cache: &'a Cache<V>,
     node: NodeId,
+    /// Left to right. A child's *place* is its index here.
     children: &'a [NodeId],
-    operator: Operator<'a>,
-    /// The prior, then the prior with each further child's message, as far as they are known.
-    prefixes: SmallVec<[&'a Marginal<V>; 5]>,
-    new_prefixes: SmallVec<[Marginal<V>; 4]>,
+    operator: Operator<'a, V>,
     writes: &'a mut Vec<Write<V>>,
 }
 
 impl<'a, V: Valuation> Step<'a, V> {
-    /// Computes `items`, which all belong to one node. After an error, `writes` is still sound.
+    /// Computes `items`, which all belong to one node, into `writes`, which must be empty. What is
+    /// there after an error is still sound.
     pub(super) fn run(
         cache: &'a Cache<V>,
         items: &[Item<'_>],
@@ -36,118 +33,114 @@ impl<'a, V: Valuation> Step<'a, V> {
     ) -> Outcome<(), V> {
         let node = items[0].node;
         let slot = &cache[node];
-        let fresh = slot.children.iter().take(slot.fresh_prefixes.into());
-        let prefixes = std::iter::once(&slot.prior).chain(fresh.map(|&c| &cache[c].prefix.value));
-        let mut step = Self {
-            cache,
-            node,
-            children: &slot.children,
-            operator: Operator { node: slot.node, budget },
-            prefixes: prefixes.collect(),
-            new_prefixes: SmallVec::new(),
-            writes,
-        };
+        poll(budget, slot.node)?;
+        let operator = Operator::new(slot.node, budget);
+        let mut step = Self { cache, node, children: &slot.children, operator, writes };
         step.send_down(|child| items.iter().any(|item| item.goal == Goal::Down(child)))?;
-        items.iter().try_for_each(|item| match item.goal {
-            Goal::Up => step.send_up(),
-            Goal::Down(_) => Ok(()),
-            Goal::Marginal(onto) => step.read_marginal(onto),
-        })
-    }
-
-    /// M(v→parent) = Cur(v)↓separator.
-    fn send_up(&mut self) -> Outcome<(), V> {
-        let (cache, separator) = (self.cache, &self.cache[self.node].separator);
-        let message = self.prefix_onto(self.children.len(), separator)?;
-        let plain = cache.inputs(self.node).flatten().all(|v| v.scope().is_subset(separator));
-        let below = self.children.iter().map(|&child| self.factor_terms(child));
-        let all = below.fold(terms(&cache[self.node].prior), usize::saturating_add);
-        let factor_terms = if plain { u32::try_from(all).unwrap_or(0) } else { 0 };
-        self.writes.push((self.node, Field::Up { factor_terms }, message));
+        for item in items {
+            match item.goal {
+                Goal::Up => step.send_up()?,
+                Goal::Down(_) => {}
+                Goal::Marginal(onto) => step.read_marginal(onto)?,
+            }
+        }
+        step.operator.refund_dropped();
         Ok(())
     }
 
-    /// M(v→c) = (Intm(c) ⊕ R)↓separator, with R gathered from the right.
-    fn send_down(&mut self, wanted: impl Fn(NodeId) -> bool) -> Outcome<(), V> {
-        let Some(leftmost) = self.children.iter().position(|&child| wanted(child)) else {
+    /// Equation 4.1: `Cur(v)` is v's prior with the messages of all its children.
+    fn cur(&mut self) -> Outcome<Marginal<V>, V> {
+        if let Some(cur) = self.cache.cur(self.node).or_else(|| self.stored(self.node, &Field::Cur))
+        {
+            return Ok(cur.clone());
+        }
+        let cur = self.intm_with_message(self.children.len() - 1, None)?;
+        self.store(self.node, Field::Cur, cur.clone());
+        Ok(cur)
+    }
+
+    /// Equation 4.2: `Intm(c)` is v's prior with the messages of c's left siblings.
+    fn intm(&mut self, place: usize) -> Outcome<Marginal<V>, V> {
+        let child = self.children[place];
+        let cached = self.cache.intm(self.node, place);
+        if let Some(intm) = cached.or_else(|| self.stored(child, &Field::Intm)) {
+            return Ok(intm.clone());
+        }
+        let intm = self.intm_with_message(place - 1, None)?;
+        self.store(child, Field::Intm, intm.clone());
+        Ok(intm)
+    }
+
+    /// `M(v→parent) = Cur(v)↓separator`.
+    fn send_up(&mut self) -> Outcome<(), V> {
+        let message = self.cur_onto(&self.cache[self.node].separator)?;
+        let factor_terms = factors::terms_in_all(self.cache, self.node);
+        self.store(self.node, Field::Up { factor_terms }, message);
+        Ok(())
+    }
+
+    /// Equation 4.3: `M(v→c) = (Intm(c) ⊕ R)↓separator`, where `R` is the message from above with
+    /// those of c's right siblings.
+    fn send_down(&mut self, is_wanted: impl Fn(NodeId) -> bool) -> Outcome<(), V> {
+        let Some(leftmost) = self.children.iter().position(|&child| is_wanted(child)) else {
             return Ok(());
         };
-        let mut r = Held::shared(&self.cache[self.node].down.value);
-        for (place, &child) in self.children.iter().enumerate().skip(leftmost).rev() {
+        let mut r = self.cache[self.node].down.value.clone();
+        for place in (leftmost..self.children.len()).rev() {
+            let child = self.children[place];
             let separator = &self.cache[child].separator;
-            if wanted(child) {
-                let mut message = self.with_prefix(place, &r.value, separator)?;
-                if place == leftmost {
-                    self.operator.replace(&mut r, message);
-                    message = std::mem::replace(&mut r, Held::NIL);
-                }
-                self.writes.push((child, Field::Down, message));
+            if let Some(&right_sibling) = self.children.get(place + 1) {
+                let onto = self.can_fuse_r(place).then_some(separator);
+                r = self.absorb(&r, right_sibling, onto)?;
             }
-            if place > leftmost {
-                // Where nothing else joins R, it is only going to be marginalized.
-                let last_factor = V::FUSED && place == leftmost + 1 && self.is_nil_before(leftmost);
-                let onto = last_factor.then(|| &self.cache[self.children[leftmost]].separator);
-                let next = self.absorb(&r.value, child, onto)?;
-                self.operator.replace(&mut r, next);
+            if is_wanted(child) {
+                let message = if r.is_some() {
+                    let intm = self.intm(place)?;
+                    self.operator.combine(&intm, &r, Some(separator))?
+                } else {
+                    self.intm_onto(place, separator)?
+                };
+                self.store(child, Field::Down, message);
             }
         }
         Ok(())
     }
 
-    /// The marginal at v = Cur(v) ⊕ M(parent→v).
+    /// Equation 3.2, as section 4 has it: the marginal at v is `Cur(v) ⊕ M(parent→v)`.
     fn read_marginal(&mut self, onto: &Scope) -> Outcome<(), V> {
-        let down = &self.cache[self.node].down.value;
-        let marginal = self.with_prefix(self.children.len(), down, onto)?;
-        self.writes.push((self.node, Field::Marginal(onto.clone()), marginal));
+        let from_parent = &self.cache[self.node].down.value;
+        let marginal = if from_parent.is_some() {
+            let cur = self.cur()?;
+            self.operator.combine(&cur, from_parent, Some(onto))?
+        } else {
+            self.cur_onto(onto)?
+        };
+        self.store(self.node, Field::Marginal(onto.clone()), marginal);
         Ok(())
     }
 
-    /// The prior with the first `count` messages: a child's `Intm`, or `Cur` if that is all of them.
-    fn prefix(&mut self, count: usize) -> Outcome<Marginal<V>, V> {
-        let known = |step: &Self, count: usize| match step.prefixes.get(count) {
-            Some(&stored) => stored.clone(),
-            None => step.new_prefixes[count - step.prefixes.len()].clone(),
-        };
-        for next in self.prefixes.len() + self.new_prefixes.len()..=count {
-            let child = self.children[next - 1];
-            let prefix = self.absorb(&known(self, next - 1), child, None)?;
-            self.new_prefixes.push(prefix.value.clone());
-            self.writes.push((child, Field::Prefix, prefix));
+    /// `Cur(v)↓onto`, without building `Cur(v)` if the algebra can do without it.
+    fn cur_onto(&mut self, onto: &Scope) -> Outcome<Marginal<V>, V> {
+        if let Some(last) = self.message_to_fuse(self.children.len(), onto) {
+            return self.intm_with_message(last, Some(onto));
         }
-        Ok(known(self, count))
+        let cur = self.cur()?;
+        self.operator.marginalize(&cur, onto)
     }
 
-    /// `prefix(count)↓onto`, without storing that prefix if the algebra can do without it.
-    fn prefix_onto(&mut self, count: usize, onto: &Scope) -> Outcome<Held<V>, V> {
-        let inputs = || self.cache.inputs(self.node).take(count + 1).flatten();
-        let messages = &self.children[..count];
-        if V::FUSED
-            && !inputs().all(|input| input.scope().is_subset(onto))
-            && let Some(last) = messages.iter().rposition(|&c| self.cache[c].up.value.is_some())
-        {
-            let before = self.prefix(last)?;
-            return self.absorb(&before, self.children[last], Some(onto));
+    /// `Intm(c)↓onto`, likewise.
+    fn intm_onto(&mut self, place: usize, onto: &Scope) -> Outcome<Marginal<V>, V> {
+        if let Some(last) = self.message_to_fuse(place, onto) {
+            return self.intm_with_message(last, Some(onto));
         }
-        let whole = self.prefix(count)?;
-        self.operator.marginalize(&whole, onto)
+        let intm = self.intm(place)?;
+        self.operator.marginalize(&intm, onto)
     }
 
-    /// `(prefix(count) ⊕ rest)↓onto`.
-    fn with_prefix(
-        &mut self,
-        count: usize,
-        rest: &Marginal<V>,
-        onto: &Scope,
-    ) -> Outcome<Held<V>, V> {
-        if rest.is_none() {
-            return self.prefix_onto(count, onto);
-        }
-        let prefix = self.prefix(count)?;
-        self.operator.combine(&prefix, rest, Some(onto))
-    }
-
-    fn is_nil_before(&self, count: usize) -> bool {
-        self.cache.inputs(self.node).take(count + 1).all(Option::is_none)
+    /// `(Intm(c) ⊕ M(c→v))↓onto`: the next sibling's `Intm` or, at the last child, `Cur(v)`.
+    fn intm_with_message(&mut self, place: usize, onto: Option<&Scope>) -> Outcome<Marginal<V>, V> {
+        let intm = self.intm(place)?;
+        self.absorb(&intm, self.children[place], onto)
     }
 
     /// `(value ⊕ M(child→v))↓onto`.
@@ -156,58 +149,36 @@ impl<'a, V: Valuation> Step<'a, V> {
         value: &Marginal<V>,
         child: NodeId,
         onto: Option<&Scope>,
-    ) -> Outcome<Held<V>, V> {
-        let message = &self.cache[child].up.value;
-        let pairs = terms(value).saturating_mul(terms(message));
-        if pairs > FEW_PAIRS && terms(message) / GAIN > self.factor_terms(child) {
-            let memory = self.operator.budget.left.memory;
-            match self.absorb_factors(value, child, onto, pairs / GAIN) {
-                Some(result) => return Ok(result),
-                None => self.operator.budget.left.memory = memory,
-            }
-        }
-        self.operator.combine(value, message, onto)
+    ) -> Outcome<Marginal<V>, V> {
+        factors::absorb(self.cache, &mut self.operator, value, child, onto)
     }
 
-    /// Takes in a message's factors one by one, unless that fails or costs more than `pairs`.
-    ///
-    /// Balancing a hub makes large meet large, where large meeting small, many times, can be far
-    /// cheaper.
-    fn absorb_factors(
-        &mut self,
-        value: &Marginal<V>,
-        child: NodeId,
-        onto: Option<&Scope>,
-        mut pairs: usize,
-    ) -> Option<Held<V>> {
-        let (mut factors, mut pending) = (Vec::new(), vec![child]);
-        while let Some(slot) = pending.pop().map(|node| &self.cache[node]) {
-            if slot.factor_terms == 0 {
-                factors.push(&slot.up.value);
-            } else {
-                factors.push(&slot.prior);
-                pending.extend(&slot.children);
-            }
+    /// Where the prior with the first `count` messages loses a variable on the way to `onto`, the
+    /// place of the last message that is not nil.
+    fn message_to_fuse(&self, count: usize, onto: &Scope) -> Option<usize> {
+        let mut inputs = self.cache.inputs(self.node).take(1 + count).flatten();
+        if !V::FUSED || inputs.all(|input| input.scope().is_subset(onto)) {
+            return None;
         }
-        factors.retain(|factor| factor.is_some());
-        let mut product = Held::shared(value);
-        while let Some(factor) = factors.pop() {
-            pairs = pairs.checked_sub(terms(&product.value).saturating_mul(terms(factor)))?;
-            let onto = onto.filter(|_| factors.is_empty());
-            let next = self.operator.combine(&product.value, factor, onto).ok()?;
-            self.operator.replace(&mut product, next);
-        }
-        Some(product)
+        self.children[..count].iter().rposition(|&child| self.cache[child].up.value.is_some())
     }
 
-    fn factor_terms(&self, child: NodeId) -> usize {
-        match self.cache[child].factor_terms {
-            0 => terms(&self.cache[child].up.value),
-            sum => sum as usize,
-        }
+    /// Whether the `R` of a child can only ever be marginalized: its `Intm` is nil, and no sibling
+    /// to its left could need that `R` whole, in this query or in another.
+    fn can_fuse_r(&self, place: usize) -> bool {
+        V::FUSED
+            && self.children[..place].iter().all(|&sibling| self.cache.is_extra(sibling))
+            && self.cache.inputs(self.node).take(1 + place).all(Option::is_none)
     }
-}
 
-fn terms<V: Valuation>(value: &Marginal<V>) -> usize {
-    value.as_ref().map_or(0, |value| value.terms())
+    fn store(&mut self, slot: NodeId, field: Field, value: Marginal<V>) {
+        let bytes = self.operator.keep(&value);
+        self.writes.push(Write { slot, field, held: Held { value, bytes } });
+    }
+
+    /// What this step has stored, which the cache has yet to see.
+    fn stored(&self, slot: NodeId, field: &Field) -> Option<&Marginal<V>> {
+        let write = self.writes.iter().find(|write| write.slot == slot && write.field == *field)?;
+        Some(&write.held.value)
+    }
 }
