@@ -2,14 +2,14 @@
 //!
 //! The [`tutorial`](crate::tutorial) shows it in use.
 
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 
 use hypertree::{Heuristic, Hypergraph, MarkovTree, Scope};
 
 use crate::{Budget, Engine, Valuation};
 
-/// A promise of [`Valuation`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// A promise of [`Valuation`]. It displays as its name in lower case.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Law {
     /// A combination is on the union of the scopes, and a marginal on the scope asked for.
@@ -26,6 +26,21 @@ pub enum Law {
     Fusion,
     /// The engine's marginals equal those of all the priors combined at once.
     Propagation,
+    /// Some combination of the samples succeeds, and so does some marginalization that removes a
+    /// variable. Otherwise the other laws would hold only because both of their sides fail.
+    Definedness,
+    /// `(a ⊕ e)↓scope(a) = a` when [`e.is_neutral()`](Valuation::is_neutral), and some sample is
+    /// not neutral.
+    Neutrality,
+    /// [`marginalize_within`](Valuation::marginalize_within) an unlimited budget equals
+    /// [`marginalize`](Valuation::marginalize).
+    Budgeting,
+}
+
+impl fmt::Display for Law {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_lowercase())
+    }
 }
 
 /// A law that does not hold, with the operands that show it.
@@ -47,7 +62,7 @@ pub struct Counterexample {
 ///
 /// Give five to ten small valuations on overlapping scopes of a few low-numbered variables.
 /// `same` says whether two valuations on one scope are equal, allowing for rounding. Two failed
-/// operations count as equal.
+/// operations count as equal, but not all may fail: see [`Law::Definedness`].
 ///
 /// # Errors
 /// The first counterexample.
@@ -55,18 +70,19 @@ pub fn check<V>(samples: &[V], same: impl Fn(&V, &V) -> bool) -> Result<(), Coun
 where
     V: Valuation + Clone + Debug,
 {
-    let judge = Judge(&same);
+    if samples.is_empty() {
+        return Ok(());
+    }
+    definedness(samples)?;
+    let judge = Judge { same: &same };
     for a in samples {
         judge.one(a)?;
         samples.iter().try_for_each(|b| judge.two(a, b))?;
     }
-    for (a, b) in samples.iter().flat_map(|a| samples.iter().map(move |b| (a, b))) {
-        for c in samples {
-            let left = combine(combine(Some(a.clone()), b), c);
-            let right = combine(Some(b.clone()), c).and_then(|bc| a.combine(&bc).ok());
-            judge.equal(Law::Associativity, &(a, b, c), left, right)?;
-        }
+    for (a, b) in pairs(samples) {
+        samples.iter().try_for_each(|c| judge.three(a, b, c))?;
     }
+    judge.neutrality(samples)?;
     judge.network(samples)
 }
 
@@ -78,15 +94,46 @@ fn marginalize<V: Valuation>(a: Option<V>, onto: &Scope) -> Option<V> {
     a?.marginalize(onto).ok()
 }
 
+fn pairs<V>(samples: &[V]) -> impl Iterator<Item = (&V, &V)> {
+    samples.iter().flat_map(move |a| samples.iter().map(move |b| (a, b)))
+}
+
 /// The subsets of a scope's first six variables.
-fn subsets(scope: &Scope) -> impl Iterator<Item = Scope> {
-    let chosen = |bits: u32| scope.iter().take(6).zip(0..).filter(move |(_, i)| bits >> i & 1 == 1);
-    (0..1 << scope.len().min(6)).map(move |bits| chosen(bits).map(|(&v, _)| v).collect())
+fn subsets(scope: &Scope) -> Vec<Scope> {
+    let mut subsets = vec![Scope::default()];
+    for &variable in scope.iter().take(6) {
+        let with_it: Vec<_> = subsets.iter().map(|s| s.union(&variable.into())).collect();
+        subsets.extend(with_it);
+    }
+    subsets
+}
+
+/// The marginals of `a` that lack a variable, as far as they can be computed.
+fn proper_marginals<V: Valuation>(a: &V) -> impl Iterator<Item = V> {
+    let proper = subsets(a.scope()).into_iter().filter(|s| s != a.scope());
+    proper.filter_map(|s| a.marginalize(&s).ok())
 }
 
 fn refute(law: Law, operands: &dyn Debug, left: &dyn Debug, right: &dyn Debug) -> Counterexample {
     let [operands, left, right] = [operands, left, right].map(|part| format!("{part:?}"));
     Counterexample { law, operands, left, right }
+}
+
+/// A counterexample that is about all the samples, and not about one equation.
+fn refute_all(law: Law, samples: &dyn Debug, found: &str, expected: &str) -> Counterexample {
+    refute(law, samples, &format_args!("{found}"), &format_args!("{expected}"))
+}
+
+fn definedness<V: Valuation + Debug>(samples: &[V]) -> Result<(), Counterexample> {
+    let has_variables = samples.iter().any(|a| !a.scope().is_empty());
+    let found = if pairs(samples).all(|(a, b)| a.combine(b).is_err()) {
+        "a failure of every combination"
+    } else if has_variables && samples.iter().all(|a| proper_marginals(a).next().is_none()) {
+        "a failure of every marginalization"
+    } else {
+        return Ok(());
+    };
+    Err(refute_all(Law::Definedness, &samples, found, "at least one result"))
 }
 
 fn labelled<V: Valuation>(
@@ -100,7 +147,9 @@ fn labelled<V: Valuation>(
     }
 }
 
-struct Judge<'a, V>(&'a dyn Fn(&V, &V) -> bool);
+struct Judge<'a, V> {
+    same: &'a dyn Fn(&V, &V) -> bool,
+}
 
 impl<V: Valuation + Clone + Debug> Judge<'_, V> {
     fn equal(
@@ -112,7 +161,7 @@ impl<V: Valuation + Clone + Debug> Judge<'_, V> {
     ) -> Result<(), Counterexample> {
         match (&left, &right) {
             (None, None) => Ok(()),
-            (Some(a), Some(b)) if a.scope() == b.scope() && (self.0)(a, b) => Ok(()),
+            (Some(a), Some(b)) if a.scope() == b.scope() && (self.same)(a, b) => Ok(()),
             _ => Err(refute(law, operands, &left, &right)),
         }
     }
@@ -121,6 +170,8 @@ impl<V: Valuation + Clone + Debug> Judge<'_, V> {
         for s in subsets(a.scope()) {
             let on_s = a.marginalize(&s).ok();
             labelled(&(a, &s), on_s.as_ref(), &s)?;
+            let within = a.marginalize_within(&s, &Budget::default()).ok();
+            self.equal(Law::Budgeting, &(a, &s), within, on_s.clone())?;
             for t in subsets(&s) {
                 let in_steps = marginalize(on_s.clone(), &t);
                 self.equal(Law::Transitivity, &(a, &s, &t), in_steps, a.marginalize(&t).ok())?;
@@ -141,6 +192,33 @@ impl<V: Valuation + Clone + Debug> Judge<'_, V> {
             let s = a.scope().union(&extra);
             let early = combine(b.marginalize(&s.intersection(b.scope())).ok(), a);
             self.equal(Law::Distributivity, &(a, b, &s), marginalize(joint.clone(), &s), early)?;
+        }
+        Ok(())
+    }
+
+    fn three(&self, a: &V, b: &V, c: &V) -> Result<(), Counterexample> {
+        let left = combine(a.combine(b).ok(), c);
+        let right = b.combine(c).ok().and_then(|bc| a.combine(&bc).ok());
+        self.equal(Law::Associativity, &(a, b, c), left, right)
+    }
+
+    /// The engine asks its results too whether they are neutral, so those are tried as well.
+    fn neutrality(&self, samples: &[V]) -> Result<(), Counterexample> {
+        let joints = pairs(samples).filter_map(|(a, b)| a.combine(b).ok());
+        for whole in samples.iter().cloned().chain(joints) {
+            for e in proper_marginals(&whole).chain([whole.clone()]).filter(V::is_neutral) {
+                for a in samples {
+                    let with_e = marginalize(a.combine(&e).ok(), a.scope());
+                    // Not `a` itself, in case the algebra refuses a sample that is a contradiction.
+                    let without = a.marginalize(a.scope()).ok();
+                    self.equal(Law::Neutrality, &(a, &e), with_e, without)?;
+                }
+            }
+        }
+        // Where `a ⊕ a = a`, as for constraints, the equation alone can miss this.
+        if samples.iter().all(V::is_neutral) {
+            let expected = "at least one that is not";
+            return Err(refute_all(Law::Neutrality, &samples, "only neutral samples", expected));
         }
         Ok(())
     }

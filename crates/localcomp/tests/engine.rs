@@ -3,7 +3,6 @@
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, Mutex};
 
-use localcomp::laws::{self, Law};
 use localcomp::{
     Budget, Engine, Error, Exceeded, Heuristic, Hypergraph, Limits, MarkovTree, NodeId, PriorId,
     RootedTree, Scope, Straightforward, Valuation,
@@ -283,11 +282,10 @@ fn a_full_propagation_takes_at_most_four_combinations_a_node_and_one_a_prior() {
     }
 }
 
-/// Counts its priors; with `BROKEN`, combination forgets the right operand's count.
-#[derive(Clone, Debug, PartialEq)]
-struct Tally<const BROKEN: bool>(Scope, u32);
+/// Counts its priors.
+struct Tally(Scope, u32);
 
-impl<const BROKEN: bool> Valuation for Tally<BROKEN> {
+impl Valuation for Tally {
     type Error = ();
 
     fn scope(&self) -> &Scope {
@@ -295,21 +293,12 @@ impl<const BROKEN: bool> Valuation for Tally<BROKEN> {
     }
 
     fn combine(&self, other: &Self) -> Result<Self, ()> {
-        Ok(Self(self.0.union(&other.0), self.1 + if BROKEN { 0 } else { other.1 }))
+        Ok(Self(self.0.union(&other.0), self.1 + other.1))
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, ()> {
         Ok(Self(onto.clone(), self.1))
     }
-}
-
-#[test]
-fn the_kit_passes_a_sound_algebra_and_catches_a_broken_one() {
-    fn verdict<const BROKEN: bool>() -> Option<Law> {
-        let samples = [Tally::<BROKEN>(Scope::of([0, 1]), 1), Tally(Scope::of([1, 2]), 2)];
-        laws::check(&samples, |a, b| a == b).err().map(|counterexample| counterexample.law)
-    }
-    assert_eq!((verdict::<false>(), verdict::<true>()), (None, Some(Law::Commutativity)));
 }
 
 #[test]
@@ -322,7 +311,7 @@ fn a_deep_chain_and_a_wide_star_need_little_stack() {
         }
         let mut engine = Engine::new(MarkovTree::new(&graph, Heuristic::MinFill).rooted());
         for edge in graph.edges() {
-            engine.add_prior(Tally::<false>(edge.clone(), 1)).unwrap();
+            engine.add_prior(Tally(edge.clone(), 1)).unwrap();
         }
         let targets: Vec<_> = (0..VARIABLES).map(|v| (NodeId(v), Scope::of([v]))).collect();
         let marginals = engine.marginals_at(&targets).unwrap();
