@@ -45,12 +45,11 @@ impl MarkovTree {
         }
         while branches.len() > 3 {
             let pairs = (0..branches.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
-            let cost = |&(i, j): &(usize, usize)| {
-                let size = graph.frame_size(&branches[i].1.union(&branches[j].1));
-                // Floats that are not negative sort as their bits do. Earlier branches are shallower.
-                (size.to_bits(), j)
-            };
-            let Some((i, j)) = pairs.min_by_key(cost) else { break };
+            let cost =
+                |&(i, j): &(usize, usize)| graph.frame_size(&branches[i].1.union(&branches[j].1));
+            // Of equal pairs this takes the first, and earlier branches are shallower.
+            let cheapest = pairs.map(|pair| (cost(&pair), pair)).min_by(|a, b| a.0.total_cmp(&b.0));
+            let Some((_, (i, j))) = cheapest else { break };
             let (second, first) = (branches.remove(j), branches.remove(i));
             let (node, scope) = self.join(hub, &first, &second);
             let needed = |v| own.contains(v) || branches.iter().any(|(_, other)| other.contains(v));

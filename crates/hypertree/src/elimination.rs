@@ -7,7 +7,7 @@ use crate::primal::Primal;
 use crate::{Error, Hypergraph, Scope, VarId};
 
 /// How to pick the next variable to eliminate.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Heuristic {
     /// The one that joins the fewest new pairs of variables.
@@ -20,7 +20,7 @@ pub enum Heuristic {
 }
 
 /// An order of all the variables of a hypergraph, with the clique that each step creates.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Elimination {
     order: Vec<VarId>,
     cliques: Vec<Scope>,
@@ -49,7 +49,8 @@ impl Elimination {
         Self::search_until(graph, heuristic, seed, limit, &|| false)
     }
 
-    /// As [`search`](Self::search), asking `stop` at every step whether to give up.
+    /// As [`search`](Self::search), asking `stop` whether to give up at every step, and
+    /// often within a long one.
     ///
     /// # Errors
     /// As `search`, and [`Error::Stopped`].
@@ -60,11 +61,11 @@ impl Elimination {
         limit: f64,
         stop: &dyn Fn() -> bool,
     ) -> Result<Self, Error> {
-        let mut primal = Primal::new(graph, heuristic == Heuristic::WeightedMinFill);
+        let mut primal = Primal::new(graph, heuristic == Heuristic::WeightedMinFill, stop)?;
         let mut rng = fastrand::Rng::with_seed(seed);
         let mut noise = |_| if seed == 0 { 0 } else { rng.u64(..256) };
         let noise: Vec<u64> = graph.variables().map(&mut noise).collect();
-        let score = |primal: &Primal, v: VarId| {
+        let score = |primal: &Primal<'_>, v: VarId| {
             let (fill, size, noise) = (primal.fill(v), primal.log_clique(v), noise[v.index()]);
             Reverse(match heuristic {
                 Heuristic::MinSize if fill == 0 => (0, size, v),
@@ -84,10 +85,7 @@ impl Elimination {
                 continue;
             }
             elimination.step(graph, &mut primal, v, limit)?;
-            primal.touched.sort_unstable();
-            primal.touched.dedup();
-            queue.extend(primal.touched.iter().map(|&n| score(&primal, n)));
-            primal.touched.clear();
+            queue.extend(primal.touched().iter().map(|&n| score(&primal, n)));
         }
         Ok(elimination)
     }
@@ -104,7 +102,8 @@ impl Elimination {
         Self::in_order_until(graph, order, limit, &|| false)
     }
 
-    /// As [`in_order`](Self::in_order), asking `stop` at every step whether to give up.
+    /// As [`in_order`](Self::in_order), asking `stop` whether to give up at every step, and
+    /// often within a long one.
     ///
     /// # Errors
     /// As `in_order`, and [`Error::Stopped`].
@@ -114,7 +113,7 @@ impl Elimination {
         limit: f64,
         stop: &dyn Fn() -> bool,
     ) -> Result<Self, Error> {
-        let mut primal = Primal::new(graph, false);
+        let mut primal = Primal::new(graph, false, stop)?;
         let mut elimination = Self::empty(graph);
         for v in order {
             if stop() {
@@ -124,10 +123,9 @@ impl Elimination {
                 return Err(Error::NotAnOrder);
             }
             elimination.step(graph, &mut primal, v, limit)?;
-            primal.touched.clear();
         }
         let complete = elimination.order.len() == graph.sizes().len();
-        complete.then_some(elimination).ok_or(Error::NotAnOrder)
+        if complete { Ok(elimination) } else { Err(Error::NotAnOrder) }
     }
 
     /// The variables, first eliminated first.
@@ -153,7 +151,7 @@ impl Elimination {
     fn step(
         &mut self,
         graph: &Hypergraph,
-        primal: &mut Primal,
+        primal: &mut Primal<'_>,
         v: VarId,
         limit: f64,
     ) -> Result<(), Error> {
@@ -162,7 +160,7 @@ impl Elimination {
         if size > limit {
             return Err(Error::TooWide(clique));
         }
-        primal.eliminate(v, &clique);
+        primal.eliminate(v, &clique)?;
         self.cost += size;
         self.order.push(v);
         self.cliques.push(clique);

@@ -3,7 +3,7 @@
 use crate::{Error, Scope, VarId};
 
 /// Variables with their numbers of states, and hyperedges over them.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Hypergraph {
     sizes: Vec<u32>,
     edges: Vec<Scope>,

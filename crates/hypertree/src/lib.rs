@@ -30,6 +30,7 @@ mod markov;
 mod primal;
 mod rooted;
 mod scope;
+mod text;
 
 pub use elimination::{Elimination, Heuristic};
 pub use error::Error;
@@ -39,3 +40,4 @@ pub use id::{NodeId, VarId};
 pub use markov::MarkovTree;
 pub use rooted::RootedTree;
 pub use scope::Scope;
+pub use text::ParseError;

@@ -8,7 +8,7 @@ use crate::{Elimination, Error, Heuristic, Hypergraph, NodeId, RootedTree, Scope
 ///
 /// In a tree built from a hypergraph, node `i` is variable `i` alone, and each hyperedge has a
 /// node of exactly its scope. Islands are joined by empty separators.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct MarkovTree {
     pub(crate) scopes: Vec<Scope>,
     pub(crate) neighbours: Vec<SmallVec<[NodeId; 4]>>,
@@ -96,7 +96,7 @@ impl MarkovTree {
         if edge_count + 1 != tree.node_count() || tree.outward(NodeId(0)).len() <= edge_count {
             return Err(Error::NotATree);
         }
-        tree.is_markov().then_some(tree).ok_or(Error::NotMarkov)
+        if tree.is_markov() { Ok(tree) } else { Err(Error::NotMarkov) }
     }
 
     /// The number of nodes, which is at least one.

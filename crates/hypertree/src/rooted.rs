@@ -9,7 +9,7 @@ use crate::{NodeId, Scope, VarId};
 /// Methods that take a node panic if the tree has no such node.
 ///
 /// [`MarkovTree::rooted`]: crate::MarkovTree::rooted
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RootedTree {
     scopes: Vec<Scope>,
     links: Vec<Links>,
@@ -18,7 +18,7 @@ pub struct RootedTree {
     tops: Vec<(VarId, NodeId)>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 struct Links {
     parent: Option<NodeId>,
     children: SmallVec<[NodeId; 4]>,

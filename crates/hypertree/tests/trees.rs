@@ -1,5 +1,7 @@
 //! Trees against the paper's examples and the definition of the Markov property.
 
+use std::cell::Cell;
+
 use hypertree::{
     Elimination, Error, Frame, Heuristic, Hypergraph, MarkovTree, NodeId, Scope, VarId,
 };
@@ -130,4 +132,39 @@ fn an_elimination_stops_when_it_is_told_to() {
         assert_eq!(greedy.err(), stop.then_some(Error::Stopped));
         assert_eq!(given.err(), stop.then_some(Error::Stopped));
     }
+}
+
+#[test]
+fn a_huge_hyperedge_and_a_huge_clique_can_be_stopped_halfway() {
+    let mut wide = Hypergraph::new([2; 200]);
+    wide.add_edge(Scope::of(0..200)).unwrap();
+    let star = binary_graph(200, (1..200).map(|leaf| [0, leaf]));
+    for graph in [wide, star] {
+        // An order of one step, which if it is not stopped is refused as incomplete.
+        let outcome = |patience: u32| {
+            let asked = Cell::new(0);
+            let stop = || asked.replace(asked.get() + 1) == patience;
+            Elimination::in_order_until(&graph, [VarId(0)], f64::INFINITY, &stop).unwrap_err()
+        };
+        // Either has over a million triangles to look at.
+        assert_eq!((outcome(50), outcome(5000)), (Error::Stopped, Error::NotAnOrder));
+    }
+}
+
+#[test]
+fn ids_scopes_and_heuristics_are_read_as_they_are_written() {
+    assert_eq!(format!("{} {} {}", VarId(3), NodeId(4), Scope::of([7, 2])), "3 4 {2, 7}");
+    assert_eq!(("3".parse(), "4".parse()), (Ok(VarId(3)), Ok(NodeId(4))));
+    assert_eq!("{7,2 , 7}".parse(), Ok(Scope::of([2, 7])));
+    assert_eq!(Scope::default().to_string().parse(), Ok(Scope::default()));
+    for text in ["", "1, 2", "{1, 2", "{1,}", "{-1}", "{4294967296}"] {
+        assert!(text.parse::<Scope>().is_err(), "{text}");
+    }
+    for heuristic in HEURISTICS {
+        assert_eq!(heuristic.to_string().parse(), Ok(heuristic));
+    }
+    assert_eq!(
+        "best".parse::<Heuristic>().unwrap_err().to_string(),
+        "expected min-fill, weighted-min-fill or min-size, found `best`"
+    );
 }
