@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use hypertree::{Frame, VarId};
-use localcomp::{Engine, Valuation};
+use hypertree::VarId;
+use localcomp::{Budget, Engine, Valuation};
 
+use crate::pace::{in_stretches, position};
 use crate::{Error, Selective, Table};
 
 type States = BTreeMap<VarId, u32>;
@@ -32,32 +33,48 @@ type States = BTreeMap<VarId, u32>;
 /// ```
 ///
 /// # Errors
-/// If the propagation fails.
+/// If the propagation fails, or the engine's [switch](Engine::set_cancel) stops the traceback.
 pub fn best_configuration<S: Selective>(
     engine: &mut Engine<Table<S>>,
 ) -> Result<(States, S::Value), localcomp::Error<Error>> {
+    // The limits are on the propagation. The traceback stores nothing, and only needs to stop.
+    let mut budget = Budget::default().with_cancel(engine.cancel_switch().cloned());
     let (mut states, mut optimum) = (BTreeMap::new(), None);
     for (node, factors) in engine.collect()? {
-        let value = choose(&factors, &mut states)
-            .map_err(|cause| localcomp::Error::Valuation { node, cause })?;
+        let value = choose(&factors, &mut states, &mut budget).map_err(|error| match error {
+            Error::Limit(cause) => localcomp::Error::Limit { node, cause },
+            cause => localcomp::Error::Valuation { node, cause },
+        })?;
         optimum.get_or_insert(value);
     }
-    for &variable in engine.tree().nodes().flat_map(|node| engine.tree().scope(node)) {
-        states.entry(variable).or_insert(0);
+    for node in engine.tree().nodes() {
+        budget.poll().map_err(|cause| localcomp::Error::Limit { node, cause })?;
+        for &variable in engine.tree().scope(node) {
+            states.entry(variable).or_insert(0);
+        }
     }
     Ok((states, optimum.unwrap_or(S::ONE)))
 }
 
 /// Sets the factors' open variables as well as the states so far allow.
-fn choose<S: Selective>(factors: &[&Table<S>], states: &mut States) -> Result<S::Value, Error> {
-    let mut product = Table::<S>::new(Frame::default(), vec![S::ONE])?;
+fn choose<S: Selective>(
+    factors: &[&Table<S>],
+    states: &mut States,
+    budget: &mut Budget,
+) -> Result<S::Value, Error> {
+    let mut product = Table::<S>::one();
     for factor in factors {
         let fixed: Vec<_> =
             factor.scope().iter().filter_map(|v| Some((*v, *states.get(v)?))).collect();
-        product = product.combine(&factor.restrict(&fixed)?)?;
+        let open = factor.restrict_within(&fixed, budget)?;
+        product =
+            product.combine_marginalize(&open, &product.scope().union(open.scope()), budget)?;
     }
-    let best = product.values().iter().copied().fold(S::ZERO, S::add);
-    let place = product.values().iter().position(|&value| value == best).unwrap_or(0) as u64;
+    let (values, mut best) = (product.values(), S::ZERO);
+    in_stretches(values.len(), budget, |part| {
+        best = values[part].iter().copied().fold(best, S::add);
+    })?;
+    let place = position(values, budget, |value| value == best)?.unwrap_or(0) as u64;
     states.extend(
         product.scope().iter().filter_map(|&v| Some((v, product.frame().state(place, v)?))),
     );

@@ -19,14 +19,15 @@
 mod best;
 mod error;
 mod kernel;
+mod pace;
 mod potential;
 mod semiring;
 mod table;
 
 pub use best::best_configuration;
 pub use error::Error;
-pub use hypertree::{Frame, Scope, VarId};
-pub use localcomp::Valuation;
+pub use hypertree::{self, Frame, Scope, VarId};
+pub use localcomp::{self, Budget, Engine, Exceeded, Valuation};
 pub use potential::Potential;
 pub use semiring::{Boolean, MaxProduct, MinPlus, Possibility, Selective, Semiring, SumProduct};
 pub use table::Table;

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use hypertree::{Frame, Scope, VarId};
-use localcomp::{Budget, Valuation};
+use localcomp::{Budget, Exceeded, Limits, Valuation};
 use widefloat::Wide;
 
+use crate::pace::{in_stretches, position};
 use crate::semiring::Real;
-use crate::{Error, SumProduct, Table};
+use crate::{Error, MaxProduct, Semiring, SumProduct, Table};
 
 /// While a table's known bounds lie within this factor of 1, nobody looks at its entries.
 const COMFORT: f64 = 1e100;
@@ -17,7 +18,8 @@ const SMALLEST: f64 = 1e-290;
 /// A table of unnormalized probabilities that neither overflows nor underflows.
 ///
 /// Entries are `f64` with one common scale. If their own spread grows too large for that, the table
-/// goes on in [`Wide`] numbers until it narrows again.
+/// goes on in [`Wide`] numbers until it narrows again. Two are equal if their frames and their
+/// [`values`](Self::values) are.
 #[derive(Clone, Debug)]
 pub struct Potential(Form);
 
@@ -34,7 +36,16 @@ enum Form {
 }
 
 /// The least positive entry and the greatest.
-fn spread(values: &[f64]) -> (f64, f64) {
+fn spread(values: &[f64], budget: &Budget) -> Result<(f64, f64), Exceeded> {
+    let (mut low, mut high) = (f64::MAX, 0.0);
+    in_stretches(values.len(), budget, |part| {
+        let (least, greatest) = spread_of_stretch(&values[part]);
+        (low, high) = (least.min(low), greatest.max(high));
+    })?;
+    Ok((low, high))
+}
+
+fn spread_of_stretch(values: &[f64]) -> (f64, f64) {
     let widen = |(low, high): (f64, f64), x: f64| {
         (if x > 0.0 && x < low { x } else { low }, if x > high { x } else { high })
     };
@@ -54,19 +65,36 @@ impl Potential {
     /// # Errors
     /// Unless there is one value for each configuration, finite and not negative.
     pub fn new(frame: Frame, values: Vec<f64>) -> Result<Self, Error> {
-        Ok(Self::measured(Table::new(frame, values)?, Wide::ONE))
+        Ok(Self::measured(Table::new(frame, values)?, Wide::ONE, &Budget::default())?)
     }
 
-    fn measured(mut table: Table<Real>, scale: Wide) -> Self {
-        let (low, high) = spread(&table.values);
+    /// Finds the bounds of `table × scale`, and rescales it if they are uncomfortable.
+    fn measured(mut table: Table<Real>, scale: Wide, budget: &Budget) -> Result<Self, Exceeded> {
+        let (low, high) = spread(&table.values, budget)?;
         if high == 0.0 || (low >= 1.0 / COMFORT && (1e-10..=1e10).contains(&high)) {
-            return Self(Form::Plain { table, scale, low: low.min(1.0), high });
+            return Ok(Self(Form::Plain { table, scale, low: low.min(1.0), high }));
         }
         if low / high < SMALLEST {
-            return Self(Form::Wide(table.map(|x| Wide::new(x) * scale)));
+            return Ok(Self(Form::Wide(table.map(budget, |x| Wide::new(x) * scale)?)));
         }
-        table.values.iter_mut().for_each(|x| *x /= high);
-        Self(Form::Plain { table, scale: scale * Wide::new(high), low: low / high, high: 1.0 })
+        in_stretches(table.values.len(), budget, |part| {
+            table.values[part].iter_mut().for_each(|x| *x /= high);
+        })?;
+        Ok(Self(Form::Plain { table, scale: scale * Wide::new(high), low: low / high, high: 1.0 }))
+    }
+
+    /// Goes back to `f64` if the spread of the entries allows.
+    fn narrowed(table: Table<SumProduct>, budget: &Budget) -> Result<Self, Exceeded> {
+        let mut greatest = Wide::ZERO;
+        in_stretches(table.values.len(), budget, |part| {
+            greatest = table.values[part].iter().copied().fold(greatest, MaxProduct::add);
+        })?;
+        let scale = if greatest.is_zero() { Wide::ONE } else { greatest };
+        let is_too_small = |x: Wide| !x.is_zero() && (x / scale).to_f64() < SMALLEST;
+        if position(&table.values, budget, is_too_small)?.is_some() {
+            return Ok(Self(Form::Wide(table)));
+        }
+        Self::measured(table.map(budget, |x| (x / scale).to_f64())?, scale, budget)
     }
 
     /// The frame.
@@ -95,8 +123,10 @@ impl Potential {
     /// # Errors
     /// [`Error::Impossible`] if all are zero.
     pub fn probabilities(&self) -> Result<Vec<f64>, Error> {
-        let total = Some(self.values().sum::<Wide>()).filter(|total| !total.is_zero());
-        let total = total.ok_or(Error::Impossible)?;
+        let total: Wide = self.values().sum();
+        if total.is_zero() {
+            return Err(Error::Impossible);
+        }
         Ok(self.values().map(|value| (value / total).to_f64()).collect())
     }
 
@@ -106,36 +136,42 @@ impl Potential {
     /// [`Error::UnknownState`].
     pub fn restrict(&self, fixed: &[(VarId, u32)]) -> Result<Self, Error> {
         Ok(match &self.0 {
-            Form::Plain { table, scale, .. } => Self::measured(table.restrict(fixed)?, *scale),
+            Form::Plain { table, scale, .. } => {
+                Self::measured(table.restrict(fixed)?, *scale, &Budget::default())?
+            }
             Form::Wide(table) => table.restrict(fixed)?.into(),
         })
     }
 
-    fn wide(&self) -> Cow<'_, Table<SumProduct>> {
-        match &self.0 {
-            Form::Plain { table, scale, .. } => Cow::Owned(table.map(|x| Wide::new(x) * *scale)),
+    fn wide(&self, budget: &Budget) -> Result<Cow<'_, Table<SumProduct>>, Exceeded> {
+        Ok(match &self.0 {
+            Form::Plain { table, scale, .. } => {
+                Cow::Owned(table.map(budget, |x| Wide::new(x) * *scale)?)
+            }
             Form::Wide(table) => Cow::Borrowed(table),
-        }
+        })
     }
 
-    fn possible(self) -> Result<Self, Error> {
-        match &self.0 {
-            Form::Plain { table, .. } if table.values.iter().all(|&x| x == 0.0) => {
-                Err(Error::Impossible)
-            }
-            _ => Ok(self),
+    /// Refuses a table of zeros. A wide table always has a positive entry.
+    fn possible(self, budget: &Budget) -> Result<Self, Error> {
+        if let Form::Plain { table, .. } = &self.0
+            && position(&table.values, budget, |x| x != 0.0)?.is_none()
+        {
+            return Err(Error::Impossible);
         }
+        Ok(self)
     }
 }
 
 impl From<Table<SumProduct>> for Potential {
     fn from(table: Table<SumProduct>) -> Self {
-        let positive = || table.values.iter().copied().filter(|x| !x.is_zero());
-        let scale = positive().reduce(|a, b| if b > a { b } else { a }).unwrap_or(Wide::ONE);
-        if positive().any(|x| (x / scale).to_f64() < SMALLEST) {
-            return Self(Form::Wide(table));
-        }
-        Self::measured(table.map(|x| (x / scale).to_f64()), scale)
+        Self::narrowed(table, &Budget::default()).expect("nothing can cancel the default budget")
+    }
+}
+
+impl PartialEq for Potential {
+    fn eq(&self, other: &Self) -> bool {
+        self.frame() == other.frame() && self.values().eq(other.values())
     }
 }
 
@@ -153,11 +189,13 @@ impl Valuation for Potential {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
-        self.combine_marginalize(
-            &Self::new(Frame::default(), vec![1.0])?,
-            onto,
-            &mut Budget::default(),
-        )
+        self.marginalize_within(onto, &Budget::default())
+    }
+
+    /// The result is no larger than the table, so only cancellation stops this.
+    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+        let one = Self(Form::Plain { table: Table::one(), scale: Wide::ONE, low: 1.0, high: 1.0 });
+        self.combine_marginalize(&one, onto, &mut budget.part(Limits::default()))
     }
 
     fn combine_marginalize(
@@ -175,16 +213,21 @@ impl Valuation for Potential {
             let (table, scale) = (a.combine_marginalize(b, onto, budget)?, *scale * *other_scale);
             let terms = a.frame.union(&b.frame)?.size() / table.frame.size();
             let (low, high) = (low * other_low, high * other_high * terms as f64);
-            return match low >= 1.0 / COMFORT && high <= COMFORT {
-                true => Self(Form::Plain { table, scale, low, high }).possible(),
-                false => Self::measured(table, scale).possible(),
+            let product = if low >= 1.0 / COMFORT && high <= COMFORT {
+                Self(Form::Plain { table, scale, low, high })
+            } else {
+                Self::measured(table, scale, budget)?
             };
+            return product.possible(budget);
         }
         let result =
             self.frame().union(other.frame())?.project(onto).size().min(crate::MAX_ENTRIES);
         let entries = self.frame().size() + other.frame().size() + 2 * result;
         budget.allow(entries as usize * size_of::<Wide>(), 1)?;
-        Self::from(self.wide().combine_marginalize(&other.wide(), onto, budget)?).possible()
+        // The wide copies of the operands are freed before the result is narrowed.
+        let product =
+            self.wide(budget)?.combine_marginalize(&*other.wide(budget)?, onto, budget)?;
+        Self::narrowed(product, budget)?.possible(budget)
     }
 
     fn bytes(&self) -> usize {

@@ -1,8 +1,9 @@
 //! A value for every configuration of a frame.
 
 use hypertree::{Frame, Scope, VarId};
-use localcomp::{Budget, Valuation};
+use localcomp::{Budget, Exceeded, Limits, Valuation};
 
+use crate::pace::in_stretches;
 use crate::{Error, MAX_ENTRIES, Semiring, kernel};
 
 /// A dense table over a [`Semiring`], in the frame's order: the highest variable varies fastest.
@@ -45,6 +46,14 @@ impl<S: Semiring> Table<S> {
     /// # Errors
     /// [`Error::UnknownState`].
     pub fn restrict(&self, fixed: &[(VarId, u32)]) -> Result<Self, Error> {
+        self.restrict_within(fixed, &Budget::default())
+    }
+
+    pub(crate) fn restrict_within(
+        &self,
+        fixed: &[(VarId, u32)],
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         let state_of =
             |variable| fixed.iter().find(|(v, _)| *v == variable).map(|&(_, state)| state);
         let mut base = 0;
@@ -55,15 +64,30 @@ impl<S: Semiring> Table<S> {
             }
         }
         let frame = self.frame.filter(|variable| state_of(variable).is_none());
-        let offsets = frame.offsets(|variable| self.frame.stride(variable) as usize);
-        Ok(Self { values: offsets.map(|offset| self.values[base + offset]).collect(), frame })
+        let mut offsets = frame.offsets(|variable| self.frame.stride(variable) as usize);
+        let mut values = Vec::with_capacity(frame.size() as usize);
+        in_stretches(frame.size() as usize, budget, |part| {
+            let offsets = offsets.by_ref().take(part.len());
+            values.extend(offsets.map(|offset| self.values[base + offset]));
+        })?;
+        Ok(Self { frame, values })
     }
 
-    pub(crate) fn map<T: Semiring>(&self, convert: impl Fn(S::Value) -> T::Value) -> Table<T> {
-        Table {
-            frame: self.frame.clone(),
-            values: self.values.iter().map(|&x| convert(x)).collect(),
-        }
+    /// The identity of combination.
+    pub(crate) fn one() -> Self {
+        Self { frame: Frame::default(), values: vec![S::ONE] }
+    }
+
+    pub(crate) fn map<T: Semiring>(
+        &self,
+        budget: &Budget,
+        convert: impl Fn(S::Value) -> T::Value,
+    ) -> Result<Table<T>, Exceeded> {
+        let mut values = Vec::with_capacity(self.values.len());
+        in_stretches(self.values.len(), budget, |part| {
+            values.extend(self.values[part].iter().map(|&x| convert(x)));
+        })?;
+        Ok(Table { frame: self.frame.clone(), values })
     }
 }
 
@@ -80,8 +104,12 @@ impl<S: Semiring> Valuation for Table<S> {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
-        let one = Self { frame: Frame::default(), values: vec![S::ONE] };
-        self.combine_marginalize(&one, onto, &mut Budget::default())
+        self.marginalize_within(onto, &Budget::default())
+    }
+
+    /// The result is no larger than the table, so only cancellation stops this.
+    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+        self.combine_marginalize(&Self::one(), onto, &mut budget.part(Limits::default()))
     }
 
     fn combine_marginalize(
@@ -100,7 +128,7 @@ impl<S: Semiring> Valuation for Table<S> {
             .allow(frame.size() as usize * size_of::<S::Value>() + union.size() as usize / 2, 1)?;
         budget.spend(500 + 2 * union.size(), union.size())?;
         let tables = [self, other].map(|table| (&table.frame, &table.values[..]));
-        Ok(Self { values: kernel::product::<S>(tables, &union, &frame), frame })
+        Ok(Self { values: kernel::product::<S>(tables, &union, &frame, budget)?, frame })
     }
 
     fn bytes(&self) -> usize {

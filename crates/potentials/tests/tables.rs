@@ -110,3 +110,79 @@ fn the_traceback_attains_the_optimum_despite_ties() {
         );
     }
 }
+
+#[test]
+fn a_thrifty_engine_finds_the_same_optimum_after_a_marginal() {
+    let all = frame(&[2, 2, 2]);
+    let mut graph = Hypergraph::new([2; 3]);
+    let costs = [([0, 1], [4.0, 3.0, 1.0, 5.0]), ([1, 2], [7.0, 2.0, 6.0, 8.0])];
+    costs.iter().for_each(|&(scope, _)| _ = graph.add_edge(Scope::of(scope)).unwrap());
+    let mut engine = Engine::new(MarkovTree::new(&graph, Heuristic::MinFill).rooted());
+    engine.set_thrifty(true);
+    for (scope, values) in costs {
+        let table = Table::<MinPlus>::new(all.project(&Scope::of(scope)), values.into());
+        engine.add_prior(table.unwrap()).unwrap();
+    }
+    for _ in 0..2 {
+        let (states, cost) = best_configuration::<MinPlus>(&mut engine).unwrap();
+        assert_eq!((states.into_values().collect(), cost), (vec![1, 0, 1], 1.0 + 2.0));
+        engine.marginal(&Scope::of([0])).unwrap();
+    }
+}
+
+#[test]
+fn wide_tables_refuse_what_is_not_a_finite_number() {
+    for invalid in [Wide::new(f64::INFINITY), Wide::new(f64::NAN), Wide::new(-1.0)] {
+        // Zero is a valid entry, however it was made.
+        let expected = (!invalid.is_zero()).then_some(Error::InvalidValue(1));
+        let values = vec![Wide::ZERO, invalid];
+        assert_eq!(Table::<SumProduct>::new(frame(&[2]), values.clone()).err(), expected);
+        assert_eq!(Table::<MaxProduct>::new(frame(&[2]), values).err(), expected);
+    }
+}
+
+#[test]
+fn potentials_are_equal_when_their_values_are_whatever_their_scales() {
+    let table = |a, b| Potential::new(frame(&[2]), vec![a, b]).unwrap();
+    let huge = 2_f64.powi(200);
+    assert_eq!(
+        table(huge, 2.0 * huge).combine(&table(1.0 / huge, 1.0 / huge)),
+        Ok(table(1.0, 2.0))
+    );
+    assert_ne!(table(1.0, 2.0), table(2.0, 4.0));
+    assert_ne!(table(1.0, 2.0), Potential::new(frame(&[1, 2]), vec![1.0, 2.0]).unwrap());
+}
+
+#[test]
+fn long_tables_and_variables_with_very_many_states_agree_with_the_definition() {
+    let mut rng = Rng::with_seed(4);
+    let all = frame(&[2, 70_000, 3]);
+    for (left, onto) in [(&[0, 1, 2][..], &[1][..]), (&[1], &[0, 2]), (&[0, 1], &[0, 1, 2])] {
+        let [left, target] = [left, onto].map(|s| all.project(&Scope::of(s.iter().copied())));
+        let a = random::<MinPlus>(&mut rng, left, |x| x);
+        let mut values: Vec<f64> = (0..all.size()).map(|x| x as f64).collect();
+        rng.shuffle(&mut values);
+        let b = Table::<MinPlus>::new(all.clone(), values).unwrap();
+        let mut expected = vec![f64::INFINITY; target.size() as usize];
+        for c in 0..all.size() {
+            let cost = a.values()[place(a.frame(), &all, c)] + b.values()[c as usize];
+            let least = &mut expected[place(&target, &all, c)];
+            *least = least.min(cost);
+        }
+        let got = a.combine_marginalize(&b, target.scope(), &mut Budget::default()).unwrap();
+        assert!(got.values() == expected);
+        assert!(b.restrict(&[(VarId(0), 1)]).unwrap().values() == &b.values()[210_000..]);
+    }
+}
+
+#[test]
+fn the_spread_of_a_long_potential_is_that_of_all_its_entries() {
+    for (tiny, huge) in [(0, 199_999), (199_999, 0)] {
+        let mut values = vec![1.0; 200_000];
+        (values[tiny], values[huge]) = (1e-200, 1e200);
+        let table = Potential::new(frame(&[400, 500]), values).unwrap();
+        let logs: Vec<f64> = table.combine(&table).unwrap().values().map(Wide::ln).collect();
+        assert!((logs[tiny] + 400.0 * 10_f64.ln()).abs() < 1e-9);
+        assert!((logs[huge] - 400.0 * 10_f64.ln()).abs() < 1e-9);
+    }
+}
