@@ -373,3 +373,69 @@ fn a_thread_with_a_share_of_the_memory_does_not_make_an_algebra_take_another_way
         assert_eq!(engine.counts().combinations, 4);
     });
 }
+
+fn leaf<const FUSED: bool>(digest: u64) -> Expression<FUSED> {
+    Expression { scope: Scope::of([0, 1]), digest, terms: 1 }
+}
+
+/// The marginal on variable 0 at `target`, where the root has a child on that variable alone and
+/// two on both. Node `i` has the prior `leaf(i)` if it is in `priors`.
+fn at_a_fork<const FUSED: bool>(priors: &[u32], target: u32) -> Expression<FUSED> {
+    let both = Scope::of([0, 1]);
+    let scopes = vec![both.clone(), Scope::of([0]), both.clone(), both];
+    let mut engine = Engine::<Expression<FUSED>>::new(tree_of(scopes, &[0, 0, 0]));
+    // The root is left with a vacant extra slot.
+    for id in [0, 0].map(|_| engine.add_prior_at(NodeId(0), leaf(9)).unwrap()) {
+        engine.remove_prior(id).unwrap();
+    }
+    for &node in priors {
+        engine.add_prior_at(NodeId(node), leaf(node.into())).unwrap();
+    }
+    let marginals = engine.marginals_at(&[(NodeId(target), Scope::of([0]))]).unwrap();
+    Expression::clone(marginals[0].as_ref().unwrap())
+}
+
+#[test]
+fn the_last_combination_is_fused_with_its_marginalization_if_the_algebra_gains_by_that() {
+    let (onto, budget) = (Scope::of([0]), &mut Budget::default());
+    let mut fused = |a: Expression, b| a.combine_marginalize(&b, &onto, budget).unwrap();
+    let in_turn = |a, b| leaf::<false>(a).combine(&leaf(b)).unwrap().marginalize(&onto).unwrap();
+    // Cur at the root, and then R for its first child.
+    assert_eq!(at_a_fork(&[0, 2], 0), fused(leaf(0), leaf(2)));
+    assert_eq!(at_a_fork(&[0, 2], 0), in_turn(0, 2));
+    assert_eq!(at_a_fork(&[2, 3], 1), fused(leaf(3), leaf(2)));
+    assert_eq!(at_a_fork(&[2, 3], 1), in_turn(3, 2));
+    // An R that has yet to meet an Intm must stay whole.
+    assert_eq!(at_a_fork(&[0, 2, 3], 1), fused(leaf(0), leaf(3).combine(&leaf(2)).unwrap()));
+}
+
+fn everywhere(engine: &Engine<Expression>) -> Vec<(NodeId, Scope)> {
+    engine.tree().nodes().map(|node| (node, Scope::of([0]))).collect()
+}
+
+#[test]
+fn what_is_computed_again_takes_the_place_of_what_was_stale() {
+    let mut engine = drawn(&[0, 1, 1, 1], &[1; 5]);
+    let targets = everywhere(&engine);
+    for node in 0..5 {
+        let prior = Expression { scope: Scope::of([0]), digest: 9, terms: 1 };
+        let id = engine.add_prior_at(NodeId(node), prior).unwrap();
+        engine.remove_prior(id).unwrap();
+        engine.marginals_at(&targets).unwrap();
+        // Example 4.1: two Intm, two Cur, three messages down, and four more marginals.
+        assert_eq!(engine.stored_bytes(), 11 * BYTES);
+    }
+    engine.clear();
+    assert_eq!(engine.stored_bytes(), 0);
+}
+
+#[test]
+fn a_thrifty_query_fits_where_another_does_not_and_keeps_only_its_marginals() {
+    for thrifty in [false, true] {
+        let mut engine = chain();
+        engine.set_thrifty(thrifty);
+        engine.set_limits(room(14, u64::MAX));
+        assert_eq!(engine.marginals_at(&everywhere(&engine)).is_ok(), thrifty);
+        assert!(!thrifty || engine.stored_bytes() <= 10 * BYTES);
+    }
+}

@@ -2,7 +2,8 @@
 //!
 //! | In the paper | Here |
 //! |---|---|
-//! | `Bel(v)`, `Cur(v)`, `Intm(v)`, `M(v→parent)`, `M(parent→v)` | `prior`, `cur`, `intm`, `up` and `down` in `cache::Slot` |
+//! | `Bel(v)`, `Cur(v)`, `Intm(v)` | `prior`, `cur` and `intm` in `cache::Slot` |
+//! | `M(v→parent)`, `M(parent→v)` | `up` and `down` in the same slot |
 //! | nil | `None` |
 //! | Equations 3.1 and 3.2, literally | `Straightforward::gather`, outside the engine |
 //! | Equation 4.1, `Cur` | `Step::cur` |
@@ -10,9 +11,9 @@
 //! | `R`, and equation 4.3 for the message to a child | `r` in `Step::send_down` |
 //! | The message to the parent | `Step::send_up` |
 //! | The marginal, `Cur(v) ⊕ M(parent→v)` | `Step::read_marginal` |
-//! | Algorithm 1, propagation-up and propagation-down | `Run::all`, on `Agenda::upward` and `downward` |
+//! | Algorithm 1, up and then down | `Run::all`, on `Agenda::upward` and `downward` |
 //! | Section 5, what an edit discards | `Cache::set_prior`, and `History` for the messages down |
-//! | Algorithm 2, "if it does not exist" | `Agenda::new` for messages; `Cache::cur` and `Cache::intm` |
+//! | Algorithm 2, "if it does not exist" | `Agenda::new`, `Cache::cur` and `Cache::intm` |
 //!
 //! The paper has nothing like `priors`, which lets a node have many, or `factors`.
 
