@@ -366,3 +366,11 @@ fn a_limit_is_the_source_of_its_error_whatever_the_algebra_fails_with() {
     assert_eq!(source, Some(&Exceeded::Terms(9)));
     assert_eq!(Error::Valuation { node: NodeId(1), cause: "no" }.to_string(), "at node 1: no");
 }
+
+#[test]
+fn progress_counts_each_message_and_marginal() {
+    let (mut tree, progress) = (figure_4_1(), localcomp::Progress::default());
+    tree.engine.set_progress(progress.clone());
+    tree.ask(0..5);
+    assert_eq!(progress.get(), (2 * 4 + 5, 2 * 4 + 5));
+}

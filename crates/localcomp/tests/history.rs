@@ -256,6 +256,28 @@ fn a_large_valuation_takes_in_the_factors_of_a_large_message_one_by_one() {
 }
 
 #[test]
+fn the_pairs_that_factors_may_take_are_for_all_of_them_together() {
+    let mut chain = drawn(&[0, 1, 2], &[100, 20, 20, 20]);
+    ask(&mut chain, 0, Limits::default()).unwrap();
+    // A quarter of the direct way's 100,000 pairs lasts for two of the three factors.
+    let (message, two_factors) = (20 * 20 + 20 * 400, 100 * 20 + 1000 * 20);
+    assert_eq!(chain.counts().pairs, message + two_factors + 100_000);
+}
+
+#[test]
+fn no_variable_goes_before_the_last_factor_is_in() {
+    let priors = [(0, 1000), (1, 30), (2, 31)].map(|(id, terms)| Expression { terms, ..leaf(id) });
+    let mut engine = Engine::<Expression>::new(tree_of(vec![Scope::of([0, 1]); 3], &[0, 1]));
+    for (node, prior) in (0..).zip(&priors) {
+        engine.add_prior_at(NodeId(node), prior.clone()).unwrap();
+    }
+    let onto = Scope::of([0]);
+    let but_last = priors[0].combine(&priors[2]).unwrap();
+    let expected = but_last.combine_marginalize(&priors[1], &onto, &mut Budget::default());
+    assert_eq!(engine.marginal(&onto).unwrap().as_deref(), Some(&expected.unwrap()));
+}
+
+#[test]
 fn a_limit_that_is_met_among_the_factors_refuses_the_query() {
     // With room for three, the message and one direct combination would fit.
     let within = |limits| ask(&mut drawn(&[0, 1], &[1000, 30, 31]), 0, limits);
@@ -278,6 +300,14 @@ fn what_an_earlier_query_stored_is_freed_when_it_is_in_the_way() {
         assert_eq!(ask(&mut engine, 9, room(10, 100)), Ok(expected));
         assert_eq!(engine.stored_bytes(), 9 * BYTES);
     }
+}
+
+#[test]
+fn leftovers_are_still_freed_after_the_query_has_been_refused_for_work() {
+    let mut engine = chain();
+    ask(&mut engine, 0, Limits::default()).unwrap();
+    assert_eq!(ask(&mut engine, 9, room(13, 1)), Err(Exceeded::Work(1)));
+    assert_eq!(ask(&mut engine, 9, room(13, 100)), ask(&mut chain(), 9, Limits::default()));
 }
 
 #[test]
@@ -379,19 +409,22 @@ fn leaf<const FUSED: bool>(digest: u64) -> Expression<FUSED> {
 }
 
 /// The marginal on variable 0 at `target`, where the root has a child on that variable alone and
-/// two on both. Node `i` has the prior `leaf(i)` if it is in `priors`.
+/// two on both. Node `i` has the prior `leaf(i)`, on its own scope, if it is in `priors`.
 fn at_a_fork<const FUSED: bool>(priors: &[u32], target: u32) -> Expression<FUSED> {
     let both = Scope::of([0, 1]);
     let scopes = vec![both.clone(), Scope::of([0]), both.clone(), both];
     let mut engine = Engine::<Expression<FUSED>>::new(tree_of(scopes, &[0, 0, 0]));
-    // The root is left with a vacant extra slot.
+    for &node in priors {
+        let scope = engine.tree().scope(NodeId(node)).clone();
+        engine.add_prior_at(NodeId(node), Expression { scope, ..leaf(node.into()) }).unwrap();
+    }
+    let targets = [(NodeId(target), Scope::of([0]))];
+    let marginals = engine.marginals_at(&targets).unwrap();
+    // A vacant extra slot at the root makes no difference.
     for id in [0, 0].map(|_| engine.add_prior_at(NodeId(0), leaf(9)).unwrap()) {
         engine.remove_prior(id).unwrap();
     }
-    for &node in priors {
-        engine.add_prior_at(NodeId(node), leaf(node.into())).unwrap();
-    }
-    let marginals = engine.marginals_at(&[(NodeId(target), Scope::of([0]))]).unwrap();
+    assert_eq!(engine.marginals_at(&targets).unwrap(), marginals);
     Expression::clone(marginals[0].as_ref().unwrap())
 }
 
@@ -405,6 +438,8 @@ fn the_last_combination_is_fused_with_its_marginalization_if_the_algebra_gains_b
     assert_eq!(at_a_fork(&[0, 2], 0), in_turn(0, 2));
     assert_eq!(at_a_fork(&[2, 3], 1), fused(leaf(3), leaf(2)));
     assert_eq!(at_a_fork(&[2, 3], 1), in_turn(3, 2));
+    // Only the last message has a variable to lose.
+    assert_eq!(at_a_fork(&[1, 3], 0), fused(leaf(1), leaf(3)));
     // An R that has yet to meet an Intm must stay whole.
     assert_eq!(at_a_fork(&[0, 2, 3], 1), fused(leaf(0), leaf(3).combine(&leaf(2)).unwrap()));
 }
@@ -438,4 +473,34 @@ fn a_thrifty_query_fits_where_another_does_not_and_keeps_only_its_marginals() {
         assert_eq!(engine.marginals_at(&everywhere(&engine)).is_ok(), thrifty);
         assert!(!thrifty || engine.stored_bytes() <= 10 * BYTES);
     }
+}
+
+#[test]
+fn messages_that_are_values_of_their_own_are_counted_and_freed_too() {
+    let scopes: Vec<_> = (0..4).map(|v| Scope::of([v, v + 1])).collect();
+    let mut engine = Engine::<Expression>::new(tree_of(scopes.clone(), &[0, 1, 2]));
+    let prior = |node: usize| Expression { scope: scopes[node].clone(), digest: 0, terms: 1 };
+    let ids = [0, 1, 2, 3].map(|node| engine.add_prior(prior(node)).unwrap());
+    let root = [(NodeId(0), Scope::default())];
+    for _ in 0..2 {
+        engine.marginals_at(&root).unwrap();
+        assert_eq!(engine.stored_bytes(), (3 + 1) * BYTES);
+        engine.replace_prior(ids[3], prior(3)).unwrap();
+    }
+    engine.set_thrifty(true);
+    engine.marginals_at(&root).unwrap();
+    assert_eq!(engine.stored_bytes(), BYTES);
+    engine.marginals_at(&[(NodeId(2), Scope::default())]).unwrap();
+    assert_eq!(engine.stored_bytes(), 2 * BYTES);
+}
+
+#[test]
+fn an_edit_of_an_extra_prior_keeps_the_messages_toward_it() {
+    let mut engine = chain();
+    ask(&mut engine, 9, Limits::default()).unwrap();
+    engine.take_counts();
+    let prior = Expression { scope: Scope::of([0]), digest: 10, terms: 1 };
+    engine.add_prior_at(NodeId(9), prior).unwrap();
+    ask(&mut engine, 9, Limits::default()).unwrap();
+    assert_eq!(engine.counts().combinations, 2);
 }
