@@ -138,3 +138,35 @@ fn a_row_is_answered_before_the_input_ends() {
     drop(input);
     assert!(child.wait().unwrap().success());
 }
+
+#[test]
+fn a_case_has_the_same_bits_on_any_number_of_threads_and_beside_any_others() {
+    let scratch = Scratch::new();
+    let model = r#"
+        variables = { A = { from = 0, to = 5 }, B = { from = 0, to = 5 }, C = { from = 0, to = 5 }, Top = "bool" }
+        belief = [
+            { focal = [{ where = "Top <-> A + B + C >= 7", mass = 1 }] },
+            { on = ["A"], focal = [{ set = [0, 1], mass = 0.3 }, { set = [4], mass = 0.45 }] },
+            { on = ["B"], focal = [{ set = [1, 2], mass = 0.7 }, { set = [3], mass = 0.1 }] },
+        ]"#;
+    scratch.write("m.toml", model);
+    let cases = ["1,true", "1,true", "2,", "2,", ",false", "5,true", ",", "0|3,false"];
+    for flags in
+        ["", "--approximate 2", "--ask 'A + B + C + Top > 6'", "--max-focal 4", "--max-memory 12K"]
+    {
+        let rows = |cases: &[&str], threads: usize| -> Vec<String> {
+            let command = format!("batch m.toml - --query A {flags} --threads {threads}");
+            let out = scratch.feed(&command, format!("C,Top\n{}\n", cases.join("\n"))).out;
+            // A message starts with the case's line, which is all that may differ.
+            let without_line = |row: &str| row.split("line ").next().unwrap().to_owned();
+            out.lines().skip(1).map(without_line).collect()
+        };
+        let alone: Vec<String> = cases.iter().flat_map(|case| rows(&[case], 1)).collect();
+        assert!(
+            alone.len() >= 7 && alone.iter().any(|row| row.ends_with(',') && row.contains("0."))
+        );
+        for threads in [1, 2, 4] {
+            assert_eq!(rows(&cases, threads), alone, "{flags}");
+        }
+    }
+}

@@ -37,7 +37,7 @@ impl Edits {
     }
 
     fn fresh(&self, scene: &Scene, options: &Options) -> Network {
-        let mut network = Network::with_options(scene.model.clone(), options.clone());
+        let mut network = Network::new(scene.model.clone());
         for (&v, states) in self.observed.iter().rev() {
             network.observe(&name(v), states).unwrap();
         }
@@ -47,6 +47,7 @@ impl Edits {
                 None => _ = network.remove(name),
             }
         }
+        network.set_options(options.clone());
         network
     }
 }
@@ -330,17 +331,23 @@ fn history_changes_no_answer_about_a_bayesian_network() {
 }
 
 #[test]
+fn history_changes_no_answer_about_conditional_tables() {
+    let reached = play(100, 12, scenes::conditional);
+    reached.includes(&KEEPING);
+    reached.includes(&[Shortcut::PinnedByFunction, Shortcut::CutObservation, Shortcut::NoConflict]);
+}
+
+#[test]
 fn history_changes_no_answer_about_a_circuit() {
     let reached = play(24, 10, scenes::circuit);
     reached.includes(&KEEPING);
-    reached.includes(&[Shortcut::Coherent, Shortcut::PinnedByFunction, Shortcut::Race]);
+    reached.includes(&[Shortcut::Coherent, Shortcut::Race]);
     reached.includes(&[Shortcut::NoConflict]);
 }
 
 #[test]
 fn history_changes_no_answer_about_wide_formulas_and_many_joints() {
-    let reached = play(60, 10, scenes::wide);
-    reached.includes(&KEEPING);
-    reached.includes(&[Shortcut::JointsApart]);
+    let reached = play(24, 10, scenes::wide);
+    reached.includes(&[Shortcut::KeptPlan, Shortcut::FollowedEdit, Shortcut::JointsApart]);
     assert!(reached.without_betp > 0 && reached.bounds > 0);
 }

@@ -74,6 +74,37 @@ pub(crate) fn bayesian(rng: &mut Rng) -> Scene {
     if rng.bool() { scene } else { Scene { question: one_variable, ..scene } }
 }
 
+/// A table for `child` given an earlier variable. Most rows are precise, and so pin it.
+fn table(world: &World, child: usize, rng: &mut Rng) -> (Belief, Masses) {
+    if child == 0 {
+        return world.belief(rng, &[0], true);
+    }
+    let parent = rng.usize(..child);
+    let (mut table, mut rows) = (Belief::on([name(child)]).parents([name(parent)]), Vec::new());
+    for when in 0..world.sizes[parent] {
+        let p = if rng.u8(..3) == 0 { 1.0 } else { 0.1 + 0.8 * rng.f64() };
+        let rest = if rng.u8(..12) == 0 { vec![0, 1] } else { vec![1] };
+        let ballooned =
+            |states: &[usize]| world.set(|c| c[parent] != when || states.contains(&c[child]));
+        let mut row = vec![(ballooned(&[0]), p), (ballooned(&rest), 1.0 - p)];
+        row.retain(|(_, mass)| *mass > 0.0);
+        rows.push(row);
+        table = table.row([when], Belief::new().set([0], p).set(&rest, 1.0 - p));
+    }
+    (table, world.global(&rows).0)
+}
+
+pub(crate) fn conditional(rng: &mut Rng) -> Scene {
+    let world = World::new(&[3, 2, 2, 2]);
+    let (beliefs, masses): (Vec<_>, Vec<_>) = (0..4).map(|child| table(&world, child, rng)).unzip();
+    let model = world.model(beliefs);
+    let belief = |world: &World, rng: &mut Rng| match rng.usize(..6) {
+        child @ 0..4 => table(world, child, rng),
+        _ => any_belief(world, rng),
+    };
+    Scene { belief, ..Scene::new(world, model, numbered(masses)) }
+}
+
 const INPUTS: usize = 9;
 const GATES: usize = 24;
 
