@@ -1,6 +1,6 @@
 //! Mass functions against closed forms, and as a valuation algebra.
 
-use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, VarId};
+use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, VarId, Wide};
 use fastrand::Rng;
 use localcomp::{Valuation, laws};
 
@@ -19,9 +19,8 @@ fn random_mass(rng: &mut Rng, frame: &Frame, count: u32) -> MassFunction {
 }
 
 fn same(a: &MassFunction, b: &MassFunction) -> bool {
-    let agree = |(set, mass): (ConfigSet, ds_core::Wide)| {
-        (b.mass(&set).unwrap() - mass.to_f64()).abs() < 1e-12
-    };
+    let agree =
+        |(set, mass): (ConfigSet, Wide)| (b.mass(&set).unwrap() - mass.to_f64()).abs() < 1e-12;
     a.focal_count() == b.focal_count()
         && a.focal_sets().all(agree)
         && (a.log_k() - b.log_k()).abs() < 1e-12
@@ -143,4 +142,14 @@ fn renumbering_keeps_the_sets_and_needs_the_same_shape() {
     let event = ConfigSet::new(&other, [1, 4]).unwrap();
     assert_eq!(mass.renumbered(&other).unwrap().mass(&event), Ok(0.25));
     assert_eq!(mass.renumbered(&frame(&[(2, 3), (3, 2)])).err(), Some(Error::FrameMismatch));
+}
+
+#[test]
+fn a_weight_that_is_negative_or_not_finite_is_refused() {
+    let two = Frame::single(2).unwrap();
+    let set = |member| ConfigSet::new(&two, [member]).unwrap();
+    for bad in [f64::NAN, -0.5, f64::INFINITY] {
+        let weights = [(set(0), Wide::ONE), (set(1), Wide::new(bad))];
+        assert!(matches!(MassFunction::from_weights(&two, weights), Err(Error::InvalidMass(_))));
+    }
 }

@@ -9,7 +9,8 @@
 //! assert!(((tiny / (tiny + tiny)).to_f64() - 0.5).abs() < 1e-15);
 //! ```
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, LN_10};
+use std::fmt;
 use std::iter::Sum;
 use std::ops::{Add, AddAssign, Div, Mul};
 
@@ -20,10 +21,16 @@ const fn power_of_two(exponent: i64) -> f64 {
 /// One step of the exponent. Steps this large make rescaling rare and the branches predictable.
 const STEP: f64 = power_of_two(512);
 const LN_STEP: f64 = 512.0 * LN_2;
+/// Further out, an exponent would reach those that mark zero and the invalid value.
+const MOST_STEPS: f64 = power_of_two(60);
 const HIGH: f64 = power_of_two(256);
 const LOW: f64 = power_of_two(-256);
 
 /// A number `mantissa × 2^(512 × exponent)` that is finite and not negative.
+///
+/// Anything else gives an *invalid* value, which behaves like NaN: it is not zero, it equals
+/// nothing, its [`ln`](Self::ln) and [`to_f64`](Self::to_f64) are NaN, and so is any sum, product
+/// or quotient with it. Unlike NaN, it compares as greater than every number.
 // The mantissa lies in LOW..HIGH, so each number has one form and the derived order is right.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Wide {
@@ -36,20 +43,25 @@ impl Wide {
     pub const ZERO: Self = Self { exponent: i64::MIN / 4, mantissa: 0.0 };
     /// One.
     pub const ONE: Self = Self { exponent: 0, mantissa: 1.0 };
+    /// Its exponent is the largest, so that addition keeps it without a test of its own.
+    const INVALID: Self = Self { exponent: i64::MAX / 4, mantissa: f64::NAN };
 
-    /// The same number as `value`, which should be finite and not negative.
+    /// The same number as `value`; invalid if that is negative, infinite or NaN.
     #[inline]
     pub fn new(value: f64) -> Self {
         let once = Self::rescaled(value, 0);
         Self::rescaled(once.mantissa, once.exponent)
     }
 
-    /// The number whose natural logarithm is `ln`.
+    /// The number whose natural logarithm is `ln`; invalid if that is NaN or positive infinity.
     pub fn exp(ln: f64) -> Self {
-        if ln == f64::NEG_INFINITY {
+        let steps = (ln / LN_STEP).round();
+        if steps < -MOST_STEPS {
             return Self::ZERO;
         }
-        let steps = (ln / LN_STEP).round();
+        if steps > MOST_STEPS || steps.is_nan() {
+            return Self::INVALID;
+        }
         Self::rescaled((ln - steps * LN_STEP).exp(), steps as i64)
     }
 
@@ -74,13 +86,24 @@ impl Wide {
     #[inline]
     fn rescaled(mantissa: f64, exponent: i64) -> Self {
         if mantissa >= HIGH {
-            Self { exponent: exponent + 1, mantissa: mantissa / STEP }
+            Self::stepped(mantissa / STEP, exponent + 1)
         } else if mantissa >= LOW {
             Self { exponent, mantissa }
-        } else if mantissa > 0.0 {
-            Self { exponent: exponent - 1, mantissa: mantissa * STEP }
-        } else {
+        } else if mantissa == 0.0 {
             Self::ZERO
+        } else {
+            Self::stepped(mantissa * STEP, exponent - 1)
+        }
+    }
+
+    /// Whatever is invalid is also out of range, so only this rare path has to look for it.
+    #[inline]
+    fn stepped(mantissa: f64, exponent: i64) -> Self {
+        std::hint::cold_path();
+        if mantissa > 0.0 && mantissa < f64::INFINITY {
+            Self { exponent, mantissa }
+        } else {
+            Self::INVALID
         }
     }
 }
@@ -116,7 +139,7 @@ impl Mul for Wide {
     }
 }
 
-/// The divisor must not be zero.
+/// Dividing by zero gives an invalid value.
 impl Div for Wide {
     type Output = Self;
 
@@ -129,6 +152,33 @@ impl Div for Wide {
 impl Sum for Wide {
     fn sum<I: Iterator<Item = Self>>(terms: I) -> Self {
         terms.fold(Self::ZERO, Add::add)
+    }
+}
+
+/// As an `f64` prints, with an exponent below 1e-5 and from 1e16 up. Past the range of `f64` there
+/// are nine significant digits, unless the format asks for a precision.
+impl fmt::Display for Wide {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let plain = self.to_f64();
+        if self.is_zero() || plain.is_nan() || (1e-5..1e16).contains(&plain) {
+            return fmt::Display::fmt(&plain, f);
+        }
+        if plain.is_normal() {
+            return fmt::LowerExp::fmt(&plain, f);
+        }
+        let log = self.ln() / LN_10;
+        let (mut digits, mut power) = (10_f64.powf(log - log.floor()), log.floor());
+        let places = f.precision().unwrap_or(8);
+        if format!("{digits:.places$}").starts_with("10") {
+            (digits, power) = (1.0, power + 1.0);
+        }
+        let digits = format!("{digits:.places$}");
+        let digits = match f.precision() {
+            Some(_) => &digits,
+            None => digits.trim_end_matches('0').trim_end_matches('.'),
+        };
+        // `pad` would take the precision for a length to cut the text to.
+        f.pad_integral(true, "", &format!("{digits}e{power}"))
     }
 }
 
@@ -159,5 +209,32 @@ mod tests {
             assert!(((Wide::exp(power.ln()) / power).to_f64() - 1.0).abs() < 1e-10);
         }
         assert_eq!(Wide::exp(Wide::ZERO.ln()), Wide::ZERO);
+    }
+
+    #[test]
+    fn what_is_not_a_weight_stays_invalid_through_arithmetic() {
+        let is_invalid = |x: Wide| x.ln().is_nan() && x.to_f64().is_nan() && !x.is_zero();
+        let given = [f64::NAN, -1.0, -5e-324, f64::INFINITY, f64::NEG_INFINITY].map(Wide::new);
+        let powers = [f64::NAN, f64::INFINITY].map(Wide::exp);
+        let quotients = [Wide::ONE / Wide::ZERO, Wide::ZERO / Wide::ZERO];
+        for bad in given.into_iter().chain(powers).chain(quotients) {
+            assert!(is_invalid(bad));
+            let far = [Wide::exp(1e15), Wide::exp(-1e15), bad];
+            for x in SAMPLES.map(Wide::new).into_iter().chain(far) {
+                let results = [bad + x, x + bad, bad * x, x * bad, bad / x, x / bad];
+                assert!(results.into_iter().all(is_invalid), "{x:?}");
+            }
+        }
+        assert_eq!(Wide::new(-0.0), Wide::ZERO);
+    }
+
+    #[test]
+    fn numbers_print_inside_and_outside_the_range_of_f64() {
+        let power = |base: f64| (0..10).fold(Wide::ONE, |product, _| product * Wide::new(base));
+        let printed = [0.0, 0.25, 1.5e-30, -1.0].map(|x| Wide::new(x).to_string());
+        assert_eq!(printed, ["0", "0.25", "1.5e-30", "NaN"]);
+        assert_eq!(power(1e-200).to_string(), "1e-2000");
+        assert_eq!(power(2e200).to_string(), "1.024e2003");
+        assert_eq!(format!("{:>12.2}", power(2e-200)), "  1.02e-1997");
     }
 }
