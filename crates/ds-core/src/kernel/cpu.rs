@@ -1,30 +1,65 @@
 //! Instructions chosen at run time, so that one portable binary is fast.
 //!
 //! This is the crate's only `unsafe` code. `docs/performance.md` gives what it gains, and the
-//! kernel's tests run every case on both paths.
+//! kernel's tests run every case on every path.
 #![allow(unsafe_code)]
+
+use std::sync::LazyLock;
 
 /// What the processor can do. Only [`Cpu::detect`] makes one that claims anything.
 #[derive(Clone, Copy, Debug)]
+#[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
 pub(crate) struct Cpu {
     /// AVX2, BMI1, BMI2 and POPCNT.
     modern: bool,
+    /// It is `modern`, and its `pext` and `pdep` are worth using.
+    fast_pext: bool,
+}
+
+/// AMD before Zen 3, and Hygon's copy of Zen 1, run `pext` and `pdep` in microcode, a bit at a time.
+/// `signature` is EAX of CPUID leaf 1.
+#[cfg(any(target_arch = "x86_64", test))]
+fn has_slow_pext(vendor: &[u8], signature: u32) -> bool {
+    const ZEN_3: u32 = 0x19;
+    let (base, extended) = (signature >> 8 & 0xf, signature >> 20 & 0xff);
+    let family = if base == 0xf { base + extended } else { base };
+    match vendor {
+        b"AuthenticAMD" => family < ZEN_3,
+        b"HygonGenuine" => true,
+        _ => false,
+    }
 }
 
 impl Cpu {
-    pub(crate) const PORTABLE: Self = Self { modern: false };
+    pub(crate) const PORTABLE: Self = Self { modern: false, fast_pext: false };
 
     #[inline]
     pub(crate) fn detect() -> Self {
+        // In a virtual machine, CPUID takes longer than a small combination.
+        static DETECTED: LazyLock<Cpu> = LazyLock::new(Cpu::ask_processor);
+        *DETECTED
+    }
+
+    fn ask_processor() -> Self {
         #[cfg(target_arch = "x86_64")]
         if is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
             && is_x86_feature_detected!("bmi2")
             && is_x86_feature_detected!("popcnt")
         {
-            return Self { modern: true };
+            use std::arch::x86_64::__cpuid;
+            let name = __cpuid(0);
+            let vendor = [name.ebx, name.edx, name.ecx].map(u32::to_le_bytes);
+            let slow = has_slow_pext(vendor.as_flattened(), __cpuid(1).eax);
+            return Self { modern: true, fast_pext: !slow };
         }
         Self::PORTABLE
+    }
+
+    /// This processor, as if its `pext` were slow.
+    #[cfg(test)]
+    pub(crate) fn without_pext(self) -> Self {
+        Self { fast_pext: false, ..self }
     }
 
     /// Runs `work`, compiled for this processor as far as it is inlined.
@@ -46,9 +81,9 @@ impl Cpu {
     #[inline(always)]
     pub(crate) fn relocate(self, word: u64, mut from: u64, mut to: u64) -> u64 {
         #[cfg(target_arch = "x86_64")]
-        if self.modern {
+        if self.fast_pext {
             use std::arch::x86_64::{_pdep_u64, _pext_u64};
-            // SAFETY: `modern` is set only after `detect` has found BMI2.
+            // SAFETY: `fast_pext` is set only after `detect` has found BMI2.
             return unsafe { _pdep_u64(_pext_u64(word, from), to) };
         }
         let mut moved = 0;
@@ -62,5 +97,25 @@ impl Cpu {
             to &= !(run << place);
         }
         moved
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::has_slow_pext;
+
+    #[test]
+    fn pext_is_slow_on_amd_before_zen_3_and_on_hygon() {
+        for (name, vendor, signature, slow) in [
+            ("Excavator", b"AuthenticAMD", 0x0066_0f01, true),
+            ("Zen 1", b"AuthenticAMD", 0x0080_0f11, true),
+            ("Zen 2", b"AuthenticAMD", 0x0083_0f10, true),
+            ("Dhyana", b"HygonGenuine", 0x0090_0f01, true),
+            ("Zen 3", b"AuthenticAMD", 0x00a2_0f10, false),
+            ("Zen 5", b"AuthenticAMD", 0x00b4_0f40, false),
+            ("Haswell", b"GenuineIntel", 0x0003_06c3, false),
+        ] {
+            assert_eq!(has_slow_pext(vendor, signature), slow, "{name}");
+        }
     }
 }

@@ -68,7 +68,8 @@ fn every_method_agrees_with_the_definition_on_any_scopes() {
         let union = left.union(&right).unwrap();
         let target = union.filter(|_| round % 7 == 0 || rng.u8(..3) > 0);
         let expected = by_definition(&a, &b, &union, &target);
-        for method in [Method::Dense(Cpu::detect()), Method::Dense(Cpu::PORTABLE), Method::Sparse] {
+        let cpus = [Cpu::detect(), Cpu::detect().without_pext(), Cpu::PORTABLE];
+        for method in cpus.map(Method::Dense).into_iter().chain([Method::Sparse]) {
             assert_equal(
                 by_pairs(&a, &b, &union, &target, Some(method), &mut Budget::default()),
                 &expected,
