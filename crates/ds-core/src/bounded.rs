@@ -105,32 +105,101 @@ impl Bounded {
         if self.brackets.frame.project(&self.scope) != *event.frame() {
             return Err(Error::FrameMismatch);
         }
-        // For Bel low, Bel high, Pl low and Pl high: the mass that counts for it, and against.
-        let mut odds = [[Wide::ZERO; 2]; 4];
-        let event = event.members();
+        // Bel and Pl are each yes / (yes + no): the mass of the non-empty true sets that count for
+        // the event, over that of all the non-empty ones. With yes ≤ Y and no ≥ N,
+        //
+        //     yes / (yes + no) ≤ Y / (Y + N),
+        //
+        // and the reverse with yes ≥ Y and no ≤ N. So a high bound takes from each bracket a set
+        // that says yes if there is one, and a low bound a set that says no. Failing that it takes
+        // the empty set, which says nothing, unless the inner set has a member.
+        let [mut bel_low, mut bel_high, mut pl_low, mut pl_high] = [Odds::NONE; 4];
         for (set, &mass) in self.brackets.sets.iter().zip(self.brackets.weights.wide().iter()) {
-            // Whether the inner and the outer set have a member outside the event, and inside it.
-            let mut has = [[false; 2]; 2];
-            set.iter().for_each(|c| has[c as usize % 2][usize::from(event.contains(c / 2))] = true);
-            let [[inner_out, inner_in], [outer_out, outer_in]] = has;
-            // Each bound takes the true set that suits it. With no inner member, that may be none.
-            let possible = [outer_out, outer_in && !inner_out, outer_out && !inner_in, outer_in];
-            for (bound, possible) in possible.into_iter().enumerate() {
-                let is_high = bound % 2 == 1;
-                if possible || inner_in || inner_out {
-                    odds[bound][usize::from(possible != is_high)] += mass;
-                }
+            let (inner, outer) = Overlap::of_ends(set, event.members());
+            let never_empty = inner.inside || inner.outside;
+
+            let may_leave_event = outer.outside;
+            if may_leave_event {
+                bel_low.no += mass;
+            } else if never_empty {
+                bel_low.yes += mass;
+            }
+
+            let may_lie_within_event = outer.inside && !inner.outside;
+            if may_lie_within_event {
+                bel_high.yes += mass;
+            } else if never_empty {
+                bel_high.no += mass;
+            }
+
+            let may_miss_event = outer.outside && !inner.inside;
+            if may_miss_event {
+                pl_low.no += mass;
+            } else if never_empty {
+                pl_low.yes += mass;
+            }
+
+            let may_meet_event = outer.inside;
+            if may_meet_event {
+                pl_high.yes += mass;
+            } else if never_empty {
+                pl_high.no += mass;
             }
         }
-        let bound = |bound: usize| match odds[bound] {
-            [yes, no] if (yes + no).is_zero() => [1.0, 0.0][bound % 2],
-            [_, no] if no.is_zero() => 1.0,
-            [yes, no] => {
-                ((yes / (yes + no)).to_f64() * [1.0 - ROUNDING, 1.0 + ROUNDING][bound % 2]).min(1.0)
-            }
-        };
-        Ok(Bounds { bel: [bound(0), bound(1)], pl: [bound(2), bound(3)] })
+        Ok(Bounds { bel: [bel_low.low(), bel_high.high()], pl: [pl_low.low(), pl_high.high()] })
     }
+}
+
+/// Whether a set has a member inside an event, and one outside it.
+#[derive(Clone, Copy, Default)]
+struct Overlap {
+    inside: bool,
+    outside: bool,
+}
+
+impl Overlap {
+    /// Of a bracket's inner set, and of its outer one.
+    fn of_ends(bracket: Members<'_>, event: Members<'_>) -> (Self, Self) {
+        let (mut inner, mut outer) = (Self::default(), Self::default());
+        for member in bracket.iter() {
+            let end = if is_outer(member) { &mut outer } else { &mut inner };
+            if event.contains(member / 2) {
+                end.inside = true;
+            } else {
+                end.outside = true;
+            }
+        }
+        (inner, outer)
+    }
+}
+
+/// The mass that counts for an event, and the mass that counts against it.
+#[derive(Clone, Copy)]
+struct Odds {
+    yes: Wide,
+    no: Wide,
+}
+
+impl Odds {
+    const NONE: Self = Self { yes: Wide::ZERO, no: Wide::ZERO };
+
+    /// yes / (yes + no), rounded down. If nothing can say no, whatever survives says yes.
+    fn low(self) -> f64 {
+        if self.no.is_zero() { 1.0 } else { self.share() * (1.0 - ROUNDING) }
+    }
+
+    /// yes / (yes + no), rounded up. If nothing can say yes, whatever survives says no.
+    fn high(self) -> f64 {
+        if self.yes.is_zero() { 0.0 } else { (self.share() * (1.0 + ROUNDING)).min(1.0) }
+    }
+
+    fn share(self) -> f64 {
+        (self.yes / (self.yes + self.no)).to_f64()
+    }
+}
+
+fn is_outer(member: u32) -> bool {
+    member % 2 == 1
 }
 
 fn has_brackets(mass: &MassFunction) -> bool {
@@ -187,7 +256,7 @@ fn bracket(sets: &Sets, group: &[usize]) -> Sets {
             let (common, any): (RoaringBitmap, RoaringBitmap) =
                 (members().intersection(), members().union());
             Sets::Sparse(vec![sorted_bitmap(
-                any.iter().filter(|&c| c % 2 == 1 || common.contains(c)),
+                any.iter().filter(|&c| is_outer(c) || common.contains(c)),
             )])
         }
     }
