@@ -16,10 +16,12 @@
 //! [`Bounded`], which trades exactness for a bounded size.
 
 mod bounded;
+mod construct;
 mod error;
 mod kernel;
 mod mass;
 mod members;
+mod operations;
 mod serial;
 mod set;
 mod support;

@@ -4,7 +4,7 @@ use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
-use hypertree::{Frame, Scope};
+use hypertree::Frame;
 use roaring::RoaringBitmap;
 use smallvec::{SmallVec, smallvec};
 
@@ -163,21 +163,6 @@ impl ConfigSet {
         self.zip(other, |a, b| a | b, |a, b| a | b)
     }
 
-    /// The projection onto the variables that are also in `scope`.
-    #[must_use]
-    pub fn project(&self, scope: &Scope) -> Self {
-        self.moved_to(&self.frame.project(scope))
-            .expect("a projection is no larger than its source")
-    }
-
-    /// The cylinder extension to the variables of both this frame and `frame`.
-    ///
-    /// # Errors
-    /// If the frames disagree on a variable, or their union is too large.
-    pub fn extend(&self, frame: &Frame) -> Result<Self, Error> {
-        self.moved_to(&self.frame.union(frame)?)
-    }
-
     /// About how much memory the set takes.
     pub fn bytes(&self) -> usize {
         size_of::<Self>()
@@ -185,21 +170,6 @@ impl ConfigSet {
                 Bits::Dense(words) => 8 * words.len(),
                 Bits::Sparse(bitmap) => bitmap_bytes(bitmap),
             }
-    }
-
-    fn moved_to(&self, frame: &Frame) -> Result<Self, Error> {
-        if *frame == self.frame {
-            return Ok(self.clone());
-        }
-        if self.members().is_empty() {
-            return Self::empty(frame);
-        }
-        if self.is_full() {
-            return Self::full(frame);
-        }
-        let moved =
-            crate::MassFunction::categorical(self)?.extend(frame)?.marginalize(frame.scope());
-        Ok(Self::copy_of(frame, moved.sets.get(0)))
     }
 
     fn zip(

@@ -155,8 +155,4 @@ impl MassFunction {
             .fold(0.0, |sum, (_, mass)| sum + mass)
             .min(1.0))
     }
-
-    pub(crate) fn check_frame(&self, frame: &Frame) -> Result<(), Error> {
-        if *frame == self.frame { Ok(()) } else { Err(Error::FrameMismatch) }
-    }
 }

@@ -6,9 +6,11 @@ use std::ops::Range;
 use localcomp::Budget;
 use smallvec::{SmallVec, smallvec};
 
+use super::cpu::Cpu;
 use super::layout::{Extension, Layout};
+use super::product::{Operand, Product};
+use super::shards;
 use super::tally::{Direct, Hashed, List, Tally, working_bytes};
-use super::{Cpu, Operand, Product, shards};
 use crate::members::{ALWAYS_DENSE, Sets, words_for};
 use crate::weights::Weight;
 use crate::{Error, MassFunction};

@@ -7,7 +7,7 @@
 use hypertree::{Frame, VarId};
 use smallvec::SmallVec;
 
-use super::Cpu;
+use super::cpu::Cpu;
 use crate::members::words_for;
 
 pub(super) struct Layout<'a> {

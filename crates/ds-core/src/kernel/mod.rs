@@ -5,6 +5,7 @@ mod cpu;
 mod dense;
 mod layout;
 mod moebius;
+mod product;
 mod runs;
 mod shards;
 mod sparse;
@@ -24,26 +25,10 @@ use crate::{Error, MAX_FRAME, MassFunction};
 pub(crate) use collector::Collector;
 pub(crate) use cpu::Cpu;
 pub(crate) use moebius::over_supersets;
+use product::{Operand, Product};
 
 /// The steps that any combination takes, however small.
 const OVERHEAD: u64 = 500;
-
-/// One side of a product, with masses in the number type that the product needs.
-#[derive(Clone, Copy)]
-struct Operand<'a, W> {
-    frame: &'a Frame,
-    sets: &'a Sets,
-    weights: &'a [W],
-}
-
-/// All pairs of a row and a column, intersected on `union` and projected onto `target`.
-struct Product<'a, W> {
-    /// The operand with more focal sets.
-    rows: Operand<'a, W>,
-    columns: Operand<'a, W>,
-    union: &'a Frame,
-    target: &'a Frame,
-}
 
 #[derive(Clone, Copy, Debug)]
 enum Method {
@@ -127,10 +112,6 @@ fn by_pairs(
 }
 
 impl<W: Weight> Product<'_, W> {
-    fn pairs(&self) -> u64 {
-        self.rows.weights.len() as u64 * self.columns.weights.len() as u64
-    }
-
     fn run(&self, method: Option<Method>, budget: &mut Budget) -> Result<MassFunction, Error> {
         let size = self.union.size();
         let dense = if size <= MAX_FRAME { dense::work(self) } else { u64::MAX };

@@ -8,7 +8,7 @@ use std::ops::Range;
 use hypertree::Frame;
 use roaring::RoaringBitmap;
 
-use super::Collector;
+use super::collector::Collector;
 use crate::{ConfigSet, Error, MassFunction};
 
 /// A variable's stride in the source and in the target, and the size of the target's faster part.

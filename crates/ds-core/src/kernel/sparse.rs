@@ -6,7 +6,8 @@
 use hypertree::Frame;
 use localcomp::Budget;
 
-use super::{Collector, Product};
+use super::collector::Collector;
+use super::product::Product;
 use crate::members::{Form, Members, sorted_bitmap, words_for};
 use crate::weights::Weight;
 use crate::{Error, MassFunction};

@@ -3,7 +3,7 @@
 use hypertree::Frame;
 use widefloat::Wide;
 
-use super::check_values;
+use super::values::check_values;
 use crate::{ConfigSet, Error, MAX_POWER_SET, MassFunction};
 
 impl MassFunction {

@@ -2,7 +2,7 @@
 
 use widefloat::Wide;
 
-use super::check_values;
+use super::values::check_values;
 use crate::{Error, MassFunction};
 
 impl MassFunction {

@@ -5,7 +5,8 @@ use hypertree::Frame;
 use localcomp::{Budget, Valuation};
 use widefloat::Wide;
 
-use super::{Fusion, weights};
+use super::fusion::Fusion;
+use super::weights;
 use crate::kernel::Collector;
 use crate::{ConfigSet, Error, MassFunction};
 

@@ -1,0 +1,115 @@
+//! The operations of section 2 of Xu (1991): combination, projection and extension.
+
+use hypertree::{Frame, Scope};
+use localcomp::{Budget, Valuation};
+
+use crate::{ConfigSet, Error, MassFunction, kernel};
+
+impl MassFunction {
+    /// Dempster's rule, on the union of the two frames.
+    ///
+    /// # Errors
+    /// [`Error::TotalConflict`]; or if the frames disagree on a variable, or their union is too large.
+    pub fn combine(&self, other: &Self) -> Result<Self, Error> {
+        let all = self.frame.scope().union(other.frame.scope());
+        kernel::combine(self, other, &all, &mut Budget::default())
+    }
+
+    /// The marginal on the variables that are also in `scope`.
+    #[must_use]
+    pub fn marginalize(&self, scope: &Scope) -> Self {
+        kernel::marginalize(self, scope)
+    }
+
+    /// The vacuous extension to the variables of both this frame and `frame`.
+    ///
+    /// # Errors
+    /// If the frames disagree on a variable, or their union is too large.
+    pub fn extend(&self, frame: &Frame) -> Result<Self, Error> {
+        let missing = self.frame.union(frame)?.filter(|v| !self.frame.scope().contains(v));
+        if missing.scope().is_empty() {
+            Ok(self.clone())
+        } else {
+            self.combine(&Self::vacuous(&missing)?)
+        }
+    }
+
+    /// Smets' ballooning of a belief that holds only if `given` does: each focal set A becomes
+    /// "not `given`, or A", on the union of the two frames.
+    ///
+    /// # Errors
+    /// If the frames disagree on a variable, or their union is too large.
+    pub fn balloon(&self, given: &ConfigSet) -> Result<Self, Error> {
+        let otherwise = given.complement().extend(&self.frame)?;
+        self.map_sets(otherwise.frame(), |set| set.extend(given.frame())?.union(&otherwise))
+    }
+}
+
+impl Valuation for MassFunction {
+    type Error = Error;
+    const FUSED: bool = true;
+
+    fn scope(&self) -> &Scope {
+        self.frame.scope()
+    }
+
+    fn combine(&self, other: &Self) -> Result<Self, Error> {
+        Self::combine(self, other)
+    }
+
+    fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
+        Ok(Self::marginalize(self, onto))
+    }
+
+    fn combine_marginalize(
+        &self,
+        other: &Self,
+        onto: &Scope,
+        budget: &mut Budget,
+    ) -> Result<Self, Error> {
+        kernel::combine(self, other, onto, budget)
+    }
+
+    fn is_neutral(&self) -> bool {
+        self.log_k == 0.0 && self.is_vacuous()
+    }
+
+    fn terms(&self) -> usize {
+        self.focal_count()
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + self.sets.bytes() + self.weights.bytes()
+    }
+}
+
+impl ConfigSet {
+    /// The projection onto the variables that are also in `scope`.
+    #[must_use]
+    pub fn project(&self, scope: &Scope) -> Self {
+        self.moved_to(&self.frame().project(scope))
+            .expect("a projection is no larger than its source")
+    }
+
+    /// The cylinder extension to the variables of both this frame and `frame`.
+    ///
+    /// # Errors
+    /// If the frames disagree on a variable, or their union is too large.
+    pub fn extend(&self, frame: &Frame) -> Result<Self, Error> {
+        self.moved_to(&self.frame().union(frame)?)
+    }
+
+    fn moved_to(&self, frame: &Frame) -> Result<Self, Error> {
+        if *frame == *self.frame() {
+            return Ok(self.clone());
+        }
+        if self.members().is_empty() {
+            return Self::empty(frame);
+        }
+        if self.is_full() {
+            return Self::full(frame);
+        }
+        let moved = MassFunction::categorical(self)?.extend(frame)?.marginalize(frame.scope());
+        Ok(Self::copy_of(frame, moved.sets.get(0)))
+    }
+}
