@@ -8,13 +8,17 @@
 //! marginalized: its first state holds the inner set and its second the outer. The kernel then
 //! needs to know nothing about brackets, and an exact set is simply the cylinder over both.
 
+use std::borrow::Cow;
+use std::cmp::Ordering;
+
 use hypertree::{Frame, Scope, VarId};
-use localcomp::{Budget, Valuation};
+use localcomp::{Budget, Exceeded, Valuation};
 use roaring::{MultiOps, RoaringBitmap};
 use widefloat::Wide;
 
-use crate::kernel::Collector;
-use crate::members::{Form, Sets, sorted_bitmap};
+use crate::kernel::{self, Collector};
+use crate::members::{Sets, sorted_bitmap};
+use crate::polled::{self, BLOCK};
 use crate::{ConfigSet, Error, MassFunction, Members, Support};
 
 /// The highest variable varies fastest, so inner members are even and outer ones odd.
@@ -22,6 +26,8 @@ const END: VarId = VarId(u32::MAX);
 const INNER_BITS: u64 = 0x5555_5555_5555_5555;
 /// A combination forms about this many pairs for each set that it may keep.
 const PAIRS_PER_SET: usize = 128;
+/// Sparse sets are united this many at a time, between polls.
+const UNITED_AT_ONCE: usize = 64;
 /// Widens a bound by more than the rounding of any propagation.
 const ROUNDING: f64 = 1e-11;
 
@@ -64,15 +70,24 @@ impl Bounded {
         if has_brackets(&mass) {
             return Err(Error::FrameMismatch);
         }
-        Self::reduced(mass, keep.max(1), true)
+        Self::reduced(mass, keep.max(1), true, &Budget::default())
     }
 
-    fn reduced(brackets: MassFunction, keep: usize, exact: bool) -> Result<Self, Error> {
+    fn reduced(
+        mut brackets: MassFunction,
+        keep: usize,
+        exact: bool,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
         let scope = brackets.frame.scope().filter(|v| v != END);
-        let brackets = reduce(brackets, keep)?;
+        if let Some(fewer) = reduce(&brackets, keep, budget)? {
+            brackets = fewer;
+        }
         let exact = exact && !has_brackets(&brackets);
         // On no variables only K is in doubt, and a common factor cancels from every Bel and Pl.
-        let brackets = if scope.is_empty() { brackets.marginalize(&scope) } else { brackets };
+        if scope.is_empty() {
+            brackets = kernel::marginalize(&brackets, &scope, budget)?;
+        }
         Ok(Self { brackets, scope, keep, exact })
     }
 
@@ -91,7 +106,7 @@ impl Bounded {
     /// # Errors
     /// As [`MassFunction::extend`].
     pub fn extend(&self, frame: &Frame) -> Result<Self, Error> {
-        Self::reduced(self.brackets.extend(frame)?, self.keep, self.exact)
+        Self::reduced(self.brackets.extend(frame)?, self.keep, self.exact, &Budget::default())
     }
 
     /// Bounds on the belief and plausibility of `event`, unless the exact result is total conflict.
@@ -114,7 +129,7 @@ impl Bounded {
         // that says yes if there is one, and a low bound a set that says no. Failing that it takes
         // the empty set, which says nothing, unless the inner set has a member.
         let [mut bel_low, mut bel_high, mut pl_low, mut pl_high] = [Odds::NONE; 4];
-        for (set, &mass) in self.brackets.sets.iter().zip(self.brackets.weights.wide().iter()) {
+        for (set, mass) in self.brackets.focal_wide() {
             let (inner, outer) = Overlap::of_ends(set, event.members());
             let never_empty = inner.inside || inner.outside;
 
@@ -206,93 +221,115 @@ fn has_brackets(mass: &MassFunction) -> bool {
     mass.frame.scope().contains(END)
 }
 
-/// The indices of the focal sets, heaviest first.
-fn by_weight(weights: &[Wide]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..weights.len()).collect();
-    order
-        .sort_by(|&a, &b| weights[b].partial_cmp(&weights[a]).unwrap_or(std::cmp::Ordering::Equal));
-    order
+/// The indices of the focal sets, heaviest first. Equal ones keep their order.
+fn by_weight(weights: &[Wide], budget: &Budget) -> Result<Vec<usize>, Exceeded> {
+    let mut indices = 0..;
+    let mut order = polled::map(weights, budget, |_| indices.next().unwrap_or_default())?;
+    let heavier = |&a: &usize, &b: &usize| {
+        weights[b].partial_cmp(&weights[a]).unwrap_or(Ordering::Equal).then(a.cmp(&b))
+    };
+    polled::sort(&mut order, BLOCK / 4, budget, &heavier)?;
+    Ok(order)
 }
 
-/// Keeps the heaviest sets as they are, and merges the rest in groups of like sets.
-fn reduce(mass: MassFunction, keep: usize) -> Result<MassFunction, Error> {
+/// Keeps the heaviest sets as they are, and merges the rest in groups of like sets. `None` if
+/// there are few enough already.
+fn reduce(
+    mass: &MassFunction,
+    keep: usize,
+    budget: &Budget,
+) -> Result<Option<MassFunction>, Error> {
     if mass.focal_count() <= keep {
-        return Ok(mass);
+        return Ok(None);
     }
-    let mass = mass.extend(&Frame::new([(END, 2)])?)?;
-    let (sets, weights) = (&mass.sets, mass.weights.wide());
+    let mass = kernel::extend(Cow::Borrowed(mass), &Frame::new([(END, 2)])?, budget)?;
+    let (sets, weights) = (&mass.sets, mass.weights.all_wide(budget)?);
     let groups = keep.div_ceil(4);
-    let mut order = by_weight(&weights);
+    let mut order = by_weight(&weights, budget)?;
     let (kept, merged) = order.split_at_mut(keep - groups);
 
-    let mut collector = Collector::new(&mass.frame)?;
-    kept.iter().for_each(|&index| collector.add(sets.get(index), weights[index]));
-    // Sorting by members puts like sets next to each other.
-    merged.sort_by(|&a, &b| match (sets.get(a).0, sets.get(b).0) {
-        (Form::Dense(a), Form::Dense(b)) => a.cmp(b),
-        _ => sets.get(a).iter().cmp(sets.get(b).iter()),
-    });
-    for group in merged.chunks(merged.len().div_ceil(groups)) {
-        let weight = group.iter().map(|&index| weights[index]).sum();
-        collector.add(bracket(sets, group).get(0), weight);
+    let mut collector = Collector::new(&mass.frame, budget)?;
+    for &index in &*kept {
+        collector.add(sets.get(index), weights[index])?;
     }
-    Ok(MassFunction { log_k: mass.log_k, ..collector.finish()? })
+    // A comparison may read all of two sets.
+    let block = BLOCK.div_ceil(sets.bytes(budget)?.div_ceil(sets.count()));
+    polled::sort(merged, block, budget, &|&a, &b| sets.compare(a, b))?;
+    for group in merged.chunks(merged.len().div_ceil(groups)) {
+        let mut weight = Wide::ZERO;
+        polled::for_blocks(group, budget, |block| {
+            block.iter().for_each(|&i| weight += weights[i])
+        })?;
+        collector.add(bracket(sets, group, budget)?.get(0), weight)?;
+    }
+    Ok(Some(MassFunction { log_k: mass.log_k, ..collector.finish()? }))
 }
 
 /// The intersection of a group's inner sets with the union of its outer ones.
-fn bracket(sets: &Sets, group: &[usize]) -> Sets {
+fn bracket(sets: &Sets, group: &[usize], budget: &Budget) -> Result<Sets, Exceeded> {
     match sets {
         Sets::Dense { width, words } => {
-            let mut all = words[group[0] * width..][..*width].to_vec();
-            for set in group.iter().map(|index| &words[index * width..][..*width]) {
-                for (all, word) in all.iter_mut().zip(set) {
-                    *all = (*all & word) | ((*all | word) & !INNER_BITS);
+            let set = |index: usize| &words[index * width..][..*width];
+            let mut all = set(group[0]).to_vec();
+            for &index in group {
+                budget.poll()?;
+                for (all, word) in all.iter_mut().zip(set(index)) {
+                    let (common, any) = (*all & word, *all | word);
+                    *all = (common & INNER_BITS) | (any & !INNER_BITS);
                 }
             }
-            Sets::Dense { width: *width, words: all }
+            Ok(Sets::Dense { width: *width, words: all })
         }
         Sets::Sparse(bitmaps) => {
-            let members = || group.iter().map(|&index| &bitmaps[index]);
-            let (common, any): (RoaringBitmap, RoaringBitmap) =
-                (members().intersection(), members().union());
-            Sets::Sparse(vec![sorted_bitmap(
-                any.iter().filter(|&c| is_outer(c) || common.contains(c)),
-            )])
+            let (mut common, mut any) = (bitmaps[group[0]].clone(), RoaringBitmap::new());
+            for block in group.chunks(UNITED_AT_ONCE) {
+                budget.poll()?;
+                block.iter().for_each(|&index| common &= &bitmaps[index]);
+                any |= block.iter().map(|&index| &bitmaps[index]).union();
+            }
+            let members = any.iter().filter(|&c| is_outer(c) || common.contains(c));
+            Ok(Sets::Sparse(vec![sorted_bitmap(members, budget)?]))
         }
     }
 }
 
 /// `(a ⊕ b)↓onto` in about `pairs` pairs: the lighter a set of `a`, the coarser the `b` it meets.
+///
+/// The sets of `a` go in blocks that double in length, and each block gets as many pairs.
 fn combine_coarsely(
-    [a, b]: [&MassFunction; 2],
+    a: &MassFunction,
+    b: &MassFunction,
     onto: &Scope,
-    [keep, pairs]: [usize; 2],
+    keep: usize,
+    pairs: usize,
     budget: &mut Budget,
 ) -> Result<MassFunction, Error> {
     let target = a.frame.union(&b.frame)?.union(&Frame::new([(END, 2)])?)?.project(onto);
-    let weights = a.weights.wide();
-    let order = by_weight(&weights);
+    let weights = a.weights.all_wide(budget)?;
+    let order = by_weight(&weights, budget)?;
     let per_block = pairs / (order.len().ilog2() as usize + 1);
-    let mut parts: Vec<(ConfigSet, Wide)> = Vec::new();
+    let mut parts: Vec<(MassFunction, Wide)> = Vec::new();
     let (mut start, mut length) = (0, (per_block / b.focal_count()).max(1));
     while start < order.len() {
         let block = &order[start..order.len().min(start + length)];
-        let copy = |members: Members<'_>| ConfigSet::copy_of(&a.frame, members);
-        let rows = block.iter().map(|&index| (copy(a.sets.get(index)), weights[index]));
-        let rows = MassFunction::from_weights(&a.frame, rows)?;
-        let columns = reduce(b.clone(), (per_block / block.len()).max(1))?;
-        match rows.combine_marginalize(&columns, onto, budget) {
-            Ok(part) => {
-                let scale = Wide::exp(part.log_k - b.log_k);
-                let part = reduce(part, 2 * keep)?.extend(&target)?;
-                parts.extend(part.focal_sets().map(|(set, mass)| (set, mass * scale)));
-            }
-            Err(Error::TotalConflict) => {}
-            Err(other) => return Err(other),
-        }
         (start, length) = (start + length, 2 * length);
+
+        let rows = block.iter().map(|&index| (a.sets.get(index), weights[index]));
+        let rows = MassFunction::from_members(&a.frame, rows, budget)?;
+        let coarser = reduce(b, (per_block / block.len()).max(1), budget)?;
+        let part = match kernel::combine(&rows, coarser.as_ref().unwrap_or(b), onto, budget) {
+            Err(Error::TotalConflict) => continue,
+            other => other?,
+        };
+        // The block's share of `a`, times the share of its pairs that survived.
+        let scale = Wide::exp(part.log_k - b.log_k);
+        let part = reduce(&part, 2 * keep, budget)?.unwrap_or(part);
+        parts.push((kernel::extend(Cow::Owned(part), &target, budget)?.into_owned(), scale));
     }
-    let mut whole = MassFunction::from_weights(&target, parts)?;
+    let focal = parts
+        .iter()
+        .flat_map(|(part, scale)| part.focal_wide().map(|(set, mass)| (set, mass * *scale)));
+    let mut whole = MassFunction::from_members(&target, focal, budget)?;
     whole.log_k = whole.log_k.min(0.0) + a.log_k + b.log_k;
     Ok(whole)
 }
@@ -310,7 +347,13 @@ impl Valuation for Bounded {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
-        Self::reduced(self.brackets.marginalize(&onto.union(&END.into())), self.keep, self.exact)
+        self.marginalize_within(onto, &Budget::default())
+    }
+
+    /// Stops when cancelled and keeps to the limit on memory, but spends no work.
+    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+        let brackets = kernel::marginalize(&self.brackets, &onto.union(&END.into()), budget)?;
+        Self::reduced(brackets, self.keep, self.exact, budget)
     }
 
     fn combine_marginalize(
@@ -329,10 +372,10 @@ impl Valuation for Bounded {
         let result = if a.focal_count().saturating_mul(b.focal_count()) <= pairs {
             a.combine_marginalize(b, &onto, &mut step)
         } else {
-            combine_coarsely([a, b], &onto, [keep, pairs], &mut step)
+            combine_coarsely(a, b, &onto, keep, pairs, &mut step)
         };
         budget.spend(step.counts().work, step.counts().pairs)?;
-        Self::reduced(result?, keep, self.exact && other.exact)
+        Self::reduced(result?, keep, self.exact && other.exact, budget)
     }
 
     fn is_neutral(&self) -> bool {

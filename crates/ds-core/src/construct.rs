@@ -1,10 +1,11 @@
 //! Making mass functions, with every input checked.
 
 use hypertree::Frame;
+use localcomp::Budget;
 use widefloat::Wide;
 
-use crate::kernel::Collector;
-use crate::{ConfigSet, Error, MassFunction};
+use crate::kernel::{self, Collector};
+use crate::{ConfigSet, Error, MassFunction, Members};
 
 /// A sum of masses this close below one is rounding, not ignorance.
 const ROUNDED_DOWN: f64 = 1e-12;
@@ -34,7 +35,8 @@ impl MassFunction {
         frame: &Frame,
         focal: impl IntoIterator<Item = (ConfigSet, f64)>,
     ) -> Result<Self, Error> {
-        let mut collector = Collector::new(frame)?;
+        let budget = Budget::default();
+        let mut collector = Collector::new(frame, &budget)?;
         // Compensated, because a small remainder is all rounding otherwise.
         let (mut rest, mut rounding) = (1.0_f64, 0.0);
         for (set, mass) in focal {
@@ -65,7 +67,8 @@ impl MassFunction {
         frame: &Frame,
         focal: impl IntoIterator<Item = (ConfigSet, Wide)>,
     ) -> Result<Self, Error> {
-        let (mut collector, mut total) = (Collector::new(frame)?, Wide::ZERO);
+        let budget = Budget::default();
+        let (mut collector, mut total) = (Collector::new(frame, &budget)?, Wide::ZERO);
         for (set, weight) in focal {
             if !(weight.is_zero() || weight.ln().is_finite()) {
                 return Err(Error::InvalidMass(weight.to_f64()));
@@ -76,12 +79,26 @@ impl MassFunction {
         Ok(Self { log_k: total.ln(), ..collector.finish()? })
     }
 
+    /// As [`from_weights`](Self::from_weights), for non-empty sets that are known to be on `frame`.
+    pub(crate) fn from_members<'a>(
+        frame: &Frame,
+        focal: impl IntoIterator<Item = (Members<'a>, Wide)>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let (mut collector, mut total) = (Collector::new(frame, budget)?, Wide::ZERO);
+        for (set, weight) in focal.into_iter().filter(|(_, weight)| !weight.is_zero()) {
+            collector.add(set, weight)?;
+            total += weight;
+        }
+        Ok(Self { log_k: total.ln(), ..collector.finish()? })
+    }
+
     /// Total ignorance: all mass on the whole frame.
     ///
     /// # Errors
     /// [`Error::FrameTooLarge`].
     pub fn vacuous(frame: &Frame) -> Result<Self, Error> {
-        Self::categorical(&ConfigSet::full(frame)?)
+        kernel::vacuous(frame)
     }
 
     /// Certainty that the truth lies in `set`.
@@ -89,7 +106,8 @@ impl MassFunction {
     /// # Errors
     /// [`Error::EmptyFocalSet`].
     pub fn categorical(set: &ConfigSet) -> Result<Self, Error> {
-        let mut collector = Collector::new(set.frame())?;
+        let budget = Budget::default();
+        let mut collector = Collector::new(set.frame(), &budget)?;
         collector.add_set(set, Wide::ONE)?;
         collector.finish()
     }
@@ -114,7 +132,8 @@ impl MassFunction {
         frame: &Frame,
         image: impl Fn(ConfigSet) -> Result<ConfigSet, Error>,
     ) -> Result<Self, Error> {
-        let mut collector = Collector::new(frame)?;
+        let budget = Budget::default();
+        let mut collector = Collector::new(frame, &budget)?;
         for (set, mass) in self.focal_sets() {
             collector.add_set(&image(set)?, mass)?;
         }

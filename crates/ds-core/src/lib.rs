@@ -22,6 +22,8 @@ mod kernel;
 mod mass;
 mod members;
 mod operations;
+mod places;
+mod polled;
 mod serial;
 mod set;
 mod support;

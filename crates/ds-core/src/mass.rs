@@ -3,11 +3,12 @@
 use std::fmt;
 
 use hypertree::Frame;
+use localcomp::{Budget, Exceeded};
 use widefloat::Wide;
 
 use crate::members::Sets;
 use crate::weights::{Weight, Weights};
-use crate::{ConfigSet, Error, Members};
+use crate::{ConfigSet, Error, Members, polled};
 
 /// A basic probability assignment: positive masses on non-empty sets, summing to one.
 ///
@@ -28,12 +29,19 @@ impl MassFunction {
         sets: Sets,
         weights: Vec<W>,
         lost: W,
+        budget: &Budget,
     ) -> Result<Self, Error> {
         if weights.is_empty() {
             return Err(Error::TotalConflict);
         }
-        let (weights, log_k) = W::normalize(weights, lost);
-        Ok(Self { sets: sets.into_best_form(frame.size()), frame, weights, log_k })
+        let (weights, log_k) = W::normalize(weights, lost, budget)?;
+        Ok(Self { sets: sets.into_best_form(frame.size(), budget)?, frame, weights, log_k })
+    }
+
+    /// A clone that can be cancelled.
+    pub(crate) fn copy(&self, budget: &Budget) -> Result<Self, Exceeded> {
+        let (sets, weights) = (self.sets.copy(budget)?, self.weights.copy(budget)?);
+        Ok(Self { frame: self.frame.clone(), sets, weights, log_k: self.log_k })
     }
 
     /// The frame that the focal sets are subsets of.
@@ -55,9 +63,19 @@ impl MassFunction {
 
     /// As [`focal`](Self::focal), with owned sets and masses in their full range.
     pub fn focal_sets(&self) -> impl ExactSizeIterator<Item = (ConfigSet, Wide)> {
-        let weights = self.weights.wide();
-        let set = |index| ConfigSet::copy_of(&self.frame, self.sets.get(index));
-        (0..self.focal_count()).map(move |index| (set(index), weights[index]))
+        let own = |set| polled::to_the_end(|budget| ConfigSet::copy_of(&self.frame, set, budget));
+        self.focal_wide().map(move |(set, mass)| (own(set), mass))
+    }
+
+    /// As [`focal_sets`](Self::focal_sets), for work that can be cancelled.
+    pub(crate) fn list_focal(&self, budget: &Budget) -> Result<Vec<(ConfigSet, Wide)>, Exceeded> {
+        let own = |(set, mass)| Ok((ConfigSet::copy_of(&self.frame, set, budget)?, mass));
+        self.focal_wide().map(own).collect()
+    }
+
+    /// As [`focal`](Self::focal), with masses in their full range.
+    pub(crate) fn focal_wide(&self) -> impl ExactSizeIterator<Item = (Members<'_>, Wide)> {
+        (0..self.focal_count()).map(|index| (self.sets.get(index), self.weights.wide(index)))
     }
 
     /// The natural logarithm of K, over all the combinations that made this mass function.

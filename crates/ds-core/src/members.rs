@@ -1,6 +1,12 @@
 //! The two forms that sets are stored in, and reading either.
 
+use std::cmp::Ordering;
+use std::hash::{Hash, Hasher};
+
+use localcomp::{Budget, Exceeded};
 use roaring::RoaringBitmap;
+
+use crate::polled::{self, BLOCK};
 
 /// Sets on frames up to this size are always bit strings.
 pub(crate) const ALWAYS_DENSE: u64 = 1 << 16;
@@ -84,28 +90,79 @@ impl<'a> Members<'a> {
         }
     }
 
+    /// Hashes all of the set, alike for equal sets of one form.
+    #[inline]
+    pub(crate) fn feed(self, hasher: &mut impl Hasher, budget: &Budget) -> Result<(), Exceeded> {
+        match self.0 {
+            Form::Dense(words) => words.hash(hasher),
+            // Runs do not depend on how a bitmap is stored, and billions of members may be few runs.
+            Form::Sparse(bitmap) => {
+                let mut members = bitmap.iter();
+                hasher.write_u64(bitmap.len());
+                while let Some(run) = members.next_range() {
+                    budget.poll()?;
+                    hasher.write_u64(u64::from(*run.start()) << 32 | u64::from(*run.end()));
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// Writes the set into zeroed words.
-    pub(crate) fn write(self, out: &mut [u64]) {
+    pub(crate) fn write(self, out: &mut [u64], budget: &Budget) -> Result<(), Exceeded> {
         match self.0 {
             Form::Dense(words) => out.copy_from_slice(words),
             Form::Sparse(bitmap) => {
-                bitmap.iter().for_each(|c| out[c as usize / 64] |= 1 << (c % 64))
+                for member in bitmap {
+                    budget.poll()?;
+                    out[member as usize / 64] |= 1 << (member % 64);
+                }
             }
         }
+        Ok(())
     }
 
-    pub(crate) fn to_bitmap(self) -> RoaringBitmap {
+    pub(crate) fn to_bitmap(self, budget: &Budget) -> Result<RoaringBitmap, Exceeded> {
         match self.0 {
-            Form::Dense(_) => sorted_bitmap(self.iter()),
-            Form::Sparse(bitmap) => bitmap.clone(),
+            Form::Dense(_) => sorted_bitmap(self.iter(), budget),
+            Form::Sparse(bitmap) => Ok(bitmap.clone()),
         }
     }
 }
 
-pub(crate) fn sorted_bitmap(ascending: impl IntoIterator<Item = u32>) -> RoaringBitmap {
-    let mut bitmap = RoaringBitmap::from_sorted_iter(ascending).expect("the numbers ascend");
-    bitmap.optimize();
-    bitmap
+pub(crate) fn sorted_bitmap(
+    mut ascending: impl Iterator<Item = u32>,
+    budget: &Budget,
+) -> Result<RoaringBitmap, Exceeded> {
+    let mut bitmap = RoaringBitmap::new();
+    loop {
+        budget.poll()?;
+        let added = bitmap.append(ascending.by_ref().take(BLOCK)).expect("the numbers ascend");
+        if added < BLOCK as u64 {
+            bitmap.optimize();
+            return Ok(bitmap);
+        }
+    }
+}
+
+/// The dictionary order of two lists of members, found a run at a time.
+fn compare_bitmaps(a: &RoaringBitmap, b: &RoaringBitmap) -> Ordering {
+    let (mut a, mut b) = (a.iter(), b.iter());
+    loop {
+        let (x, y) = match (a.next_range(), b.next_range()) {
+            (Some(x), Some(y)) => (x, y),
+            (x, y) => return x.is_some().cmp(&y.is_some()),
+        };
+        if x.start() != y.start() {
+            return x.start().cmp(y.start());
+        }
+        // The shorter run is followed by a greater member than the longer one has there, or by none.
+        match x.end().cmp(y.end()) {
+            Ordering::Less => return a.next().map_or(Ordering::Less, |_| Ordering::Greater),
+            Ordering::Greater => return b.next().map_or(Ordering::Greater, |_| Ordering::Less),
+            Ordering::Equal => {}
+        }
+    }
 }
 
 /// The focal sets of one mass function. They share a form, so equal sets always merge.
@@ -139,46 +196,89 @@ impl Sets {
         (0..self.count()).map(|index| self.get(index))
     }
 
-    /// The sum of the sets' sizes.
-    pub(crate) fn members(&self) -> u64 {
-        self.iter().map(Members::len).sum()
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
+    /// An order of two of the sets, in which like sets are near each other.
+    pub(crate) fn compare(&self, a: usize, b: usize) -> Ordering {
         match self {
-            Self::Dense { words, .. } => words.capacity() * 8,
-            Self::Sparse(bitmaps) => bitmaps.iter().map(bitmap_bytes).sum(),
+            Self::Dense { width, words } => {
+                words[a * width..][..*width].cmp(&words[b * width..][..*width])
+            }
+            Self::Sparse(bitmaps) => compare_bitmaps(&bitmaps[a], &bitmaps[b]),
         }
     }
 
-    pub(crate) fn to_words(&self, width: usize) -> Vec<u64> {
+    /// The sum of the sets' sizes.
+    pub(crate) fn members(&self, budget: &Budget) -> Result<u64, Exceeded> {
+        self.iter().try_fold(0, |sum, set| budget.poll().map(|()| sum + set.len()))
+    }
+
+    pub(crate) fn bytes(&self, budget: &Budget) -> Result<usize, Exceeded> {
+        match self {
+            Self::Dense { words, .. } => Ok(words.capacity() * 8),
+            Self::Sparse(bitmaps) => bitmaps
+                .iter()
+                .try_fold(0, |sum, set| budget.poll().map(|()| sum + bitmap_bytes(set))),
+        }
+    }
+
+    pub(crate) fn copy(&self, budget: &Budget) -> Result<Self, Exceeded> {
+        Ok(match self {
+            Self::Dense { width, words } => {
+                Self::Dense { width: *width, words: polled::map(words, budget, |&word| word)? }
+            }
+            Self::Sparse(_) => Self::Sparse(self.to_bitmaps(budget)?),
+        })
+    }
+
+    pub(crate) fn to_words(&self, width: usize, budget: &Budget) -> Result<Vec<u64>, Exceeded> {
         let mut words = vec![0; width * self.count()];
-        self.iter().zip(words.chunks_exact_mut(width)).for_each(|(set, out)| set.write(out));
-        words
+        for (set, out) in self.iter().zip(words.chunks_exact_mut(width)) {
+            set.write(out, budget)?;
+        }
+        Ok(words)
+    }
+
+    pub(crate) fn to_bitmaps(&self, budget: &Budget) -> Result<Vec<RoaringBitmap>, Exceeded> {
+        self.iter().map(|set| budget.poll().and_then(|()| set.to_bitmap(budget))).collect()
     }
 
     /// Changes form where the other is far better. The gap between the two thresholds keeps a
     /// chain of operations from converting back and forth.
-    pub(crate) fn into_best_form(self, frame_size: u64) -> Self {
-        if frame_size <= ALWAYS_DENSE && matches!(self, Self::Dense { .. }) {
-            return self;
-        }
-        let (members, room) = (self.members(), frame_size.saturating_mul(self.count() as u64));
-        let width = words_for(frame_size);
-        match self {
-            Self::Dense { .. } if members < room / 512 => {
-                Self::Sparse(self.iter().map(Members::to_bitmap).collect())
+    #[inline]
+    pub(crate) fn into_best_form(self, frame_size: u64, budget: &Budget) -> Result<Self, Exceeded> {
+        let is_small = frame_size <= ALWAYS_DENSE;
+        let bits = || frame_size.saturating_mul(self.count() as u64);
+        Ok(match self {
+            Self::Dense { .. } if !is_small && self.members(budget)? < bits() / 512 => {
+                Self::Sparse(self.to_bitmaps(budget)?)
             }
             // A few runs, such as the whole frame, are small however many members they have.
-            Self::Sparse(_) if frame_size <= ALWAYS_DENSE || self.bytes() as u64 > room / 16 => {
-                Self::Dense { width, words: self.to_words(width) }
+            Self::Sparse(_) if is_small || self.bytes(budget)? as u64 > bits() / 16 => {
+                let width = words_for(frame_size);
+                Self::Dense { width, words: self.to_words(width, budget)? }
             }
-            same => same,
-        }
+            _ => self,
+        })
     }
 }
 
 pub(crate) fn bitmap_bytes(bitmap: &RoaringBitmap) -> usize {
     // Each container is an allocation of its own, which the serialized size leaves out.
     48 * (1 + bitmap.statistics().n_containers as usize) + bitmap.serialized_size()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bitmaps_compare_as_their_lists_of_members_do() {
+        // Every subset of six members that lie across the edge between two containers.
+        let list = |bits: u32| (0..6).filter(move |i| bits >> i & 1 == 1).map(|i| 65_533 + i);
+        for (a, b) in (0..64).flat_map(|a| (0..64).map(move |b| (a, b))) {
+            assert_eq!(
+                compare_bitmaps(&list(a).collect(), &list(b).collect()),
+                list(a).cmp(list(b))
+            );
+        }
+    }
 }

@@ -1,9 +1,11 @@
 //! The operations of section 2 of Xu (1991): combination, projection and extension.
 
+use std::borrow::Cow;
+
 use hypertree::{Frame, Scope};
 use localcomp::{Budget, Valuation};
 
-use crate::{ConfigSet, Error, MassFunction, kernel};
+use crate::{ConfigSet, Error, MassFunction, kernel, polled};
 
 impl MassFunction {
     /// Dempster's rule, on the union of the two frames.
@@ -18,7 +20,8 @@ impl MassFunction {
     /// The marginal on the variables that are also in `scope`.
     #[must_use]
     pub fn marginalize(&self, scope: &Scope) -> Self {
-        kernel::marginalize(self, scope)
+        kernel::marginalize(self, scope, &Budget::default())
+            .expect("there is no conflict and no limit")
     }
 
     /// The vacuous extension to the variables of both this frame and `frame`.
@@ -26,12 +29,7 @@ impl MassFunction {
     /// # Errors
     /// If the frames disagree on a variable, or their union is too large.
     pub fn extend(&self, frame: &Frame) -> Result<Self, Error> {
-        let missing = self.frame.union(frame)?.filter(|v| !self.frame.scope().contains(v));
-        if missing.scope().is_empty() {
-            Ok(self.clone())
-        } else {
-            self.combine(&Self::vacuous(&missing)?)
-        }
+        Ok(kernel::extend(Cow::Borrowed(self), frame, &Budget::default())?.into_owned())
     }
 
     /// Smets' ballooning of a belief that holds only if `given` does: each focal set A becomes
@@ -61,6 +59,11 @@ impl Valuation for MassFunction {
         Ok(Self::marginalize(self, onto))
     }
 
+    /// Stops when cancelled and keeps to the limit on memory, but spends no work.
+    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+        kernel::marginalize(self, onto, budget)
+    }
+
     fn combine_marginalize(
         &self,
         other: &Self,
@@ -79,7 +82,9 @@ impl Valuation for MassFunction {
     }
 
     fn bytes(&self) -> usize {
-        size_of::<Self>() + self.sets.bytes() + self.weights.bytes()
+        size_of::<Self>()
+            + polled::to_the_end(|budget| self.sets.bytes(budget))
+            + self.weights.bytes()
     }
 }
 
@@ -110,6 +115,6 @@ impl ConfigSet {
             return Self::full(frame);
         }
         let moved = MassFunction::categorical(self)?.extend(frame)?.marginalize(frame.scope());
-        Ok(Self::copy_of(frame, moved.sets.get(0)))
+        Ok(Self::copy_of(frame, moved.sets.get(0), &Budget::default())?)
     }
 }

@@ -5,11 +5,12 @@ use std::hash::{Hash, Hasher};
 use std::ops::Range;
 
 use hypertree::Frame;
+use localcomp::{Budget, Exceeded};
 use roaring::RoaringBitmap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::members::{ALWAYS_DENSE, Form, Members, bitmap_bytes, words_for};
-use crate::{Error, MAX_FRAME};
+use crate::{Error, MAX_FRAME, polled};
 
 /// A subset of a [`Frame`], whose configurations it names by number.
 #[derive(Clone, PartialEq)]
@@ -26,7 +27,8 @@ enum Bits {
 }
 
 pub(crate) fn checked_size(frame: &Frame) -> Result<u64, Error> {
-    Some(frame.size()).filter(|&size| size <= MAX_FRAME).ok_or(Error::FrameTooLarge)
+    let size = frame.size();
+    if size <= MAX_FRAME { Ok(size) } else { Err(Error::FrameTooLarge) }
 }
 
 impl ConfigSet {
@@ -61,15 +63,20 @@ impl ConfigSet {
     }
 
     /// `members` must be a set on `frame`.
-    pub(crate) fn copy_of(frame: &Frame, members: Members<'_>) -> Self {
+    pub(crate) fn copy_of(
+        frame: &Frame,
+        members: Members<'_>,
+        budget: &Budget,
+    ) -> Result<Self, Exceeded> {
+        budget.poll()?;
         let bits = if frame.size() <= ALWAYS_DENSE {
             let mut words = smallvec![0; words_for(frame.size())];
-            members.write(&mut words);
+            members.write(&mut words, budget)?;
             Bits::Dense(words)
         } else {
-            Bits::Sparse(members.to_bitmap())
+            Bits::Sparse(members.to_bitmap(budget)?)
         };
-        Self { frame: frame.clone(), bits }
+        Ok(Self { frame: frame.clone(), bits })
     }
 
     /// Adds a configuration.
@@ -135,7 +142,8 @@ impl ConfigSet {
         let bits = match &self.bits {
             Bits::Dense(words) => {
                 let mut words: SmallVec<_> = words.iter().map(|word| !word).collect();
-                words[words_for(size) - 1] &= u64::MAX >> (size.wrapping_neg() % 64);
+                let unused_bits = size.next_multiple_of(64) - size;
+                words[words_for(size) - 1] &= u64::MAX >> unused_bits;
                 Bits::Dense(words)
             }
             Bits::Sparse(bitmap) => {
@@ -194,19 +202,8 @@ impl Eq for ConfigSet {}
 
 impl Hash for ConfigSet {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        match &self.bits {
-            Bits::Dense(words) => words.hash(state),
-            Bits::Sparse(bitmap) => sparse_key(bitmap).hash(state),
-        }
+        polled::to_the_end(|budget| self.members().feed(state, budget));
     }
-}
-
-/// Tells most bitmaps apart without reading all of one, which may have billions of members.
-pub(crate) fn sparse_key(bitmap: &RoaringBitmap) -> [u32; 9] {
-    let length = bitmap.len();
-    let sample =
-        |eighth: usize| bitmap.select((length.saturating_sub(1) * eighth as u64 / 7) as u32);
-    std::array::from_fn(|i| if i == 8 { length as u32 } else { sample(i).unwrap_or(0) })
 }
 
 impl fmt::Debug for ConfigSet {

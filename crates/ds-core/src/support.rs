@@ -1,6 +1,5 @@
 //! What a mass function says about an event: Bel, Pl, commonality and the pignistic probability.
 
-use hypertree::Frame;
 use rayon::prelude::*;
 use widefloat::Wide;
 
@@ -137,7 +136,7 @@ impl MassFunction {
     /// The contour function: the plausibility of each single configuration, in its full range.
     pub fn contour(&self) -> Vec<Wide> {
         let mut contour = vec![Wide::ZERO; self.frame.size() as usize];
-        for (set, &mass) in self.sets.iter().zip(self.weights.wide().iter()) {
+        for (set, mass) in self.focal_wide() {
             set.iter().for_each(|member| contour[member as usize] += mass);
         }
         contour

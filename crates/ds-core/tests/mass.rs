@@ -1,5 +1,8 @@
 //! Mass functions against closed forms, and as a valuation algebra.
 
+use std::collections::HashSet;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
 use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, VarId, Wide};
 use fastrand::Rng;
 use localcomp::{Valuation, laws};
@@ -152,4 +155,34 @@ fn a_weight_that_is_negative_or_not_finite_is_refused() {
         let weights = [(set(0), Wide::ONE), (set(1), Wide::new(bad))];
         assert!(matches!(MassFunction::from_weights(&two, weights), Err(Error::InvalidMass(_))));
     }
+}
+
+fn hash(set: &ConfigSet) -> u64 {
+    BuildHasherDefault::<DefaultHasher>::new().hash_one(set)
+}
+
+#[test]
+fn sparse_sets_that_differ_in_one_member_hash_apart() {
+    let large = Frame::single(1 << 20).unwrap();
+    let with = |member| ConfigSet::new(&large, (0..100).map(|i| i * 10_000).chain([member]));
+    let hashes: HashSet<u64> = (2..1002).map(|member| hash(&with(member).unwrap())).collect();
+    assert_eq!(hashes.len(), 1000);
+}
+
+#[test]
+fn equal_sparse_sets_hash_alike_however_they_were_built() {
+    let large = Frame::single(1 << 20).unwrap();
+    // Member by member, the first is stored as arrays and the second as bits. Both cross 65,536.
+    for run in [65_000..66_000, 50_000..140_000] {
+        let listed = ConfigSet::new(&large, run.clone()).unwrap();
+        let mut pieces = ConfigSet::empty(&large).unwrap();
+        pieces.insert_range(65_100..run.end).unwrap();
+        pieces.insert_range(run.start..65_100).unwrap();
+        for same in [pieces, listed.complement().complement()] {
+            assert!(same == listed && hash(&same) == hash(&listed));
+        }
+    }
+    let huge = Frame::single(u32::MAX).unwrap();
+    let all_but = |member| hash(&ConfigSet::new(&huge, [member]).unwrap().complement());
+    assert_ne!(all_but(5), all_but(6));
 }

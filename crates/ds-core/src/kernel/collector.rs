@@ -1,33 +1,43 @@
 //! Gathering a mass function one set at a time, in the form that suits its frame.
 
-use std::hash::BuildHasher;
+use std::borrow::Cow;
 
-use foldhash::fast::FixedState;
-use hashbrown::HashTable;
 use hypertree::Frame;
+use localcomp::{Budget, Exceeded};
 use roaring::RoaringBitmap;
 
 use super::tally::{Hashed, Tally, working_bytes};
 use crate::members::{ALWAYS_DENSE, Form, Members, Sets, bitmap_bytes, words_for};
-use crate::set::{checked_size, sparse_key};
+use crate::places::{Places, hasher, short_hash};
+use crate::set::checked_size;
 use crate::weights::Weight;
 use crate::{ConfigSet, Error, MassFunction};
 
+/// It polls its budget for every set, and leaves the limits to its caller.
 pub(crate) struct Collector<'a, W> {
     frame: &'a Frame,
+    budget: &'a Budget,
     dense: Hashed<W>,
-    sparse: Vec<(RoaringBitmap, W)>,
-    /// The hash and the index of each of `sparse`.
-    table: HashTable<(u64, usize)>,
+    sparse: Vec<RoaringBitmap>,
+    sparse_weights: Vec<W>,
+    sparse_places: Places,
     sparse_bytes: usize,
     lost: W,
 }
 
 impl<'a, W: Weight> Collector<'a, W> {
-    pub(crate) fn new(frame: &'a Frame) -> Result<Self, Error> {
+    pub(crate) fn new(frame: &'a Frame, budget: &'a Budget) -> Result<Self, Error> {
         checked_size(frame)?;
-        let (dense, table) = (Hashed::with_capacity(0, 0), HashTable::new());
-        Ok(Self { frame, dense, sparse: Vec::new(), table, sparse_bytes: 0, lost: W::ZERO })
+        Ok(Self {
+            frame,
+            budget,
+            dense: Hashed::with_capacity(0, 0),
+            sparse: Vec::new(),
+            sparse_weights: Vec::new(),
+            sparse_places: Places::default(),
+            sparse_bytes: 0,
+            lost: W::ZERO,
+        })
     }
 
     pub(super) fn is_dense(&self) -> bool {
@@ -43,30 +53,40 @@ impl<'a, W: Weight> Collector<'a, W> {
             if set.members().is_empty() {
                 return Err(Error::EmptyFocalSet);
             }
-            self.add(set.members(), weight);
+            self.add(set.members(), weight)?;
         }
         Ok(())
     }
 
     /// Adds a set of this frame. The weight of an empty one is conflict.
-    pub(crate) fn add(&mut self, set: Members<'_>, weight: W) {
+    pub(crate) fn add(&mut self, set: Members<'_>, weight: W) -> Result<(), Exceeded> {
+        self.budget.poll()?;
         match set.0 {
             _ if set.is_empty() => self.lost = self.lost + weight,
-            Form::Dense(words) if self.is_dense() => self.dense.add(words, weight),
-            _ => self.add_bitmap(set.to_bitmap(), weight),
+            Form::Dense(words) if self.is_dense() => {
+                self.dense.make_room(1, self.budget)?;
+                self.dense.add(words, weight);
+            }
+            Form::Dense(_) => self.add_bitmap(Cow::Owned(set.to_bitmap(self.budget)?), weight)?,
+            Form::Sparse(bitmap) => self.add_bitmap(Cow::Borrowed(bitmap), weight)?,
         }
+        Ok(())
     }
 
-    fn add_bitmap(&mut self, bitmap: RoaringBitmap, weight: W) {
-        let hash = FixedState::default().hash_one(sparse_key(&bitmap));
-        match self.table.find(hash, |&(_, index)| self.sparse[index].0 == bitmap) {
-            Some(&(_, index)) => self.sparse[index].1 = self.sparse[index].1 + weight,
+    fn add_bitmap(&mut self, bitmap: Cow<'_, RoaringBitmap>, weight: W) -> Result<(), Exceeded> {
+        let mut hasher = hasher();
+        Members(Form::Sparse(&bitmap)).feed(&mut hasher, self.budget)?;
+        let hash = short_hash(&hasher);
+        match self.sparse_places.find(hash, |place| self.sparse[place] == *bitmap) {
+            Some(place) => self.sparse_weights[place] = self.sparse_weights[place] + weight,
             None => {
-                self.table.insert_unique(hash, (hash, self.sparse.len()), |&(hash, _)| hash);
+                self.sparse_places.push(hash, self.budget)?;
                 self.sparse_bytes += bitmap_bytes(&bitmap);
-                self.sparse.push((bitmap, weight));
+                self.sparse.push(bitmap.into_owned());
+                self.sparse_weights.push(weight);
             }
         }
+        Ok(())
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -79,15 +99,16 @@ impl<'a, W: Weight> Collector<'a, W> {
         dense + 3 * self.sparse_bytes
     }
 
-    pub(crate) fn finish(self) -> Result<MassFunction, Error> {
+    pub(crate) fn finish(mut self) -> Result<MassFunction, Error> {
         let (sets, weights) = if self.is_dense() {
             let mut list = self.dense.finish();
             list.words.shrink_to_fit();
             (Sets::Dense { width: words_for(self.frame.size()), words: list.words }, list.weights)
         } else {
-            let (bitmaps, weights) = self.sparse.into_iter().unzip();
-            (Sets::Sparse(bitmaps), weights)
+            self.sparse.shrink_to_fit();
+            self.sparse_weights.shrink_to_fit();
+            (Sets::Sparse(self.sparse), self.sparse_weights)
         };
-        MassFunction::from_parts(self.frame.clone(), sets, weights, self.lost)
+        MassFunction::from_parts(self.frame.clone(), sets, weights, self.lost, self.budget)
     }
 }

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use localcomp::Budget;
+use localcomp::{Budget, Exceeded};
 use smallvec::{SmallVec, smallvec};
 
 use super::cpu::Cpu;
@@ -12,6 +12,7 @@ use super::product::{Operand, Product};
 use super::shards;
 use super::tally::{Direct, Hashed, List, Tally, working_bytes};
 use crate::members::{ALWAYS_DENSE, Sets, words_for};
+use crate::polled::BLOCK;
 use crate::weights::Weight;
 use crate::{Error, MassFunction};
 
@@ -48,11 +49,16 @@ struct Pairs<'a, W> {
     rows: &'a [u64],
     row_weights: &'a [W],
     row_extension: Extension,
-    /// Already in the layout.
-    columns: &'a [u64],
-    column_weights: &'a [W],
+    columns: Columns<'a, W>,
     /// The target's size, if its subsets are indexed directly.
     direct: Option<u64>,
+}
+
+/// Sets that are already in the layout, with their masses.
+#[derive(Clone, Copy)]
+struct Columns<'a, W> {
+    words: &'a [u64],
+    weights: &'a [W],
 }
 
 pub(super) fn run<W: Weight>(
@@ -75,27 +81,29 @@ pub(super) fn run<W: Weight>(
     let budget = budget.part(left);
 
     let mut extended: SmallVec<[u64; 32]> = smallvec![0; layout.width * column_count];
-    let (source, extension) = (words(columns), Extension::new(columns.frame, &layout));
+    let (source, extension) =
+        (words(columns, &budget)?, Extension::new(columns.frame, &layout, &budget)?);
     let sets = source.chunks_exact(source.len() / column_count);
     cpu.run(
         #[inline(always)]
         || {
             for (set, out) in sets.zip(extended.chunks_exact_mut(layout.width)) {
-                extension.apply(cpu, set, out);
+                budget.poll()?;
+                extension.apply(cpu, set, out, &budget)?;
             }
+            Ok::<(), Exceeded>(())
         },
-    );
+    )?;
 
     let size = target.size();
     let direct = (size <= DIRECT && 1 << size <= 64 + 16 * product.pairs()).then_some(size);
     let pairs = Pairs {
         cpu,
         layout: &layout,
-        rows: &words(rows),
+        rows: &words(rows, &budget)?,
         row_weights: rows.weights,
-        row_extension: Extension::new(rows.frame, &layout),
-        columns: &extended,
-        column_weights: columns.weights,
+        row_extension: Extension::new(rows.frame, &layout, &budget)?,
+        columns: Columns { words: &extended, weights: columns.weights },
         direct,
     };
 
@@ -125,14 +133,15 @@ pub(super) fn run<W: Weight>(
         Sets::Dense { width, words: list.words },
         list.weights,
         list.lost,
+        &budget,
     )
 }
 
-fn words<W>(operand: Operand<'_, W>) -> Cow<'_, [u64]> {
-    match operand.sets {
+fn words<'a, W>(operand: Operand<'a, W>, budget: &Budget) -> Result<Cow<'a, [u64]>, Exceeded> {
+    Ok(match operand.sets {
         Sets::Dense { words, .. } => words.into(),
-        sparse => sparse.to_words(words_for(operand.frame.size())).into(),
-    }
+        sparse => sparse.to_words(words_for(operand.frame.size()), budget)?.into(),
+    })
 }
 
 fn converted_bytes<W>(operand: Operand<'_, W>) -> usize {
@@ -149,7 +158,7 @@ impl<W: Weight> Pairs<'_, W> {
         }
         let width = self.layout.target_width;
         let room = budget.left().memory / working_bytes::<W>(width);
-        let likely = (rows.len() * self.column_weights.len()).min(CHUNK_WORDS / width).min(room);
+        let likely = (rows.len() * self.columns.weights.len()).min(CHUNK_WORDS / width).min(room);
         self.fill(Hashed::with_capacity(likely.min(2 * CHUNK_PAIRS), width), rows, budget)
     }
 
@@ -159,39 +168,82 @@ impl<W: Weight> Pairs<'_, W> {
         rows: Range<usize>,
         budget: &Budget,
     ) -> Result<List<W>, Error> {
-        let (layout, row_width) = (self.layout, self.rows.len() / self.row_weights.len());
-        let mut row: SmallVec<[u64; 8]> = smallvec![0; layout.width];
-        let mut meet: SmallVec<[u64; 8]> = smallvec![0; layout.target_width];
-        let (row, meet) = (&mut row[..], &mut meet[..]);
+        let (Columns { words, weights }, width) = (self.columns, self.layout.width);
+        let mut row: SmallVec<[u64; 8]> = smallvec![0; width];
+        let mut meet: SmallVec<[u64; 8]> = smallvec![0; self.layout.target_width];
+        if words.len() <= BLOCK {
+            self.add_pairs(rows, self.columns, true, [&mut row, &mut meet], &mut tally, budget)?;
+            return Ok(tally.finish());
+        }
+        // A whole row would take too long between two polls.
+        let step = BLOCK.div_ceil(width);
+        for index in rows {
+            for (block, (words, weights)) in
+                words.chunks(step * width).zip(weights.chunks(step)).enumerate()
+            {
+                tally.make_room(step, budget)?;
+                let (columns, is_new_row) = (Columns { words, weights }, block == 0);
+                self.add_pairs(
+                    index..index + 1,
+                    columns,
+                    is_new_row,
+                    [&mut row, &mut meet],
+                    &mut tally,
+                    budget,
+                )?;
+            }
+        }
+        Ok(tally.finish())
+    }
+
+    /// `row` and `meet` are room to work in. Without `extend_rows`, `row` holds the row already.
+    fn add_pairs(
+        &self,
+        rows: Range<usize>,
+        columns: Columns<'_, W>,
+        extend_rows: bool,
+        [row, meet]: [&mut [u64]; 2],
+        tally: &mut impl Tally<W>,
+        budget: &Budget,
+    ) -> Result<(), Exceeded> {
+        let row_width = self.rows.len() / self.row_weights.len();
         self.cpu.run(
             #[inline(always)]
-            || {
+            move || {
                 for index in rows {
-                    self.row_extension.apply(
-                        self.cpu,
-                        &self.rows[index * row_width..][..row_width],
-                        row,
-                    );
-                    self.one_row(row, self.row_weights[index], meet, &mut tally);
+                    if extend_rows {
+                        let set = &self.rows[index * row_width..][..row_width];
+                        self.row_extension.apply(self.cpu, set, row, budget)?;
+                    }
+                    columns.one_row(self.layout, row, self.row_weights[index], meet, tally);
                     budget.allow(tally.count() * working_bytes::<W>(meet.len()), tally.count())?;
                 }
-                Ok(tally.finish())
+                Ok(())
             },
         )
     }
+}
 
+impl<W: Weight> Columns<'_, W> {
     #[inline(always)]
-    fn one_row(&self, row: &[u64], weight: W, meet: &mut [u64], tally: &mut impl Tally<W>) {
+    fn one_row(
+        self,
+        layout: &Layout<'_>,
+        row: &[u64],
+        weight: W,
+        meet: &mut [u64],
+        tally: &mut impl Tally<W>,
+    ) {
         match (row.len(), meet.len()) {
-            (1, 1) if !self.layout.folds() => self.whole::<1>(row, weight, tally),
+            (1, 1) if !layout.folds() => self.whole::<1>(row, weight, tally),
             (2, 2) => self.whole::<2>(row, weight, tally),
             (4, 4) => self.whole::<4>(row, weight, tally),
-            (1, 1) => self.onto_one_word(&row[..1], weight, tally),
-            (2, 1) => self.onto_one_word(&row[..2], weight, tally),
-            (4, 1) => self.onto_one_word(&row[..4], weight, tally),
-            (8, 1) => self.onto_one_word(&row[..8], weight, tally),
-            (16, 1) => self.onto_one_word(&row[..16], weight, tally),
-            (_, 1) => self.onto_one_word(row, weight, tally),
+            (1, 1) => self.onto_one_word(layout, &row[..1], weight, tally),
+            (2, 1) => self.onto_one_word(layout, &row[..2], weight, tally),
+            (4, 1) => self.onto_one_word(layout, &row[..4], weight, tally),
+            (8, 1) => self.onto_one_word(layout, &row[..8], weight, tally),
+            (16, 1) => self.onto_one_word(layout, &row[..16], weight, tally),
+            (_, 1) => self.onto_one_word(layout, row, weight, tally),
             (_, 2) => self.onto_words(row, weight, &mut [0; 2], tally),
             (_, 4) => self.onto_words(row, weight, &mut [0; 4], tally),
             _ => self.onto_words(row, weight, meet, tally),
@@ -199,25 +251,25 @@ impl<W: Weight> Pairs<'_, W> {
     }
 
     #[inline(always)]
-    fn whole<const N: usize>(&self, row: &[u64], weight: W, tally: &mut impl Tally<W>) {
+    fn whole<const N: usize>(self, row: &[u64], weight: W, tally: &mut impl Tally<W>) {
         let row: [u64; N] = std::array::from_fn(|i| row[i]);
-        for (column, &other) in self.columns.as_chunks::<N>().0.iter().zip(self.column_weights) {
+        for (column, &other) in self.words.as_chunks::<N>().0.iter().zip(self.weights) {
             tally.add(&std::array::from_fn::<_, N, _>(|i| row[i] & column[i]), weight * other);
         }
     }
 
     #[inline(always)]
-    fn onto_one_word(&self, row: &[u64], weight: W, tally: &mut impl Tally<W>) {
-        for (column, &other) in self.columns.chunks_exact(row.len()).zip(self.column_weights) {
+    fn onto_one_word(self, layout: &Layout<'_>, row: &[u64], weight: W, tally: &mut impl Tally<W>) {
+        for (column, &other) in self.words.chunks_exact(row.len()).zip(self.weights) {
             let any = row.iter().zip(column).fold(0, |any, (a, b)| any | a & b);
-            tally.add(&[self.layout.fold(any)], weight * other);
+            tally.add(&[layout.fold(any)], weight * other);
         }
     }
 
     #[inline(always)]
-    fn onto_words(&self, row: &[u64], weight: W, meet: &mut [u64], tally: &mut impl Tally<W>) {
+    fn onto_words(self, row: &[u64], weight: W, meet: &mut [u64], tally: &mut impl Tally<W>) {
         let width = meet.len();
-        for (column, &other) in self.columns.chunks_exact(row.len()).zip(self.column_weights) {
+        for (column, &other) in self.words.chunks_exact(row.len()).zip(self.weights) {
             for (out, (a, b)) in meet.iter_mut().zip(row.iter().zip(column)) {
                 *out = a & b;
             }

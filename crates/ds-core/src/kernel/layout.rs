@@ -5,10 +5,12 @@
 //! each operand's sets into this layout, which happens once a set instead of once a pair.
 
 use hypertree::{Frame, VarId};
+use localcomp::{Budget, Exceeded};
 use smallvec::SmallVec;
 
 use super::cpu::Cpu;
 use crate::members::words_for;
+use crate::polled::{self, BLOCK};
 
 pub(super) struct Layout<'a> {
     target: &'a Frame,
@@ -85,7 +87,11 @@ pub(super) struct Extension {
 }
 
 impl Extension {
-    pub(super) fn new(frame: &Frame, layout: &Layout<'_>) -> Self {
+    pub(super) fn new(
+        frame: &Frame,
+        layout: &Layout<'_>,
+        budget: &Budget,
+    ) -> Result<Self, Exceeded> {
         let (mut copies, mut shifts) = (1_u64, SmallVec::new());
         let all = layout.target.variables().rev().chain(layout.eliminated.variables().rev());
         for (variable, states) in all.filter(|&(v, _)| !frame.scope().contains(v)) {
@@ -102,41 +108,98 @@ impl Extension {
                 filled += step;
             }
         }
-        let moves = moves(frame, layout);
-        let reach = moves.iter().map(|m| m.destination as usize + 1).max().unwrap_or(1);
-        Self { moves, copies, shifts, reach }
+        let (moves, reach) = moves(frame, layout, budget)?;
+        Ok(Self { moves, copies, shifts, reach })
     }
 
     #[inline(always)]
-    pub(super) fn apply(&self, cpu: Cpu, set: &[u64], out: &mut [u64]) {
+    pub(super) fn apply(
+        &self,
+        cpu: Cpu,
+        set: &[u64],
+        out: &mut [u64],
+        budget: &Budget,
+    ) -> Result<(), Exceeded> {
         if let ([only], [out]) = (set, &mut *out) {
             let moved = self.moves.iter().fold(0, |all, m| all | cpu.relocate(*only, m.from, m.to));
             *out = moved * self.copies;
-            return;
+            return Ok(());
+        }
+        if out.len() > BLOCK {
+            return self.apply_in_blocks(cpu, set, out, budget);
         }
         out.fill(0);
-        for m in &self.moves {
-            let moved = cpu.relocate(set[m.source as usize], m.from, m.to);
-            out[m.destination as usize] |= moved * self.copies;
-        }
+        self.move_bits(cpu, &self.moves, set, out);
         let mut reach = self.reach;
         for &shift in &self.shifts {
-            let (words, bits) = (shift / 64, shift % 64);
             reach = out.len().min(reach + shift.div_ceil(64));
-            let out = &mut out[..reach];
-            if bits == 0 {
-                (words..reach).rev().for_each(|i| out[i] |= out[i - words]);
-            } else {
-                for i in (words + 1..reach).rev() {
-                    out[i] |= out[i - words] << bits | out[i - words - 1] >> (64 - bits);
+            or_shifted(&mut out[..reach], shift, shift / 64);
+        }
+        Ok(())
+    }
+
+    /// The same steps, for a set so wide that one alone takes long.
+    #[inline(never)]
+    fn apply_in_blocks(
+        &self,
+        cpu: Cpu,
+        set: &[u64],
+        out: &mut [u64],
+        budget: &Budget,
+    ) -> Result<(), Exceeded> {
+        cpu.run(
+            #[inline(always)]
+            || {
+                polled::update(out, budget, |word| *word = 0)?;
+                for moves in self.moves.chunks(BLOCK) {
+                    budget.poll()?;
+                    self.move_bits(cpu, moves, set, out);
                 }
-                out[words] |= out[0] << bits;
-            }
+                let mut reach = self.reach;
+                for &shift in &self.shifts {
+                    reach = out.len().min(reach + shift.div_ceil(64));
+                    for start in (shift / 64..reach).step_by(BLOCK).rev() {
+                        budget.poll()?;
+                        or_shifted(&mut out[..reach.min(start + BLOCK)], shift, start);
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn move_bits(&self, cpu: Cpu, moves: &[Move], set: &[u64], out: &mut [u64]) {
+        for m in moves {
+            let moved = cpu.relocate(set[m.source as usize], m.from, m.to);
+            out[m.destination as usize] |= moved * self.copies;
         }
     }
 }
 
-fn moves(frame: &Frame, layout: &Layout<'_>) -> SmallVec<[Move; 4]> {
+/// ORs the words from `start` on with the bits that lie `shift` places lower. It works from the top
+/// down, so that it reads no word that it has changed.
+#[inline(always)]
+fn or_shifted(set: &mut [u64], shift: usize, start: usize) {
+    let (words, bits) = (shift / 64, shift % 64);
+    if bits == 0 {
+        (start..set.len()).rev().for_each(|i| set[i] |= set[i - words]);
+        return;
+    }
+    for i in (start.max(words + 1)..set.len()).rev() {
+        set[i] |= set[i - words] << bits | set[i - words - 1] >> (64 - bits);
+    }
+    if start == words {
+        set[words] |= set[0] << bits;
+    }
+}
+
+/// The moves of a set on `frame`, and the number of words that they reach.
+fn moves(
+    frame: &Frame,
+    layout: &Layout<'_>,
+    budget: &Budget,
+) -> Result<(SmallVec<[Move; 4]>, usize), Exceeded> {
     /// A bit joins one of this many latest moves, or starts a new one.
     const LOOK_BACK: usize = 8;
     let mut moves: SmallVec<[Move; 4]> = SmallVec::new();
@@ -145,7 +208,7 @@ fn moves(frame: &Frame, layout: &Layout<'_>) -> SmallVec<[Move; 4]> {
     let slow = frame.variables().rev().find(|&(v, _)| layout.stride(v) as u64 != frame.stride(v));
     let outer = frame.filter(|v| slow.is_some_and(|(slow, _)| v <= slow));
     let run = (frame.size() / outer.size()) as usize;
-    let mut source = 0;
+    let (mut source, mut reach) = (0, 1);
     for mut place in outer.offsets(|v| layout.stride(v)) {
         let end = source + run;
         while source < end {
@@ -157,11 +220,15 @@ fn moves(frame: &Frame, layout: &Layout<'_>) -> SmallVec<[Move; 4]> {
                 |m: &&mut Move| (m.source, m.destination) == words && m.to >> (place % 64) == 0;
             match moves.iter_mut().rev().take(LOOK_BACK).find(fits) {
                 Some(m) => (m.from, m.to) = (m.from | from, m.to | to),
-                None => moves.push(Move { source: words.0, destination: words.1, from, to }),
+                None => {
+                    budget.poll()?;
+                    moves.push(Move { source: words.0, destination: words.1, from, to });
+                    reach = reach.max(place / 64 + 1);
+                }
             }
             source += length;
             place += length;
         }
     }
-    moves
+    Ok((moves, reach))
 }

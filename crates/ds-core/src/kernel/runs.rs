@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use hypertree::Frame;
+use localcomp::Budget;
 use roaring::RoaringBitmap;
 
 use super::collector::Collector;
@@ -22,6 +23,7 @@ pub(super) fn marginalize(
     mass: &MassFunction,
     sets: &[RoaringBitmap],
     target: &Frame,
+    budget: &Budget,
 ) -> Result<MassFunction, Error> {
     let axis = |&v: &hypertree::VarId| Axis {
         stride: mass.frame.stride(v),
@@ -29,24 +31,27 @@ pub(super) fn marginalize(
         faster: target.filter(|other| other > v).size(),
     };
     let axes: Vec<Axis> = mass.frame.scope().iter().map(axis).collect();
-    let mut collector = Collector::new(target)?;
-    for (set, &weight) in sets.iter().zip(mass.weights.wide().iter()) {
+    let mut collector = Collector::new(target, budget)?;
+    for (index, set) in sets.iter().enumerate() {
         let (mut projection, mut members) = (ConfigSet::empty(target)?, set.iter());
         while let Some(run) = members.next_range() {
+            budget.poll()?;
             project(u64::from(*run.start())..u64::from(*run.end()) + 1, &axes, 0, &mut projection)?;
         }
-        collector.add_set(&projection, weight)?;
+        collector.add_set(&projection, mass.weights.wide(index))?;
+        budget.allow(collector.bytes(), 1)?;
     }
     collector.finish()
 }
 
 /// `run` is within the frame of `axes`, whose first configuration projects onto `base`.
 fn project(run: Range<u64>, axes: &[Axis], base: u64, out: &mut ConfigSet) -> Result<(), Error> {
-    let Some((Axis { stride, target_stride, faster }, rest)) =
-        axes.split_first().filter(|_| !run.is_empty())
-    else {
+    let Some((Axis { stride, target_stride, faster }, rest)) = axes.split_first() else {
         return Ok(());
     };
+    if run.is_empty() {
+        return Ok(());
+    }
     let whole = run.start.div_ceil(*stride)..run.end / stride;
     let mut part = |state: u64, part: Range<u64>| {
         project(

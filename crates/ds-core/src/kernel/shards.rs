@@ -3,11 +3,12 @@
 //! Chunks of rows are tallied side by side. Each chunk's sets are then dealt out by hash to shards,
 //! which are also worked side by side, and each of which adds its chunks in order.
 
-use localcomp::Budget;
+use localcomp::{Budget, Exceeded};
 use rayon::prelude::*;
 
 use super::tally::{Hashed, List, Tally, hash, working_bytes};
 use crate::Error;
+use crate::polled::{self, BLOCK};
 use crate::weights::Weight;
 
 const SHARDS: usize = 64;
@@ -38,11 +39,15 @@ pub(super) fn merge<W: Weight>(
     let each = working_bytes::<W>(width);
     let mut shards: Vec<_> = (0..SHARDS).map(|_| Hashed::with_capacity(0, width)).collect();
     let (mut lost, mut count) = (W::ZERO, 0);
-    let wave =
-        (budget.left().memory / 4 / (most * each)).clamp(1, WAVE * rayon::current_num_threads());
-    for first in (0..chunks).step_by(wave) {
+    let mut first = 0;
+    while first < chunks {
+        // A wave of several chunks always fits in what is left. So only a single chunk is ever
+        // refused, and it is the same one on any number of threads.
+        let room = budget.left().memory.saturating_sub(count * each);
+        let wave = (room / 4 / (most * each)).clamp(1, WAVE * rayon::current_num_threads());
         let indices = (first..chunks.min(first + wave)).into_par_iter();
-        let dealt: Vec<_> = indices.map(|index| Ok(deal(chunk(index, budget)?, width))).collect();
+        let dealt: Vec<_> =
+            indices.map(|index| Ok(deal(chunk(index, budget)?, width, budget)?)).collect();
         let dealt = dealt.into_iter().collect::<Result<Vec<_>, Error>>()?;
         let incoming: usize = dealt.iter().map(|chunk| chunk.list.weights.len()).sum();
         budget.allow((count + incoming) * each, count)?;
@@ -51,37 +56,55 @@ pub(super) fn merge<W: Weight>(
             .min(budget.left().memory / 2 / each)
             .min(LARGEST_GUESS);
         let expected = if first == 0 { (all + all / 16) / SHARDS } else { 0 };
-        shards.par_iter_mut().enumerate().for_each(|(index, shard)| match width {
-            1 => absorb(shard, index, &dealt, 1, expected),
-            _ => absorb(shard, index, &dealt, width, expected),
-        });
+        shards.par_iter_mut().enumerate().try_for_each(|(index, shard)| match width {
+            1 => absorb(shard, index, &dealt, 1, expected, budget),
+            _ => absorb(shard, index, &dealt, width, expected, budget),
+        })?;
         count = shards.iter().map(Hashed::count).sum();
+        first += wave;
     }
-    Ok(List { lost, ..concatenate(shards.into_iter().map(Hashed::finish).collect(), width) })
+    let lists = shards.into_iter().map(Hashed::finish).collect();
+    Ok(List { lost, ..concatenate(lists, width, budget)? })
 }
 
-fn deal<W: Weight>(mut source: List<W>, width: usize) -> Dealt<W> {
+fn deal<W: Weight>(
+    mut source: List<W>,
+    width: usize,
+    budget: &Budget,
+) -> Result<Dealt<W>, Exceeded> {
+    // Only a direct tally has no hashes, and it is short.
     if source.hashes.is_empty() {
         source.hashes = source.words.chunks_exact(width).map(hash).collect();
     }
     let mut starts = [0; SHARDS + 1];
-    source.hashes.iter().for_each(|&hash| starts[shard_of(hash) + 1] += 1);
+    polled::for_blocks(&source.hashes, budget, |hashes| {
+        hashes.iter().for_each(|&hash| starts[shard_of(hash) + 1] += 1);
+    })?;
     (0..SHARDS).for_each(|shard| starts[shard + 1] += starts[shard]);
 
     let (mut order, mut next) = (vec![0; source.hashes.len()], starts);
-    for (index, &hash) in (0_u32..).zip(&source.hashes) {
-        order[next[shard_of(hash)]] = index;
-        next[shard_of(hash)] += 1;
+    for (start, hashes) in (0_u32..).step_by(BLOCK).zip(source.hashes.chunks(BLOCK)) {
+        budget.poll()?;
+        for (index, &hash) in (start..).zip(hashes) {
+            order[next[shard_of(hash)]] = index;
+            next[shard_of(hash)] += 1;
+        }
     }
-    let order = || order.iter().map(|&index| index as usize);
-    let mut words = Vec::with_capacity(source.words.len());
-    match width {
-        1 => words.extend(order().map(|i| source.words[i])),
-        _ => order().for_each(|i| words.extend_from_slice(&source.words[i * width..][..width])),
-    }
-    let weights = order().map(|i| source.weights[i]).collect();
-    let hashes = order().map(|i| source.hashes[i]).collect();
-    Dealt { list: List { words, weights, hashes, lost: source.lost }, starts }
+    let words = if width == 1 {
+        polled::map(&order, budget, |&i| source.words[i as usize])?
+    } else {
+        let mut words = Vec::with_capacity(source.words.len());
+        for block in order.chunks(BLOCK.div_ceil(width)) {
+            budget.poll()?;
+            for &i in block {
+                words.extend_from_slice(&source.words[i as usize * width..][..width]);
+            }
+        }
+        words
+    };
+    let weights = polled::map(&order, budget, |&i| source.weights[i as usize])?;
+    let hashes = polled::map(&order, budget, |&i| source.hashes[i as usize])?;
+    Ok(Dealt { list: List { words, weights, hashes, lost: source.lost }, starts })
 }
 
 #[inline(always)]
@@ -91,8 +114,8 @@ fn absorb<W: Weight>(
     chunks: &[Dealt<W>],
     width: usize,
     expected: usize,
-) {
-    let share = |chunk: &Dealt<W>| chunk.starts[index]..chunk.starts[index + 1];
+    budget: &Budget,
+) -> Result<(), Exceeded> {
     let mut seen = 0;
     for (done, chunk) in chunks.iter().enumerate() {
         // If two chunks brought hardly a set twice, grow once for all the rest.
@@ -100,19 +123,28 @@ fn absorb<W: Weight>(
             shard.reserve(expected.saturating_sub(shard.count()), width);
         }
         let List { words, weights, hashes, .. } = &chunk.list;
-        for i in share(chunk) {
+        let share = chunk.starts[index]..chunk.starts[index + 1];
+        seen += share.len();
+        budget.poll()?;
+        shard.make_room(share.len(), budget)?;
+        for i in share {
             shard.add_hashed(&words[i * width..][..width], hashes[i], weights[i]);
         }
-        seen += share(chunk).len();
     }
+    Ok(())
 }
 
-fn concatenate<W: Weight>(lists: Vec<List<W>>, width: usize) -> List<W> {
+fn concatenate<W: Weight>(
+    lists: Vec<List<W>>,
+    width: usize,
+    budget: &Budget,
+) -> Result<List<W>, Exceeded> {
     let mut all = List::with_capacity(lists.iter().map(|list| list.weights.len()).sum(), width);
     let List { words, weights, .. } = &mut all;
-    rayon::join(
-        || lists.iter().for_each(|list| words.extend_from_slice(&list.words)),
-        || lists.iter().for_each(|list| weights.extend_from_slice(&list.weights)),
+    let (words, weights) = rayon::join(
+        || lists.iter().try_for_each(|list| polled::append(words, &list.words, budget)),
+        || lists.iter().try_for_each(|list| polled::append(weights, &list.weights, budget)),
     );
-    all
+    words.and(weights)?;
+    Ok(all)
 }

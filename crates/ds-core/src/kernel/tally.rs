@@ -1,11 +1,13 @@
 //! Adding up the masses of equal sets.
 
-use std::hash::{BuildHasher, Hash, Hasher};
+use std::hash::{Hash, Hasher};
 
-use foldhash::fast::FixedState;
 use hashbrown::HashTable;
+use localcomp::{Budget, Exceeded};
 use smallvec::{SmallVec, smallvec};
 
+use crate::places::{hasher, short_hash, spread};
+use crate::polled::BLOCK;
 use crate::weights::Weight;
 
 /// Distinct non-empty bit strings of one width with their masses, and the mass of the empty one.
@@ -30,26 +32,21 @@ pub(super) fn working_bytes<W>(width: usize) -> usize {
     3 * (8 * width + size_of::<W>()) + 24
 }
 
-/// The seed is fixed, because the order of the results, and so their last bits, depends on it.
 #[inline(always)]
 pub(super) fn hash(set: &[u64]) -> u32 {
-    let mut hasher = FixedState::default().build_hasher();
+    let mut hasher = hasher();
     if set.len() <= 4 {
         set.iter().for_each(|&word| hasher.write_u64(word));
     } else {
         u64::hash_slice(set, &mut hasher);
     }
-    (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32
-}
-
-/// hashbrown reads both the lowest and the highest bits.
-#[inline(always)]
-fn spread(hash: u32) -> u64 {
-    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    short_hash(&hasher)
 }
 
 pub(super) trait Tally<W> {
     fn add(&mut self, set: &[u64], weight: W);
+    /// Makes sure that adding so many sets will not set off a long step that cannot be cancelled.
+    fn make_room(&mut self, sets: usize, budget: &Budget) -> Result<(), Exceeded>;
     /// At most the number of distinct sets so far.
     fn count(&self) -> usize;
     fn finish(self) -> List<W>;
@@ -73,6 +70,17 @@ impl<W: Weight> Hashed<W> {
         words.reserve(sets * width);
         weights.reserve(sets);
         hashes.reserve(sets);
+    }
+
+    fn rebuild(&mut self, capacity: usize, budget: &Budget) -> Result<(), Exceeded> {
+        let hashes = &self.list.hashes;
+        let mut table = HashTable::with_capacity(capacity);
+        for (index, &hash) in (0_u32..).zip(hashes) {
+            budget.poll()?;
+            table.insert_unique(spread(hash), index, |&index| spread(hashes[index as usize]));
+        }
+        self.table = table;
+        Ok(())
     }
 
     /// `set` must not be empty.
@@ -108,6 +116,15 @@ impl<W: Weight> Tally<W> for Hashed<W> {
         }
     }
 
+    #[inline]
+    fn make_room(&mut self, sets: usize, budget: &Budget) -> Result<(), Exceeded> {
+        let count = self.table.len();
+        if count > BLOCK && count + sets > self.table.capacity() {
+            self.rebuild((count + sets).max(2 * count), budget)?;
+        }
+        Ok(())
+    }
+
     fn count(&self) -> usize {
         self.list.weights.len()
     }
@@ -131,6 +148,10 @@ impl<W: Weight> Tally<W> for Direct<W> {
     fn add(&mut self, set: &[u64], weight: W) {
         let sum = &mut self.0[set[0] as usize];
         *sum = *sum + weight;
+    }
+
+    fn make_room(&mut self, _: usize, _: &Budget) -> Result<(), Exceeded> {
+        Ok(())
     }
 
     fn count(&self) -> usize {

@@ -142,10 +142,10 @@ fn runs_project_as_their_members_do() {
         let mut run = || (rng.u32(..120), 1 << rng.u32(..7));
         let runs = [run(), run()].map(|(start, length)| start..(start + length).min(120));
         let mass = MassFunction::new(&frame, [(runs.into_iter().flatten(), 0.5)]).unwrap();
-        let bitmaps: Vec<_> = mass.sets.iter().map(|set| set.to_bitmap()).collect();
+        let bitmaps = mass.sets.to_bitmaps(&Budget::default()).unwrap();
         let target = frame.filter(|_| rng.bool());
         assert_equal(
-            runs::marginalize(&mass, &bitmaps, &target),
+            runs::marginalize(&mass, &bitmaps, &target, &Budget::default()),
             &by_definition(&mass, &nothing, &frame, &target),
         );
     }

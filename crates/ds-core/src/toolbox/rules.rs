@@ -1,6 +1,5 @@
 //! Rules of combination other than Dempster's, and his beside them.
 
-use hashbrown::HashMap;
 use hypertree::Frame;
 use localcomp::{Budget, Valuation};
 use widefloat::Wide;
@@ -8,7 +7,8 @@ use widefloat::Wide;
 use super::fusion::Fusion;
 use super::weights;
 use crate::kernel::Collector;
-use crate::{ConfigSet, Error, MassFunction};
+use crate::places::{Places, hasher, short_hash};
+use crate::{ConfigSet, Error, MassFunction, polled};
 
 /// A way to combine several sources at once.
 ///
@@ -58,14 +58,14 @@ impl Rule {
             Self::Disjunctive => disjunctive(&sources, budget),
             Self::Yager => match dempster(&sources, &vacuous, budget) {
                 Err(Error::TotalConflict) => Ok(vacuous),
-                other => yager(&other?),
+                other => yager(&other?, budget),
             },
             Self::DuboisPrade => dubois_prade(&sources, budget),
             Self::Pcr6 => pcr6(&sources, budget),
             Self::Cautious => weights::cautious(&sources, budget),
-            Self::Average => average(&sources),
+            Self::Average => average(&sources, budget),
             Self::Murphy => {
-                let mean = average(&sources)?;
+                let mean = average(&sources, budget)?;
                 dempster(sources.iter().map(|_| &mean), &vacuous, budget).map(without_k)
             }
         };
@@ -90,77 +90,104 @@ fn dempster<'a>(
     sources.into_iter().try_fold(vacuous.clone(), step)
 }
 
-fn yager(conjunctive: &MassFunction) -> Result<MassFunction, Error> {
-    let k = Wide::exp(conjunctive.log_k);
-    let ignorance = (ConfigSet::full(&conjunctive.frame)?, Wide::new(conjunctive.conflict()));
-    let kept = conjunctive.focal_sets().map(|(set, mass)| (set, mass * k));
-    MassFunction::from_weights(&conjunctive.frame, kept.chain([ignorance])).map(without_k)
+fn yager(conjunctive: &MassFunction, budget: &Budget) -> Result<MassFunction, Error> {
+    let (k, whole) = (Wide::exp(conjunctive.log_k), ConfigSet::full(&conjunctive.frame)?);
+    let ignorance = (whole.members(), Wide::new(conjunctive.conflict()));
+    let kept = conjunctive.focal_wide().map(|(set, mass)| (set, mass * k));
+    MassFunction::from_members(&conjunctive.frame, kept.chain([ignorance]), budget).map(without_k)
 }
 
-fn average(sources: &[MassFunction]) -> Result<MassFunction, Error> {
-    let all = sources.iter().flat_map(MassFunction::focal_sets);
-    MassFunction::from_weights(&sources[0].frame, all).map(without_k)
+fn average(sources: &[MassFunction], budget: &Budget) -> Result<MassFunction, Error> {
+    let all = sources.iter().flat_map(MassFunction::focal_wide);
+    MassFunction::from_members(&sources[0].frame, all, budget).map(without_k)
 }
 
 /// Pays for `count` operations on sets like those of `source`.
 fn spend(budget: &mut Budget, count: u64, source: &MassFunction) -> Result<(), Error> {
-    let each = 100 + (source.sets.bytes() / source.focal_count() / 8) as u64;
+    let each = 100 + (source.sets.bytes(budget)? / source.focal_count() / 8) as u64;
     Ok(budget.spend(count.saturating_mul(each).min(u64::MAX / 1024), 0)?)
 }
 
 fn disjunctive(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
-    sources[1..].iter().try_fold(sources[0].clone(), |all, next| {
+    let mut all = sources[0].copy(budget)?;
+    for next in &sources[1..] {
         spend(budget, all.focal_count() as u64 * next.focal_count() as u64, next)?;
-        let columns: Vec<_> = next.focal_sets().collect();
-        let mut collector = Collector::new(&next.frame)?;
-        for (a, p) in all.focal_sets() {
+        let columns = next.list_focal(budget)?;
+        let mut collector = Collector::new(&next.frame, budget)?;
+        for (a, p) in all.focal_wide() {
+            let a = ConfigSet::copy_of(&next.frame, a, budget)?;
             for (b, q) in &columns {
                 collector.add_set(&a.union(b)?, p * *q)?;
             }
             budget.allow(collector.bytes(), collector.count())?;
         }
-        collector.finish()
-    })
+        all = collector.finish()?;
+    }
+    Ok(all)
 }
 
-/// Only the intersection and the union of the sets chosen so far matter, so equal ones merge.
+/// The intersection and the union of one focal set from each source so far.
+struct Choice {
+    meet: ConfigSet,
+    join: ConfigSet,
+    mass: Wide,
+}
+
+/// Nothing else about a choice of sets matters, so equal choices merge.
 fn dubois_prade(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
-    let mut states: Vec<_> = sources[0].focal_sets().map(|(a, p)| ([a.clone(), a], p)).collect();
-    for source in &sources[1..] {
-        spend(budget, 2 * states.len() as u64 * source.focal_count() as u64, source)?;
-        let columns: Vec<_> = source.focal_sets().collect();
-        let (mut next, mut places) = (Vec::new(), HashMap::new());
-        for ([meet, join], p) in &states {
-            for (b, q) in &columns {
-                let key = [meet.intersection(b)?, join.union(b)?];
-                let place = *places.entry(key).or_insert_with_key(|key| {
-                    next.push((key.clone(), Wide::ZERO));
-                    next.len() - 1
-                });
-                next[place].1 += *p * *q;
-            }
-            budget.allow(next.len() * 8 * join.bytes(), 1)?;
-        }
-        states = next;
+    let (frame, mut choices) = (&sources[0].frame, Vec::new());
+    for (set, mass) in sources[0].focal_wide() {
+        let set = ConfigSet::copy_of(frame, set, budget)?;
+        choices.push(Choice { meet: set.clone(), join: set, mass });
     }
-    let choose = |([meet, join], mass): ([ConfigSet; 2], Wide)| {
-        (if meet.members().is_empty() { join } else { meet }, mass)
-    };
-    MassFunction::from_weights(&sources[0].frame, states.into_iter().map(choose)).map(without_k)
+    for source in &sources[1..] {
+        spend(budget, 2 * choices.len() as u64 * source.focal_count() as u64, source)?;
+        let columns = source.list_focal(budget)?;
+        let (mut next, mut places) = (Vec::<Choice>::new(), Places::default());
+        for choice in choices {
+            for (set, mass) in &columns {
+                budget.poll()?;
+                let (meet, join) = (choice.meet.intersection(set)?, choice.join.union(set)?);
+                let mut hasher = hasher();
+                meet.members().feed(&mut hasher, budget)?;
+                join.members().feed(&mut hasher, budget)?;
+                let (hash, mass) = (short_hash(&hasher), choice.mass * *mass);
+                match places.find(hash, |i| next[i].meet == meet && next[i].join == join) {
+                    Some(place) => next[place].mass += mass,
+                    None => {
+                        places.push(hash, budget)?;
+                        next.push(Choice { meet, join, mass });
+                    }
+                }
+            }
+            budget.allow(next.len() * 8 * choice.join.bytes(), 1)?;
+        }
+        choices = next;
+    }
+    let focal = choices.iter().map(|Choice { meet, join, mass }| {
+        let set = if meet.members().is_empty() { join } else { meet };
+        (set.members(), *mass)
+    });
+    MassFunction::from_members(frame, focal, budget).map(without_k)
 }
 
 fn pcr6(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
     let choices = sources.iter().fold(1_u64, |all, m| all.saturating_mul(m.focal_count() as u64));
     spend(budget, choices.saturating_mul(sources.len() as u64), &sources[0])?;
-    let focal: Vec<Vec<_>> = sources.iter().map(|source| source.focal_sets().collect()).collect();
-    let mut returned: Vec<_> = focal.iter().map(|sets| vec![Wide::ZERO; sets.len()]).collect();
-    let mut collector = Collector::new(&sources[0].frame)?;
+    let focal: Vec<Vec<_>> =
+        sources.iter().map(|source| source.list_focal(budget)).collect::<Result<_, _>>()?;
+    let mut returned: Vec<_> = focal
+        .iter()
+        .map(|sets| polled::map(sets, budget, |_| Wide::ZERO))
+        .collect::<Result<_, _>>()?;
+    let mut collector = Collector::new(&sources[0].frame, budget)?;
 
     // A depth-first walk. `path[i]` is the intersection, product and sum of the first i choices.
     let mut chosen = vec![0; sources.len()];
     let mut path = vec![(ConfigSet::full(&sources[0].frame)?, Wide::ONE, Wide::ZERO)];
     loop {
         for source in path.len() - 1..sources.len() {
+            budget.poll()?;
             let ((set, mass), (meet, product, sum)) =
                 (&focal[source][chosen[source]], &path[source]);
             path.push((meet.intersection(set)?, *product * *mass, *sum + *mass));

@@ -54,7 +54,7 @@ impl Lattice {
 
     /// ln w(A), from ln q(Ω) − ln q(A) = Σ ln w(B) over the supersets B of A other than Ω.
     fn log_weights(&self, mass: &MassFunction) -> Vec<f64> {
-        let masses = mass.weights.wide();
+        let masses = mass.focal_wide().map(|(_, mass)| mass).collect::<Vec<_>>();
         let commonality = |set: &ConfigSet| -> Wide {
             let holding =
                 mass.sets.iter().zip(masses.iter()).filter(|(b, _)| set.members().is_subset(*b));
@@ -72,7 +72,8 @@ impl Lattice {
     /// The masses of these weights. The empty set's mass becomes the result's conflict.
     fn masses(&self, logs: &[f64]) -> Result<MassFunction, Error> {
         let (total, mut masses) = (logs.iter().sum::<f64>(), Vec::<Wide>::new());
-        let mut collector = Collector::new(self.0[0].frame())?;
+        let budget = Budget::default();
+        let mut collector = Collector::new(self.0[0].frame(), &budget)?;
         for (index, set) in self.0.iter().enumerate() {
             let commonality = Wide::exp(total - self.above(index, logs));
             let larger =
@@ -83,7 +84,7 @@ impl Lattice {
             }
             masses.push(if share > NOISE { commonality * Wide::new(share) } else { Wide::ZERO });
             if !masses[index].is_zero() {
-                collector.add(set.members(), masses[index]);
+                collector.add(set.members(), masses[index])?;
             }
         }
         collector.finish()
