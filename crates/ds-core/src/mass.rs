@@ -100,8 +100,18 @@ impl MassFunction {
 
     /// Whether the whole frame has no mass.
     pub fn is_dogmatic(&self) -> bool {
+        polled::to_the_end(|budget| self.is_dogmatic_within(budget))
+    }
+
+    pub(crate) fn is_dogmatic_within(&self, budget: &Budget) -> Result<bool, Exceeded> {
         let size = self.frame.size();
-        self.sets.iter().all(|set| set.len() < size)
+        for set in self.sets.iter() {
+            budget.poll()?;
+            if set.len() == size {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The same mass function about other variables: those of `frame`, which stand for this one's

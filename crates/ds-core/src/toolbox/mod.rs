@@ -3,8 +3,10 @@
 mod conditioning;
 mod decision;
 mod fusion;
+mod lattice;
 mod measures;
 mod refining;
+mod rough;
 mod rules;
 mod set_function;
 mod values;

@@ -32,6 +32,10 @@ pub enum Rule {
     Pcr6,
     /// Takes the least canonical weight of each set, for sources that may share evidence
     /// (Denœux, 2008). Unnormalized; every source needs mass on the whole frame.
+    ///
+    /// A mass keeps its relative precision however small it is, unless it comes only from the
+    /// difference between two sources' nearly equal weights. Weights that agree to about 14 digits
+    /// count as equal.
     Cautious,
     /// The mean of the masses.
     Average,

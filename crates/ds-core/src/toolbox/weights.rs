@@ -2,112 +2,71 @@
 //!
 //! Only an intersection of focal sets can have a weight other than 1, so the work is on the lattice
 //! of those, not on the power set, and the frame may be large.
+//!
+//! The textbook goes through commonalities, in which a tiny mass is lost beside the large ones
+//! above it. Here everything stays a mass. Lowering the weight w(A) by a factor 1 + t is combining
+//! with a simple function that has odds t on A. That only adds products, and only to subsets of A.
 
-use hashbrown::{HashMap, HashSet};
 use hypertree::Frame;
 use localcomp::Budget;
 use widefloat::Wide;
 
-use crate::kernel::Collector;
-use crate::{ConfigSet, Error, MassFunction};
+use super::lattice::{Lattice, WHOLE};
+use super::rough::Rough;
+use crate::{ConfigSet, Error, MassFunction, polled};
 
-/// A difference this small beside its terms is rounding.
-const NOISE: f64 = 1e-12;
+/// A mass may come out negative by this share of its set's commonality, and is then taken as zero.
+const TOLERANCE: f64 = 1e-9;
+/// The relative error of a weight that was rounded to `f64`.
+const WEIGHT_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-/// Sets closed under intersection, with the whole frame and the empty set, largest first.
-struct Lattice(Vec<ConfigSet>);
-
-impl Lattice {
-    fn new(
-        frame: &Frame,
-        sets: impl Iterator<Item = ConfigSet>,
-        budget: &mut Budget,
-    ) -> Result<Self, Error> {
-        let mut all = vec![ConfigSet::full(frame)?, ConfigSet::empty(frame)?];
-        let mut seen: HashSet<ConfigSet> = all.iter().cloned().collect();
-        for set in sets {
-            if seen.contains(&set) {
-                continue;
-            }
-            let before = all.len();
-            for index in 0..before {
-                let meet = all[index].intersection(&set)?;
-                if seen.insert(meet.clone()) {
-                    all.push(meet);
-                }
-            }
-            // The transforms compare every two sets.
-            let pairs = (all.len() as u64).pow(2) - (before as u64).pow(2);
-            budget.spend(pairs.saturating_mul(set.bytes() as u64 / 8), 0)?;
-            budget.allow(4 * all.len() * set.bytes(), 1)?;
+/// Turns both `a` and `b` into their cautious combination, and gives each ratio of a weight of `a`
+/// to that of `b` that was not 1.
+///
+/// If the two agree on all the larger sets, the one with less mass on A has the greater weight
+/// there. Lowering that weight until the masses agree makes it the least of the two.
+fn level(
+    lattice: &Lattice,
+    a: &mut [Rough],
+    b: &mut [Rough],
+    budget: &Budget,
+) -> Result<Vec<(usize, Wide)>, Error> {
+    let scale = Rough::exact(a[WHOLE].value / b[WHOLE].value);
+    polled::update(b, budget, |mass| *mass = *mass * scale)?;
+    let mut ratios = Vec::new();
+    for place in lattice.largest_first(budget)? {
+        budget.poll()?;
+        let a_is_less = a[place].value < b[place].value;
+        let (less, more) = if a_is_less { (&mut *a, b[place]) } else { (&mut *b, a[place]) };
+        if let Some(gap) = more.excess(less[place]) {
+            let odds = gap / lattice.commonality(place, less, budget)?;
+            lattice.support(place, odds, less, budget)?;
+            let factor = Wide::ONE + odds.value;
+            ratios.push((place, if a_is_less { factor } else { Wide::ONE / factor }));
         }
-        all.sort_by_key(|set| std::cmp::Reverse(set.members().len()));
-        Ok(Self(all))
+        (a[place], b[place]) = (more, more);
     }
-
-    /// The sum of `values`, which may be known for the earlier sets only, over a set's supersets.
-    fn above(&self, index: usize, values: &[f64]) -> f64 {
-        let set = self.0[index].members();
-        let candidates = self.0[..=index].iter().zip(values);
-        candidates.filter(|(other, _)| set.is_subset(other.members())).map(|(_, value)| value).sum()
-    }
-
-    /// ln w(A), from ln q(Ω) − ln q(A) = Σ ln w(B) over the supersets B of A other than Ω.
-    fn log_weights(&self, mass: &MassFunction) -> Vec<f64> {
-        let masses = mass.focal_wide().map(|(_, mass)| mass).collect::<Vec<_>>();
-        let commonality = |set: &ConfigSet| -> Wide {
-            let holding =
-                mass.sets.iter().zip(masses.iter()).filter(|(b, _)| set.members().is_subset(*b));
-            holding.map(|(_, &mass)| mass).sum()
-        };
-        let mut logs = vec![0.0];
-        for (index, set) in self.0.iter().enumerate().skip(1) {
-            let sum = (commonality(&self.0[0]) / commonality(set)).ln();
-            let log = sum - self.above(index, &logs);
-            logs.push(if log.abs() <= NOISE * sum.abs() { 0.0 } else { log });
-        }
-        logs
-    }
-
-    /// The masses of these weights. The empty set's mass becomes the result's conflict.
-    fn masses(&self, logs: &[f64]) -> Result<MassFunction, Error> {
-        let (total, mut masses) = (logs.iter().sum::<f64>(), Vec::<Wide>::new());
-        let budget = Budget::default();
-        let mut collector = Collector::new(self.0[0].frame(), &budget)?;
-        for (index, set) in self.0.iter().enumerate() {
-            let commonality = Wide::exp(total - self.above(index, logs));
-            let larger =
-                self.0.iter().zip(&masses).filter(|(b, _)| set.members().is_subset(b.members()));
-            let share = 1.0 - (larger.map(|(_, &mass)| mass).sum::<Wide>() / commonality).to_f64();
-            if share < -1e-9 {
-                return Err(Error::NotABeliefFunction);
-            }
-            masses.push(if share > NOISE { commonality * Wide::new(share) } else { Wide::ZERO });
-            if !masses[index].is_zero() {
-                collector.add(set.members(), masses[index])?;
-            }
-        }
-        collector.finish()
-    }
+    Ok(ratios)
 }
 
+/// There must be a source, and all must be on one frame.
 pub(super) fn cautious(
     sources: &[MassFunction],
     budget: &mut Budget,
 ) -> Result<MassFunction, Error> {
-    if let Some(index) = sources.iter().position(MassFunction::is_dogmatic) {
-        return Err(Error::Dogmatic(index));
+    for (index, source) in sources.iter().enumerate() {
+        if source.is_dogmatic_within(budget)? {
+            return Err(Error::Dogmatic(index));
+        }
     }
-    let sets = sources.iter().flat_map(MassFunction::focal_sets).map(|(set, _)| set);
-    let lattice = Lattice::new(&sources[0].frame, sets, budget)?;
-    let mut least = vec![f64::INFINITY; lattice.0.len()];
-    for source in sources {
-        least
-            .iter_mut()
-            .zip(lattice.log_weights(source))
-            .for_each(|(least, log)| *least = least.min(log));
+    let mut lattice = Lattice::new(&sources[0].frame, budget)?;
+    let focal = sources.iter().map(|source| lattice.insert_focal(source, budget));
+    let focal = focal.collect::<Result<Vec<_>, Error>>()?;
+    let mut all = lattice.masses(&focal[0], budget)?;
+    for next in &focal[1..] {
+        level(&lattice, &mut all, &mut lattice.masses(next, budget)?, budget)?;
     }
-    lattice.masses(&least)
+    lattice.mass_function(&all, budget)
 }
 
 impl MassFunction {
@@ -115,26 +74,30 @@ impl MassFunction {
     /// conjunctive combination of the simple ones that give 1 − w(A) to A. A weight may pass 1, and
     /// the empty set's accounts for normalization.
     ///
+    /// An `f64` holds 1 − w only to about 1e-16, so a mass of 1e-13 keeps three digits here and one
+    /// of 1e-20 none. [`Rule::Cautious`](crate::Rule::Cautious) does not go through these numbers.
+    ///
     /// # Errors
     /// [`Error::Dogmatic`] if the whole frame has no mass.
     pub fn canonical_weights(&self) -> Result<Vec<(ConfigSet, f64)>, Error> {
         if self.is_dogmatic() {
             return Err(Error::Dogmatic(0));
         }
-        let sets = self.focal_sets().map(|(set, _)| set);
-        let lattice = Lattice::new(&self.frame, sets, &mut Budget::default())?;
-        let logs = lattice.log_weights(self);
-        Ok(lattice
-            .0
-            .into_iter()
-            .zip(logs)
-            .filter(|(_, log)| *log != 0.0)
-            .map(|(a, log)| (a, log.exp()))
-            .collect())
+        let budget = &mut Budget::default();
+        let mut lattice = Lattice::new(&self.frame, budget)?;
+        let focal = lattice.insert_focal(self, budget)?;
+        // Every weight of the vacuous function is 1, so the ratios to it are the weights.
+        let mut vacuous = lattice.masses(&[(WHOLE, Wide::ONE)], budget)?;
+        let ratios = level(&lattice, &mut lattice.masses(&focal, budget)?, &mut vacuous, budget)?;
+        let weights = ratios.iter().map(|&(place, w)| (lattice.set(place).clone(), w.to_f64()));
+        Ok(weights.filter(|&(_, weight)| weight != 1.0).collect())
     }
 
     /// The inverse of [`canonical_weights`](Self::canonical_weights). Any mass that the weights
     /// leave on the empty set is normalized away and reported as [`conflict`](Self::conflict).
+    ///
+    /// Weights above 1 subtract. A mass that they leave smaller than the rounding of its own terms
+    /// is taken as zero.
     ///
     /// # Errors
     /// [`Error::NotABeliefFunction`] if a weight is not positive, the whole frame has one, or a mass
@@ -143,17 +106,53 @@ impl MassFunction {
         frame: &Frame,
         weights: &[(ConfigSet, f64)],
     ) -> Result<Self, Error> {
-        let mut logs: HashMap<&ConfigSet, f64> = HashMap::new();
-        for (set, weight) in weights {
-            if !weight.ln().is_finite() || (set.is_full() && *weight != 1.0) {
-                return Err(Error::NotABeliefFunction);
-            }
-            *logs.entry(set).or_default() += weight.ln();
+        let is_valid = |(set, weight): &(ConfigSet, f64)| {
+            weight.is_finite() && *weight > 0.0 && (*weight == 1.0 || !set.is_full())
+        };
+        if !weights.iter().all(is_valid) {
+            return Err(Error::NotABeliefFunction);
         }
-        let sets = weights.iter().map(|(set, _)| set.clone());
-        let lattice = Lattice::new(frame, sets, &mut Budget::default())?;
-        let logs: Vec<f64> =
-            lattice.0.iter().map(|set| logs.get(set).copied().unwrap_or(0.0)).collect();
-        lattice.masses(&logs)
+        let budget = &mut Budget::default();
+        let mut lattice = Lattice::new(frame, budget)?;
+        let places = weights.iter().map(|(set, _)| lattice.insert(set, budget));
+        let places = places.collect::<Result<Vec<_>, Error>>()?;
+
+        let mut support = lattice.masses(&[(WHOLE, Wide::ONE)], budget)?;
+        let mut retracted = support.clone();
+        for (&place, &(_, weight)) in places.iter().zip(weights) {
+            let (odds, masses) = if weight < 1.0 {
+                (Wide::new(1.0 - weight) / Wide::new(weight), &mut support)
+            } else {
+                (Wide::new(weight - 1.0), &mut retracted)
+            };
+            if !odds.is_zero() {
+                let doubt = (Wide::ONE + odds) * Wide::new(WEIGHT_ROUNDING);
+                lattice.support(place, Rough { value: odds, doubt }, masses, budget)?;
+            }
+        }
+        lattice.mass_function(&decombine(&lattice, &support, &retracted, budget)?, budget)
     }
+}
+
+/// The masses whose conjunctive combination with `part` is `whole`, from the largest set down.
+fn decombine(
+    lattice: &Lattice,
+    whole: &[Rough],
+    part: &[Rough],
+    budget: &Budget,
+) -> Result<Vec<Rough>, Error> {
+    let mut masses = lattice.masses(&[], budget)?;
+    // The combination of `part` with the masses found so far.
+    let mut explained = masses.clone();
+    for place in lattice.largest_first(budget)? {
+        if let Some(gap) = whole[place].excess(explained[place]) {
+            masses[place] = gap / lattice.commonality(place, part, budget)?;
+            lattice.add_meets(place, masses[place], part, &mut explained, budget)?;
+        } else if let Some(deficit) = explained[place].excess(whole[place])
+            && deficit.value > lattice.commonality(place, whole, budget)? * Wide::new(TOLERANCE)
+        {
+            return Err(Error::NotABeliefFunction);
+        }
+    }
+    Ok(masses)
 }
