@@ -14,6 +14,7 @@ use std::cmp::Ordering;
 use hypertree::{Frame, Scope, VarId};
 use localcomp::{Budget, Exceeded, Valuation};
 use roaring::{MultiOps, RoaringBitmap};
+use serde::Serialize;
 use widefloat::Wide;
 
 use crate::kernel::{self, Collector};
@@ -32,7 +33,7 @@ const UNITED_AT_ONCE: usize = 64;
 const ROUNDING: f64 = 1e-11;
 
 /// Intervals `[low, high]` that hold the exact belief and plausibility of an event.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Bounds {
     /// Holds the belief.
@@ -52,7 +53,7 @@ impl From<Support> for Bounds {
 ///
 /// It can be propagated like a [`MassFunction`]. The order of operations changes how wide the
 /// [`Bounds`] are, but never whether they hold. Variable `u32::MAX` is reserved.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Bounded {
     brackets: MassFunction,
     scope: Scope,

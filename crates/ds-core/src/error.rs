@@ -45,6 +45,9 @@ pub enum Error {
     /// A map between frames leaves this coarse configuration without a fine one.
     #[error("no fine configuration refines coarse configuration {0}")]
     NotARefining(u32),
+    /// No [`Rule`](crate::Rule) has this name.
+    #[error("there is no rule of combination called `{0}`")]
+    UnknownRule(String),
     /// A frame cannot be built.
     #[error(transparent)]
     Frame(#[from] hypertree::Error),

@@ -27,13 +27,14 @@ mod polled;
 mod serial;
 mod set;
 mod support;
+mod text;
 mod toolbox;
 mod weights;
 
 pub use bounded::{Bounded, Bounds};
 pub use error::Error;
-pub use hypertree::{Frame, Scope, VarId};
-pub use localcomp::{Budget, Limits};
+pub use hypertree::{self, Frame, Scope, VarId};
+pub use localcomp::{Budget, Cancel, Counts, Exceeded, Limits, Valuation};
 pub use mass::MassFunction;
 pub use members::Members;
 pub use set::ConfigSet;

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use hashbrown::HashMap;
 use hypertree::Frame;
 use localcomp::{Budget, Exceeded};
 use widefloat::Wide;
@@ -129,6 +130,21 @@ impl MassFunction {
 
     pub(crate) fn check_frame(&self, frame: &Frame) -> Result<(), Error> {
         if *frame == self.frame { Ok(()) } else { Err(Error::FrameMismatch) }
+    }
+}
+
+/// The same frame, K and masses of the same sets, in any order. Numbers are compared exactly, so
+/// two ways to one result may differ by their rounding.
+impl PartialEq for MassFunction {
+    fn eq(&self, other: &Self) -> bool {
+        if self.frame != other.frame
+            || self.log_k != other.log_k
+            || self.focal_count() != other.focal_count()
+        {
+            return false;
+        }
+        let masses: HashMap<ConfigSet, Wide> = self.focal_sets().collect();
+        other.focal_sets().all(|(set, mass)| masses.get(&set) == Some(&mass))
     }
 }
 

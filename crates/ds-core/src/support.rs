@@ -1,6 +1,7 @@
 //! What a mass function says about an event: Bel, Pl, commonality and the pignistic probability.
 
 use rayon::prelude::*;
+use serde::Serialize;
 use widefloat::Wide;
 
 use crate::kernel::Cpu;
@@ -11,7 +12,7 @@ use crate::{ConfigSet, Error, MassFunction, Members};
 const BLOCK: usize = 1 << 17;
 
 /// The three degrees of support for one event, with `bel ≤ betp ≤ pl`.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Support {
     /// Belief: the mass of the focal sets inside the event.

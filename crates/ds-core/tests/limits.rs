@@ -1,7 +1,7 @@
 //! Budgets: what they stop, and what they may not change.
 
 use ds_core::{Bounded, Budget, Error, Frame, Limits, MassFunction, Rule, Scope, VarId};
-use localcomp::{Cancel, Exceeded, Valuation};
+use ds_core::{Cancel, Exceeded, Valuation};
 
 const CANCELLED: Option<Error> = Some(Error::Limit(Exceeded::Cancelled));
 

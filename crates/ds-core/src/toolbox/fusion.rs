@@ -8,7 +8,7 @@ use crate::{MassFunction, Members, Support};
 ///
 /// This is deliberately not a [`Valuation`](localcomp::Valuation). Most rules break the axioms of
 /// local computation, so their results cannot be propagated as if they were Dempster's.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Fusion {
     frame: Frame,
     /// The non-empty sets; its K is their share of the mass.

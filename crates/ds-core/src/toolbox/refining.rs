@@ -7,7 +7,7 @@ use crate::{ConfigSet, Error, MassFunction};
 
 /// A split of each configuration of a coarse frame into one or more of a fine frame
 /// (Shafer, 1976, chapter 6).
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Refining {
     coarse: Frame,
     fine: Frame,

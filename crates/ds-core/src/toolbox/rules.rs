@@ -1,7 +1,11 @@
 //! Rules of combination other than Dempster's, and his beside them.
 
+use std::fmt;
+use std::str::FromStr;
+
 use hypertree::Frame;
 use localcomp::{Budget, Valuation};
+use serde::{Serialize, Serializer};
 use widefloat::Wide;
 
 use super::fusion::Fusion;
@@ -14,7 +18,9 @@ use crate::{ConfigSet, Error, MassFunction, polled};
 ///
 /// Only Dempster's rule, and the conjunctive rule that it normalizes, keep the axioms of local
 /// computation. The others need all the sources on one frame and cannot be propagated.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+///
+/// A rule is printed, parsed and serialized by its name in lower case, such as `dubois-prade`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Rule {
     /// Intersects, and normalizes the conflict away (Dempster, 1967).
@@ -43,7 +49,54 @@ pub enum Rule {
     Murphy,
 }
 
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Rule {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        let named = Self::ALL.into_iter().find(|rule| rule.name() == name);
+        named.ok_or_else(|| Error::UnknownRule(name.to_owned()))
+    }
+}
+
+impl Serialize for Rule {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
 impl Rule {
+    const ALL: [Self; 9] = [
+        Self::Dempster,
+        Self::Conjunctive,
+        Self::Disjunctive,
+        Self::Yager,
+        Self::DuboisPrade,
+        Self::Pcr6,
+        Self::Cautious,
+        Self::Average,
+        Self::Murphy,
+    ];
+
+    fn name(self) -> &'static str {
+        match self {
+            Self::Dempster => "dempster",
+            Self::Conjunctive => "conjunctive",
+            Self::Disjunctive => "disjunctive",
+            Self::Yager => "yager",
+            Self::DuboisPrade => "dubois-prade",
+            Self::Pcr6 => "pcr6",
+            Self::Cautious => "cautious",
+            Self::Average => "average",
+            Self::Murphy => "murphy",
+        }
+    }
+
     /// Combines `sources` on the union of their frames. Each source's own K is ignored, and no
     /// sources give the vacuous result.
     ///
