@@ -24,6 +24,7 @@ mod members;
 mod operations;
 mod places;
 mod polled;
+mod scratch;
 mod serial;
 mod set;
 mod support;

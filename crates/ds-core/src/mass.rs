@@ -8,6 +8,7 @@ use localcomp::{Budget, Exceeded};
 use widefloat::Wide;
 
 use crate::members::Sets;
+use crate::scratch::Scratch;
 use crate::weights::{Weight, Weights};
 use crate::{ConfigSet, Error, Members, polled};
 
@@ -35,8 +36,10 @@ impl MassFunction {
         if weights.is_empty() {
             return Err(Error::TotalConflict);
         }
+        let sets = Scratch::new(sets, budget);
         let (weights, log_k) = W::normalize(weights, lost, budget)?;
-        Ok(Self { sets: sets.into_best_form(frame.size(), budget)?, frame, weights, log_k })
+        let sets = sets.into_inner().into_best_form(frame.size(), budget)?;
+        Ok(Self { frame, sets, weights, log_k })
     }
 
     /// A clone that can be cancelled.

@@ -7,6 +7,7 @@ use localcomp::{Budget, Exceeded};
 use roaring::RoaringBitmap;
 
 use crate::polled::{self, BLOCK};
+use crate::scratch::Scratch;
 
 /// Sets on frames up to this size are always bit strings.
 pub(crate) const ALWAYS_DENSE: u64 = 1 << 16;
@@ -95,15 +96,7 @@ impl<'a> Members<'a> {
     pub(crate) fn feed(self, hasher: &mut impl Hasher, budget: &Budget) -> Result<(), Exceeded> {
         match self.0 {
             Form::Dense(words) => words.hash(hasher),
-            // Runs do not depend on how a bitmap is stored, and billions of members may be few runs.
-            Form::Sparse(bitmap) => {
-                let mut members = bitmap.iter();
-                hasher.write_u64(bitmap.len());
-                while let Some(run) = members.next_range() {
-                    budget.poll()?;
-                    hasher.write_u64(u64::from(*run.start()) << 32 | u64::from(*run.end()));
-                }
-            }
+            Form::Sparse(bitmap) => feed_bitmap(bitmap, hasher, budget)?,
         }
         Ok(())
     }
@@ -113,9 +106,10 @@ impl<'a> Members<'a> {
         match self.0 {
             Form::Dense(words) => out.copy_from_slice(words),
             Form::Sparse(bitmap) => {
-                for member in bitmap {
+                for first in (0..=bitmap.max().unwrap_or(0)).step_by(BLOCK) {
                     budget.poll()?;
-                    out[member as usize / 64] |= 1 << (member % 64);
+                    let block = bitmap.range(first..=first + (BLOCK as u32 - 1));
+                    block.for_each(|c| out[c as usize / 64] |= 1 << (c % 64));
                 }
             }
         }
@@ -143,6 +137,29 @@ pub(crate) fn sorted_bitmap(
             return Ok(bitmap);
         }
     }
+}
+
+/// Billions of members may be a few runs, but scattered members are faster to read one by one. The
+/// members alone decide which is done where, so how the bitmap is stored makes no difference.
+fn feed_bitmap(
+    bitmap: &RoaringBitmap,
+    hasher: &mut impl Hasher,
+    budget: &Budget,
+) -> Result<(), Exceeded> {
+    const SHORT_RUN: u32 = 16;
+    const BATCH: usize = 128;
+    // Not `next_many`, which overflows on a full container in roaring 0.12.
+    let mut members = bitmap.iter();
+    hasher.write_u64(bitmap.len());
+    while let Some(run) = members.next_range() {
+        budget.poll()?;
+        hasher.write_u32(*run.start());
+        hasher.write_u32(*run.end());
+        if run.end() - run.start() < SHORT_RUN {
+            members.by_ref().take(BATCH).for_each(|member| hasher.write_u32(member));
+        }
+    }
+    Ok(())
 }
 
 /// The dictionary order of two lists of members, found a run at a time.
@@ -174,6 +191,12 @@ pub(crate) enum Sets {
         words: Vec<u64>,
     },
     Sparse(Vec<RoaringBitmap>),
+}
+
+impl Default for Sets {
+    fn default() -> Self {
+        Self::Sparse(Vec::new())
+    }
 }
 
 impl Sets {
@@ -238,7 +261,12 @@ impl Sets {
     }
 
     pub(crate) fn to_bitmaps(&self, budget: &Budget) -> Result<Vec<RoaringBitmap>, Exceeded> {
-        self.iter().map(|set| budget.poll().and_then(|()| set.to_bitmap(budget))).collect()
+        let mut bitmaps = Scratch::new(Vec::with_capacity(self.count()), budget);
+        for set in self.iter() {
+            budget.poll()?;
+            bitmaps.push(set.to_bitmap(budget)?);
+        }
+        Ok(bitmaps.into_inner())
     }
 
     /// Changes form where the other is far better. The gap between the two thresholds keeps a
@@ -246,17 +274,21 @@ impl Sets {
     #[inline]
     pub(crate) fn into_best_form(self, frame_size: u64, budget: &Budget) -> Result<Self, Exceeded> {
         let is_small = frame_size <= ALWAYS_DENSE;
-        let bits = || frame_size.saturating_mul(self.count() as u64);
-        Ok(match self {
-            Self::Dense { .. } if !is_small && self.members(budget)? < bits() / 512 => {
-                Self::Sparse(self.to_bitmaps(budget)?)
+        if is_small && matches!(self, Self::Dense { .. }) {
+            return Ok(self);
+        }
+        let bits = frame_size.saturating_mul(self.count() as u64);
+        let sets = Scratch::new(self, budget);
+        Ok(match *sets {
+            Self::Dense { .. } if sets.members(budget)? < bits / 512 => {
+                Self::Sparse(sets.to_bitmaps(budget)?)
             }
             // A few runs, such as the whole frame, are small however many members they have.
-            Self::Sparse(_) if is_small || self.bytes(budget)? as u64 > bits() / 16 => {
+            Self::Sparse(_) if is_small || sets.bytes(budget)? as u64 > bits / 16 => {
                 let width = words_for(frame_size);
-                Self::Dense { width, words: self.to_words(width, budget)? }
+                Self::Dense { width, words: sets.to_words(width, budget)? }
             }
-            _ => self,
+            _ => sets.into_inner(),
         })
     }
 }

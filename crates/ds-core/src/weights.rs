@@ -13,7 +13,7 @@ const SMALLEST_PLAIN: f64 = 1e-280;
 
 /// A number that the kernel can multiply and add.
 pub(crate) trait Weight:
-    Copy + Send + Sync + PartialEq + Add<Output = Self> + Mul<Output = Self>
+    'static + Copy + Send + Sync + PartialEq + Add<Output = Self> + Mul<Output = Self>
 {
     const ZERO: Self;
 

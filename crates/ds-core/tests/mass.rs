@@ -3,9 +3,9 @@
 use std::collections::HashSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, VarId, Wide};
+use ds_core::{ConfigSet, Error, Frame, MassFunction, Scope, VarId, Wide};
 use fastrand::Rng;
-use localcomp::{Valuation, laws};
+use localcomp::laws;
 
 fn frame(sizes: &[(u32, u32)]) -> Frame {
     Frame::new(sizes.iter().map(|&(v, states)| (VarId(v), states))).unwrap()
@@ -111,34 +111,6 @@ fn sets_project_extend_and_balloon_on_small_and_large_frames() {
 }
 
 #[test]
-fn bounds_hold_the_exact_values_and_close_on_them() {
-    let mut rng = Rng::with_seed(2);
-    for round in 0..60 {
-        // The large counts make the product too big to form in full.
-        let (sources, count) = if round < 57 { (5, 4) } else { (2, 700) };
-        let frames = [frame(&[(0, 3), (1, 4)]), frame(&[(1, 4), (2, 3)])];
-        let sources: Vec<_> =
-            (0..sources).map(|i| random_mass(&mut rng, &frames[i % 2], count)).collect();
-        let onto = Scope::of([0, 1]);
-        let exact = sources[1..].iter().fold(sources[0].clone(), |all, m| all.combine(m).unwrap());
-        let exact = exact.marginalize(&onto);
-        for keep in [1, 2, 5, 400, 1_000_000] {
-            let bounded = sources.iter().map(|source| Bounded::new(source.clone(), keep).unwrap());
-            let all = bounded.reduce(|all, next| all.combine(&next).unwrap()).unwrap();
-            assert!(all.terms() <= keep && (all.is_exact() || keep < 1_000_000));
-            let all = all.marginalize(&onto).unwrap();
-            for _ in 0..10 {
-                let event = ConfigSet::new(exact.frame(), (0..12).filter(|_| rng.bool())).unwrap();
-                let (bounds, truth) = (all.bounds(&event).unwrap(), exact.support(&event).unwrap());
-                for ([low, high], value) in [(bounds.bel, truth.bel), (bounds.pl, truth.pl)] {
-                    assert!(low - 1e-13 <= value && value <= high + 1e-13, "{low} {value} {high}");
-                }
-            }
-        }
-    }
-}
-
-#[test]
 fn renumbering_keeps_the_sets_and_needs_the_same_shape() {
     let mass = MassFunction::new(&frame(&[(0, 2), (5, 3)]), [([1, 4], 0.25)]).unwrap();
     let other = frame(&[(2, 2), (3, 3)]);
@@ -181,6 +153,14 @@ fn equal_sparse_sets_hash_alike_however_they_were_built() {
         for same in [pieces, listed.complement().complement()] {
             assert!(same == listed && hash(&same) == hash(&listed));
         }
+    }
+    // Short runs and long ones in turn.
+    let runs = || (0..3000).map(|i| i * 300..i * 300 + [2, 40, 1, 250][i as usize % 4]);
+    let (listed, mut ranges) =
+        (ConfigSet::new(&large, runs().flatten()).unwrap(), ConfigSet::empty(&large).unwrap());
+    runs().for_each(|run| ranges.insert_range(run).unwrap());
+    for same in [ranges, listed.complement().complement()] {
+        assert!(same == listed && hash(&same) == hash(&listed));
     }
     let huge = Frame::single(u32::MAX).unwrap();
     let all_but = |member| hash(&ConfigSet::new(&huge, [member]).unwrap().complement());

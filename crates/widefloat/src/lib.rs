@@ -86,23 +86,18 @@ impl Wide {
     #[inline]
     fn rescaled(mantissa: f64, exponent: i64) -> Self {
         if mantissa >= HIGH {
-            Self::stepped(mantissa / STEP, exponent + 1)
+            if mantissa == f64::INFINITY {
+                return Self::INVALID;
+            }
+            Self { exponent: exponent + 1, mantissa: mantissa / STEP }
         } else if mantissa >= LOW {
             Self { exponent, mantissa }
+        } else if mantissa > 0.0 {
+            Self { exponent: exponent - 1, mantissa: mantissa * STEP }
         } else if mantissa == 0.0 {
             Self::ZERO
         } else {
-            Self::stepped(mantissa * STEP, exponent - 1)
-        }
-    }
-
-    /// Whatever is invalid is also out of range, so only this rare path has to look for it.
-    #[inline]
-    fn stepped(mantissa: f64, exponent: i64) -> Self {
-        std::hint::cold_path();
-        if mantissa > 0.0 && mantissa < f64::INFINITY {
-            Self { exponent, mantissa }
-        } else {
+            std::hint::cold_path();
             Self::INVALID
         }
     }

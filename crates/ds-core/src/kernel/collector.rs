@@ -9,16 +9,17 @@ use roaring::RoaringBitmap;
 use super::tally::{Hashed, Tally, working_bytes};
 use crate::members::{ALWAYS_DENSE, Form, Members, Sets, bitmap_bytes, words_for};
 use crate::places::{Places, hasher, short_hash};
+use crate::scratch::Scratch;
 use crate::set::checked_size;
 use crate::weights::Weight;
 use crate::{ConfigSet, Error, MassFunction};
 
 /// It polls its budget for every set, and leaves the limits to its caller.
-pub(crate) struct Collector<'a, W> {
+pub(crate) struct Collector<'a, W: Weight> {
     frame: &'a Frame,
     budget: &'a Budget,
-    dense: Hashed<W>,
-    sparse: Vec<RoaringBitmap>,
+    dense: Scratch<'a, Hashed<W>>,
+    sparse: Scratch<'a, Vec<RoaringBitmap>>,
     sparse_weights: Vec<W>,
     sparse_places: Places,
     sparse_bytes: usize,
@@ -31,8 +32,8 @@ impl<'a, W: Weight> Collector<'a, W> {
         Ok(Self {
             frame,
             budget,
-            dense: Hashed::with_capacity(0, 0),
-            sparse: Vec::new(),
+            dense: Scratch::new(Hashed::default(), budget),
+            sparse: Scratch::new(Vec::new(), budget),
             sparse_weights: Vec::new(),
             sparse_places: Places::default(),
             sparse_bytes: 0,
@@ -101,13 +102,13 @@ impl<'a, W: Weight> Collector<'a, W> {
 
     pub(crate) fn finish(mut self) -> Result<MassFunction, Error> {
         let (sets, weights) = if self.is_dense() {
-            let mut list = self.dense.finish();
+            let mut list = self.dense.into_inner().finish();
             list.words.shrink_to_fit();
             (Sets::Dense { width: words_for(self.frame.size()), words: list.words }, list.weights)
         } else {
             self.sparse.shrink_to_fit();
             self.sparse_weights.shrink_to_fit();
-            (Sets::Sparse(self.sparse), self.sparse_weights)
+            (Sets::Sparse(self.sparse.into_inner()), self.sparse_weights)
         };
         MassFunction::from_parts(self.frame.clone(), sets, weights, self.lost, self.budget)
     }

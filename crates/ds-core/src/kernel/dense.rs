@@ -13,6 +13,7 @@ use super::shards;
 use super::tally::{Direct, Hashed, List, Tally, working_bytes};
 use crate::members::{ALWAYS_DENSE, Sets, words_for};
 use crate::polled::BLOCK;
+use crate::scratch::Scratch;
 use crate::weights::Weight;
 use crate::{Error, MassFunction};
 
@@ -38,8 +39,11 @@ pub(super) fn work<W: Weight>(product: &Product<'_, W>) -> u64 {
 
 /// The configurations of operands that are large and may be rearranged, at worst one by one.
 fn large_operands<W>(product: &Product<'_, W>) -> u64 {
-    let sizes = [&product.rows, &product.columns].map(|operand| operand.frame).into_iter();
-    let moved = sizes.filter(|&frame| frame != product.target || frame != product.union);
+    if product.union.size() <= ALWAYS_DENSE {
+        return 0;
+    }
+    let frames = [product.rows.frame, product.columns.frame].into_iter();
+    let moved = frames.filter(|&frame| frame != product.target || frame != product.union);
     moved.map(|frame| frame.size()).filter(|&size| size > ALWAYS_DENSE).sum()
 }
 
@@ -80,7 +84,8 @@ pub(super) fn run<W: Weight>(
     left.memory -= fixed;
     let budget = budget.part(left);
 
-    let mut extended: SmallVec<[u64; 32]> = smallvec![0; layout.width * column_count];
+    let extended: SmallVec<[u64; 32]> = smallvec![0; layout.width * column_count];
+    let mut extended = Scratch::new(extended, &budget);
     let (source, extension) =
         (words(columns, &budget)?, Extension::new(columns.frame, &layout, &budget)?);
     let sets = source.chunks_exact(source.len() / column_count);

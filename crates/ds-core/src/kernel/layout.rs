@@ -183,11 +183,14 @@ impl Extension {
 fn or_shifted(set: &mut [u64], shift: usize, start: usize) {
     let (words, bits) = (shift / 64, shift % 64);
     if bits == 0 {
-        (start..set.len()).rev().for_each(|i| set[i] |= set[i - words]);
+        let set = &mut set[start - words..];
+        (words..set.len()).rev().for_each(|i| set[i] |= set[i - words]);
         return;
     }
-    for i in (start.max(words + 1)..set.len()).rev() {
-        set[i] |= set[i - words] << bits | set[i - words - 1] >> (64 - bits);
+    // Starting the slice at the lowest word that is read spares the loop its bounds checks.
+    let part = &mut set[(start - words).saturating_sub(1)..];
+    for i in (words + 1..part.len()).rev() {
+        part[i] |= part[i - words] << bits | part[i - words - 1] >> (64 - bits);
     }
     if start == words {
         set[words] |= set[0] << bits;

@@ -9,6 +9,7 @@ use rayon::prelude::*;
 use super::tally::{Hashed, List, Tally, hash, working_bytes};
 use crate::Error;
 use crate::polled::{self, BLOCK};
+use crate::scratch::Scratch;
 use crate::weights::Weight;
 
 const SHARDS: usize = 64;
@@ -37,7 +38,8 @@ pub(super) fn merge<W: Weight>(
     chunk: impl Fn(usize, &Budget) -> Result<List<W>, Error> + Sync,
 ) -> Result<List<W>, Error> {
     let each = working_bytes::<W>(width);
-    let mut shards: Vec<_> = (0..SHARDS).map(|_| Hashed::with_capacity(0, width)).collect();
+    let shards: Vec<Hashed<W>> = (0..SHARDS).map(|_| Hashed::default()).collect();
+    let mut shards = Scratch::new(shards, budget);
     let (mut lost, mut count) = (W::ZERO, 0);
     let mut first = 0;
     while first < chunks {
@@ -63,8 +65,8 @@ pub(super) fn merge<W: Weight>(
         count = shards.iter().map(Hashed::count).sum();
         first += wave;
     }
-    let lists = shards.into_iter().map(Hashed::finish).collect();
-    Ok(List { lost, ..concatenate(lists, width, budget)? })
+    let lists: Vec<_> = shards.into_inner().into_iter().map(Hashed::finish).collect();
+    Ok(List { lost, ..concatenate(&Scratch::new(lists, budget), width, budget)? })
 }
 
 fn deal<W: Weight>(
@@ -135,7 +137,7 @@ fn absorb<W: Weight>(
 }
 
 fn concatenate<W: Weight>(
-    lists: Vec<List<W>>,
+    lists: &[List<W>],
     width: usize,
     budget: &Budget,
 ) -> Result<List<W>, Exceeded> {

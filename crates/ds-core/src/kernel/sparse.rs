@@ -89,10 +89,11 @@ fn keys(
             (key + state * in_shared, part + state * in_target)
         })
     };
-    let mut keys = Vec::with_capacity(set.len() as usize);
-    for member in set.iter() {
+    let (count, mut members) = (set.len() as usize, set.iter());
+    let mut keys = Vec::with_capacity(count);
+    while keys.len() < count {
         budget.poll()?;
-        keys.push(key(member));
+        keys.extend(members.by_ref().take(BLOCK).map(key));
     }
     polled::sort_distinct(&mut keys, budget)?;
     Ok(keys)

@@ -58,6 +58,12 @@ pub(super) struct Hashed<W> {
     table: HashTable<u32>,
 }
 
+impl<W: Weight> Default for Hashed<W> {
+    fn default() -> Self {
+        Self::with_capacity(0, 0)
+    }
+}
+
 impl<W: Weight> Hashed<W> {
     pub(super) fn with_capacity(sets: usize, width: usize) -> Self {
         let list = List { hashes: Vec::with_capacity(sets), ..List::with_capacity(sets, width) };

@@ -8,9 +8,10 @@ use widefloat::Wide;
 
 use super::rough::Rough;
 use crate::kernel::Collector;
+use crate::members::Form;
 use crate::places::{Places, hasher, short_hash};
 use crate::polled::{self, BLOCK};
-use crate::{ConfigSet, Error, MassFunction};
+use crate::{ConfigSet, Error, MassFunction, Members};
 
 /// The place of the whole frame.
 pub(super) const WHOLE: usize = 0;
@@ -127,11 +128,11 @@ impl Lattice {
         sums: &mut [Rough],
         budget: &Budget,
     ) -> Result<(), Error> {
+        let mut words = Vec::new();
         for (other, &mass) in self.sets.iter().zip(masses) {
             budget.poll()?;
             if !mass.value.is_zero() {
-                let meet = self.find(&self.sets[place].intersection(other)?, budget)?;
-                let meet = meet.expect("the sets are closed under intersection");
+                let meet = self.meet(&self.sets[place], other, &mut words, budget)?;
                 sums[meet] = sums[meet] + factor * mass;
             }
         }
@@ -153,12 +154,32 @@ impl Lattice {
         collector.finish()
     }
 
+    /// The place of the intersection of two of the sets. `words` is room to work in.
+    #[inline]
+    fn meet(
+        &self,
+        a: &ConfigSet,
+        b: &ConfigSet,
+        words: &mut Vec<u64>,
+        budget: &Budget,
+    ) -> Result<usize, Error> {
+        let place = if let (Form::Dense(a), Form::Dense(b)) = (a.members().0, b.members().0) {
+            words.clear();
+            words.extend(a.iter().zip(b).map(|(a, b)| a & b));
+            let is_at = |place: usize| matches!(self.sets[place].members().0, Form::Dense(set) if set.iter().eq(&*words));
+            self.places.find(hash(Members(Form::Dense(words)), budget)?, is_at)
+        } else {
+            self.find(&a.intersection(b)?, budget)?
+        };
+        Ok(place.expect("the sets are closed under intersection"))
+    }
+
     fn find(&self, set: &ConfigSet, budget: &Budget) -> Result<Option<usize>, Exceeded> {
-        Ok(self.places.find(hash(set, budget)?, |place| self.sets[place] == *set))
+        Ok(self.places.find(hash(set.members(), budget)?, |place| self.sets[place] == *set))
     }
 
     fn push_if_new(&mut self, set: ConfigSet, budget: &Budget) -> Result<(), Exceeded> {
-        let hash = hash(&set, budget)?;
+        let hash = hash(set.members(), budget)?;
         if self.places.find(hash, |place| self.sets[place] == set).is_none() {
             self.places.push(hash, budget)?;
             self.sets.push(set);
@@ -167,9 +188,10 @@ impl Lattice {
     }
 }
 
-fn hash(set: &ConfigSet, budget: &Budget) -> Result<u32, Exceeded> {
+#[inline]
+fn hash(set: Members<'_>, budget: &Budget) -> Result<u32, Exceeded> {
     budget.poll()?;
     let mut hasher = hasher();
-    set.members().feed(&mut hasher, budget)?;
+    set.feed(&mut hasher, budget)?;
     Ok(short_hash(&hasher))
 }

@@ -43,6 +43,7 @@ impl Rough {
 impl Add for Rough {
     type Output = Self;
 
+    #[inline]
     fn add(self, other: Self) -> Self {
         Self { value: self.value + other.value, doubt: self.doubt + other.doubt }
     }
@@ -51,6 +52,7 @@ impl Add for Rough {
 impl Mul for Rough {
     type Output = Self;
 
+    #[inline]
     fn mul(self, other: Self) -> Self {
         let doubt = self.doubt * other.value + self.value * other.doubt;
         Self { value: self.value * other.value, doubt }

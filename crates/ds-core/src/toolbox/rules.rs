@@ -12,6 +12,7 @@ use super::fusion::Fusion;
 use super::weights;
 use crate::kernel::Collector;
 use crate::places::{Places, hasher, short_hash};
+use crate::scratch::Scratch;
 use crate::{ConfigSet, Error, MassFunction, polled};
 
 /// A way to combine several sources at once.
@@ -192,7 +193,9 @@ struct Choice {
 
 /// Nothing else about a choice of sets matters, so equal choices merge.
 fn dubois_prade(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
-    let (frame, mut choices) = (&sources[0].frame, Vec::new());
+    // `budget` is spent while the lists live, so they watch a copy of it.
+    let (frame, watched) = (&sources[0].frame, budget.clone());
+    let mut choices = Scratch::new(Vec::new(), &watched);
     for (set, mass) in sources[0].focal_wide() {
         let set = ConfigSet::copy_of(frame, set, budget)?;
         choices.push(Choice { meet: set.clone(), join: set, mass });
@@ -200,8 +203,9 @@ fn dubois_prade(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFun
     for source in &sources[1..] {
         spend(budget, 2 * choices.len() as u64 * source.focal_count() as u64, source)?;
         let columns = source.list_focal(budget)?;
-        let (mut next, mut places) = (Vec::<Choice>::new(), Places::default());
-        for choice in choices {
+        let (mut next, mut places) =
+            (Scratch::new(Vec::<Choice>::new(), &watched), Places::default());
+        for choice in choices.iter() {
             for (set, mass) in &columns {
                 budget.poll()?;
                 let (meet, join) = (choice.meet.intersection(set)?, choice.join.union(set)?);
