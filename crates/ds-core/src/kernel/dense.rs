@@ -159,77 +159,71 @@ fn converted_bytes<W>(operand: Operand<'_, W>) -> usize {
 impl<W: Weight> Pairs<'_, W> {
     fn chunk(&self, rows: Range<usize>, budget: &Budget) -> Result<List<W>, Error> {
         if let Some(size) = self.direct {
-            return self.fill(Direct::new(size), rows, budget);
+            return Ok(self.fill(Direct::new(size), rows, budget)?);
         }
         let width = self.layout.target_width;
         let room = budget.left().memory / working_bytes::<W>(width);
         let likely = (rows.len() * self.columns.weights.len()).min(CHUNK_WORDS / width).min(room);
-        self.fill(Hashed::with_capacity(likely.min(2 * CHUNK_PAIRS), width), rows, budget)
+        Ok(self.fill(Hashed::with_capacity(likely.min(2 * CHUNK_PAIRS), width), rows, budget)?)
     }
 
     fn fill(
         &self,
+        tally: impl Tally<W>,
+        rows: Range<usize>,
+        budget: &Budget,
+    ) -> Result<List<W>, Exceeded> {
+        if self.columns.words.len() <= BLOCK {
+            self.fill_by::<false>(tally, rows, budget)
+        } else {
+            self.fill_by::<true>(tally, rows, budget)
+        }
+    }
+
+    /// With `BLOCKS`, a row is too long to go without a poll. It is a constant so that short rows
+    /// pay nothing for it.
+    fn fill_by<const BLOCKS: bool>(
+        &self,
         mut tally: impl Tally<W>,
         rows: Range<usize>,
         budget: &Budget,
-    ) -> Result<List<W>, Error> {
-        let (Columns { words, weights }, width) = (self.columns, self.layout.width);
-        let mut row: SmallVec<[u64; 8]> = smallvec![0; width];
-        let mut meet: SmallVec<[u64; 8]> = smallvec![0; self.layout.target_width];
-        if words.len() <= BLOCK {
-            self.add_pairs(rows, self.columns, true, [&mut row, &mut meet], &mut tally, budget)?;
-            return Ok(tally.finish());
-        }
-        // A whole row would take too long between two polls.
-        let step = BLOCK.div_ceil(width);
-        for index in rows {
-            for (block, (words, weights)) in
-                words.chunks(step * width).zip(weights.chunks(step)).enumerate()
-            {
-                tally.make_room(step, budget)?;
-                let (columns, is_new_row) = (Columns { words, weights }, block == 0);
-                self.add_pairs(
-                    index..index + 1,
-                    columns,
-                    is_new_row,
-                    [&mut row, &mut meet],
-                    &mut tally,
-                    budget,
-                )?;
-            }
-        }
-        Ok(tally.finish())
-    }
-
-    /// `row` and `meet` are room to work in. Without `extend_rows`, `row` holds the row already.
-    fn add_pairs(
-        &self,
-        rows: Range<usize>,
-        columns: Columns<'_, W>,
-        extend_rows: bool,
-        [row, meet]: [&mut [u64]; 2],
-        tally: &mut impl Tally<W>,
-        budget: &Budget,
-    ) -> Result<(), Exceeded> {
-        let row_width = self.rows.len() / self.row_weights.len();
+    ) -> Result<List<W>, Exceeded> {
+        let (layout, row_width) = (self.layout, self.rows.len() / self.row_weights.len());
+        let mut row: SmallVec<[u64; 8]> = smallvec![0; layout.width];
+        let mut meet: SmallVec<[u64; 8]> = smallvec![0; layout.target_width];
+        let (row, meet) = (&mut row[..], &mut meet[..]);
+        let each = working_bytes::<W>(meet.len());
         self.cpu.run(
             #[inline(always)]
-            move || {
+            || {
                 for index in rows {
-                    if extend_rows {
-                        let set = &self.rows[index * row_width..][..row_width];
-                        self.row_extension.apply(self.cpu, set, row, budget)?;
+                    let (set, weight) =
+                        (&self.rows[index * row_width..][..row_width], self.row_weights[index]);
+                    self.row_extension.apply(self.cpu, set, row, budget)?;
+                    if BLOCKS {
+                        for block in self.columns.blocks(layout.width) {
+                            tally.make_room(block.weights.len(), budget)?;
+                            block.one_row(layout, row, weight, meet, &mut tally);
+                            budget.allow(tally.count() * each, tally.count())?;
+                        }
+                    } else {
+                        self.columns.one_row(layout, row, weight, meet, &mut tally);
+                        budget.allow(tally.count() * each, tally.count())?;
                     }
-                    columns.one_row(self.layout, row, self.row_weights[index], meet, tally);
-                    budget.allow(tally.count() * working_bytes::<W>(meet.len()), tally.count())?;
                 }
-                Ok(())
+                Ok(tally.finish())
             },
         )
     }
 }
 
 impl<W: Weight> Columns<'_, W> {
+    fn blocks(self, width: usize) -> impl Iterator<Item = Self> {
+        let sets = BLOCK.div_ceil(width);
+        let blocks = self.words.chunks(sets * width).zip(self.weights.chunks(sets));
+        blocks.map(|(words, weights)| Self { words, weights })
+    }
+
     #[inline(always)]
     fn one_row(
         self,

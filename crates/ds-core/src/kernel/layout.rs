@@ -4,6 +4,8 @@
 //! of two or to whole words. Projecting is then the OR of the blocks. The cost moves to putting
 //! each operand's sets into this layout, which happens once a set instead of once a pair.
 
+use std::cell::Cell;
+
 use hypertree::{Frame, VarId};
 use localcomp::{Budget, Exceeded};
 use smallvec::SmallVec;
@@ -42,9 +44,12 @@ impl<'a> Layout<'a> {
         }
     }
 
+    #[inline]
     fn stride(&self, variable: VarId) -> usize {
-        self.target.stride(variable) as usize
-            + self.block * self.eliminated.stride(variable) as usize
+        match self.target.stride(variable) {
+            0 => self.block * self.eliminated.stride(variable) as usize,
+            stride => stride as usize,
+        }
     }
 
     /// Whether one word holds several blocks.
@@ -182,15 +187,19 @@ impl Extension {
 #[inline(always)]
 fn or_shifted(set: &mut [u64], shift: usize, start: usize) {
     let (words, bits) = (shift / 64, shift % 64);
-    if bits == 0 {
-        let set = &mut set[start - words..];
-        (words..set.len()).rev().for_each(|i| set[i] |= set[i - words]);
-        return;
-    }
-    // Starting the slice at the lowest word that is read spares the loop its bounds checks.
-    let part = &mut set[(start - words).saturating_sub(1)..];
-    for i in (words + 1..part.len()).rev() {
-        part[i] |= part[i - words] << bits | part[i - words - 1] >> (64 - bits);
+    let first = start.max(words + 1);
+    if first < set.len() {
+        // Cells let the words that are read overlap those written, with no bounds checks.
+        let cells = Cell::from_mut(&mut *set).as_slice_of_cells();
+        let (outs, sources) = (&cells[first..], &cells[first - words - 1..cells.len() - words]);
+        let all = outs.iter().zip(&sources[1..]).zip(&sources[..outs.len()]).rev();
+        if bits == 0 {
+            all.for_each(|((out, high), _)| out.set(out.get() | high.get()));
+        } else {
+            all.for_each(|((out, high), low)| {
+                out.set(out.get() | high.get() << bits | low.get() >> (64 - bits));
+            });
+        }
     }
     if start == words {
         set[words] |= set[0] << bits;
@@ -209,7 +218,10 @@ fn moves(
 
     // The fastest variables often keep their strides, and then whole runs move together.
     let slow = frame.variables().rev().find(|&(v, _)| layout.stride(v) as u64 != frame.stride(v));
-    let outer = frame.filter(|v| slow.is_some_and(|(slow, _)| v <= slow));
+    let outer = match slow {
+        Some((slow, _)) => frame.filter(|v| v <= slow),
+        None => Frame::default(),
+    };
     let run = (frame.size() / outer.size()) as usize;
     let (mut source, mut reach) = (0, 1);
     for mut place in outer.offsets(|v| layout.stride(v)) {
