@@ -154,3 +154,20 @@ fn only_what_is_kept_counts_toward_the_limit_on_terms() {
     limits.work = 100;
     assert!(matches!(square(limits), Err(Error::Limit(Exceeded::Work(_)))));
 }
+
+#[test]
+fn the_memory_reported_covers_the_sets_that_are_kept() {
+    let mass = random_mass(&mut Rng::with_seed(5), &Frame::single(640).unwrap(), 99);
+    let bytes = Bounded::new(mass.clone(), 100).unwrap().bytes();
+    assert!((mass.bytes()..mass.bytes() + 100).contains(&bytes));
+}
+
+#[test]
+fn one_set_meets_more_sets_than_there_may_be_pairs() {
+    // Each of these sets holds 17, so it is certain once the other side has ruled out the rest.
+    let frame = Frame::single(18).unwrap();
+    let members = |bits: u32| (0..17).filter(move |i| bits >> i & 1 == 1).chain([17]);
+    let many = MassFunction::new(&frame, (0..70_000).map(|bits| (members(bits), 1e-5))).unwrap();
+    let (one, many) = (bounded(&frame, &[(&[17], 1.0)], 1), Bounded::new(many, 100_000).unwrap());
+    assert_eq!(four(&one.combine(&many).unwrap(), &frame, &[17]), [1.0; 4]);
+}
