@@ -1,11 +1,13 @@
 //! What a mass function says about an event: Bel, Pl, commonality and the pignistic probability.
 
+use localcomp::{Budget, Exceeded};
 use rayon::prelude::*;
 use serde::Serialize;
 use widefloat::Wide;
 
 use crate::kernel::Cpu;
 use crate::members::{Form, Sets};
+use crate::polled::to_the_end;
 use crate::{ConfigSet, Error, MassFunction, Members};
 
 /// Focal sets are summed in blocks of this many, whatever the number of threads.
@@ -42,22 +44,37 @@ impl MassFunction {
     /// # Errors
     /// [`Error::FrameMismatch`].
     pub fn support(&self, event: &ConfigSet) -> Result<Support, Error> {
+        self.support_within(event, &Budget::default())
+    }
+
+    /// As [`support`](Self::support), asking `budget` whether to go on.
+    ///
+    /// # Errors
+    /// As `support`, and cancellation.
+    pub fn support_within(&self, event: &ConfigSet, budget: &Budget) -> Result<Support, Error> {
         self.check_frame(event.frame())?;
-        let block = |block: usize| self.sum_block(event.members(), block);
+        let block = |block: usize| self.sum_block(event.members(), block, budget);
         let add = |(a, total): (Support, f64), (b, more): (Support, f64)| {
             (Support { bel: a.bel + b.bel, pl: a.pl + b.pl, betp: a.betp + b.betp }, total + more)
         };
         let (sums, total) = match self.focal_count().div_ceil(BLOCK) {
-            1 => block(0),
+            1 => block(0)?,
             blocks => {
-                let sums: Vec<_> = (0..blocks).into_par_iter().map(block).collect();
+                let sums: Vec<_> =
+                    (0..blocks).into_par_iter().map(block).collect::<Result<_, _>>()?;
                 sums.into_iter().fold(Default::default(), add)
             }
         };
         Ok(sums.normalized(total))
     }
 
-    fn sum_block(&self, event: Members<'_>, block: usize) -> (Support, f64) {
+    fn sum_block(
+        &self,
+        event: Members<'_>,
+        block: usize,
+        budget: &Budget,
+    ) -> Result<(Support, f64), Exceeded> {
+        budget.poll()?;
         let range = block * BLOCK..self.focal_count().min((block + 1) * BLOCK);
         Cpu::detect().run(
             #[inline(always)]
@@ -76,11 +93,12 @@ impl MassFunction {
                     }
                 } else {
                     for index in range {
+                        budget.poll()?;
                         let set = self.sets.get(index);
                         add(index, set.common(event) as u32, set.len() as u32);
                     }
                 }
-                (sums, total)
+                Ok((sums, total))
             },
         )
     }
@@ -120,8 +138,17 @@ impl MassFunction {
 
     /// The support of each single configuration, in the frame's order.
     pub fn singletons(&self) -> Vec<Support> {
+        to_the_end(|budget| self.singletons_within(budget))
+    }
+
+    /// As [`singletons`](Self::singletons), asking `budget` whether to go on.
+    ///
+    /// # Errors
+    /// Cancellation.
+    pub fn singletons_within(&self, budget: &Budget) -> Result<Vec<Support>, Exceeded> {
         let (mut sums, mut total) = (vec![Support::default(); self.frame.size() as usize], 0.0);
         for (set, mass) in self.focal() {
+            budget.poll()?;
             let size = set.len();
             let (bel, share) = (if size == 1 { mass } else { 0.0 }, mass / size as f64);
             total += mass;
@@ -131,16 +158,25 @@ impl MassFunction {
             }
         }
         sums.iter_mut().for_each(|sum| *sum = sum.normalized(total));
-        sums
+        Ok(sums)
     }
 
     /// The contour function: the plausibility of each single configuration, in its full range.
     pub fn contour(&self) -> Vec<Wide> {
+        to_the_end(|budget| self.contour_within(budget))
+    }
+
+    /// As [`contour`](Self::contour), asking `budget` whether to go on.
+    ///
+    /// # Errors
+    /// Cancellation.
+    pub fn contour_within(&self, budget: &Budget) -> Result<Vec<Wide>, Exceeded> {
         let mut contour = vec![Wide::ZERO; self.frame.size() as usize];
         for (set, mass) in self.focal_wide() {
+            budget.poll()?;
             set.iter().for_each(|member| contour[member as usize] += mass);
         }
-        contour
+        Ok(contour)
     }
 
     fn mass_where(

@@ -166,3 +166,16 @@ fn equal_sparse_sets_hash_alike_however_they_were_built() {
     let all_but = |member| hash(&ConfigSet::new(&huge, [member]).unwrap().complement());
     assert_ne!(all_but(5), all_but(6));
 }
+
+#[test]
+fn reading_a_mass_function_can_be_cancelled() {
+    let (cancel, frame) = (ds_core::Cancel::default(), frame(&[(0, 100)]));
+    let budget = ds_core::Budget::default().with_cancel(Some(cancel.clone()));
+    let (mass, event) = (MassFunction::vacuous(&frame).unwrap(), ConfigSet::full(&frame).unwrap());
+    for is_cancelled in [false, true] {
+        assert_eq!(mass.support_within(&event, &budget).is_err(), is_cancelled);
+        assert_eq!(mass.singletons_within(&budget).is_err(), is_cancelled);
+        assert_eq!(mass.contour_within(&budget).is_err(), is_cancelled);
+        cancel.cancel();
+    }
+}

@@ -107,11 +107,16 @@ impl Marginal {
     }
 
     /// The result of a rule, on its variables in the model's order.
-    pub(crate) fn fused(fusion: &Fusion, variables: &Arc<Variables>) -> Self {
+    pub(crate) fn fused(
+        fusion: &Fusion,
+        variables: &Arc<Variables>,
+        meter: &Meter,
+    ) -> Result<Self, Stop> {
+        let supports = fusion.singletons_within(&meter.budget()).map_err(|_| Stop::Cancelled)?;
         let rest = fusion.normalized();
         let mass = rest.map(|rest| rest.clone().into());
         let share = rest.map_or(0.0, |rest| rest.log_k().exp());
-        Self { mass, share, ..Self::of(variables, fusion.frame().scope(), fusion.singletons()) }
+        Ok(Self { mass, share, ..Self::of(variables, fusion.frame().scope(), supports) })
     }
 
     fn of(variables: &Arc<Variables>, order: &[VarId], supports: Vec<Support>) -> Self {

@@ -93,7 +93,7 @@ impl Factor {
         }
         let mass = self.to_mass(budget)?;
         budget.allow(mass.frame().size() as usize * 24, 1)?;
-        let (mut contour, k) = (mass.contour(), Wide::exp(mass.log_k()));
+        let (mut contour, k) = (mass.contour_within(budget)?, Wide::exp(mass.log_k()));
         contour.iter_mut().for_each(|pl| *pl = *pl * k);
         let table =
             Table::<SumProduct>::new(mass.frame().clone(), contour).map_err(from_table_error)?;
@@ -110,8 +110,12 @@ impl Factor {
         let (frame, focal) = (table.frame(), positive_entries(table));
         budget.allow(focal * 3 * ConfigSet::new(frame, [0])?.bytes(), focal)?;
         let entries = (0..).zip(table.values()).filter(|(_, weight)| !weight.is_zero());
+        let entries = entries.take_while(|_| budget.poll().is_ok());
         let singleton = |(member, weight)| Some((ConfigSet::new(frame, [member]).ok()?, weight));
-        MassFunction::from_weights(frame, entries.filter_map(singleton)).map(Cow::Owned)
+        let mass = MassFunction::from_weights(frame, entries.filter_map(singleton));
+        // If it was cancelled, that has only some of the sets.
+        budget.poll()?;
+        mass.map(Cow::Owned)
     }
 
     /// Refuses a factor with more focal sets than the budget allows.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ds_core::{Bounds, ConfigSet, Error, Frame, MassFunction, Support};
-use localcomp::{Budget, Valuation};
+use localcomp::{Budget, Limits, Valuation};
 
 use crate::factor::{Factor, from_table_error};
 use crate::meter::Meter;
@@ -99,7 +99,7 @@ impl Posterior {
                 }
                 Support::precise(inside / (outside + inside))
             }
-            other => other.to_mass(&budget)?.support(event)?,
+            other => other.to_mass(&budget)?.support_within(event, &budget)?,
         };
         let bounds = match &*factor {
             _ if !meter.wants_bounds => None,
@@ -114,14 +114,15 @@ impl Posterior {
         // The caller may make a copy in another order.
         budget.allow(frame.size() as usize * 2 * size_of::<(Support, Option<Bounds>)>(), 1)?;
         let factor = self.on_frame(frame, &budget)?;
-        let of_mass = |mass: SharedMass| (mass.get().singletons(), Some(mass));
+        let of_mass =
+            |mass: SharedMass| mass.get().singletons_within(&budget).map(|all| (all, Some(mass)));
         let (supports, mass) = match &*factor {
             Factor::Table(table) => {
                 let probabilities = table.probabilities().map_err(from_table_error)?;
                 (probabilities.into_iter().map(Support::precise).collect(), None)
             }
-            Factor::Mass(..) => of_mass(SharedMass(factor.clone())),
-            Factor::Bounded(bounded) => of_mass(bounded.outer().into()),
+            Factor::Mass(..) => of_mass(SharedMass(factor.clone()))?,
+            Factor::Bounded(bounded) => of_mass(bounded.outer().into())?,
         };
         let bounds = match &*factor {
             _ if !meter.wants_bounds => Vec::new(),
@@ -149,7 +150,14 @@ impl Posterior {
         budget.allow(factor.bytes().saturating_mul(copies / 8), 1)?;
         Ok(Arc::new(match &**factor {
             Factor::Bounded(bounded) => bounded.extend(frame)?.into(),
-            exact => exact.to_mass(budget)?.extend(frame)?.into(),
+            exact => {
+                let unknown = MassFunction::vacuous(&frame.filter(|v| !exact.scope().contains(v)))?;
+                let unlimited = &mut budget.part(Limits::default());
+                exact
+                    .to_mass(budget)?
+                    .combine_marginalize(&unknown, frame.scope(), unlimited)?
+                    .into()
+            }
         }))
     }
 }

@@ -1,7 +1,9 @@
 //! The result of a rule of combination, which may leave mass on the empty set.
 
 use hypertree::Frame;
+use localcomp::{Budget, Exceeded};
 
+use crate::polled::to_the_end;
 use crate::{MassFunction, Members, Support};
 
 /// What a [`Rule`](crate::Rule) makes of its sources: masses that may include the empty set's.
@@ -39,12 +41,20 @@ impl Fusion {
     /// The support of each configuration. Bel and Pl leave out the empty set's mass, and BetP is
     /// normalized without it (all zero if there is no other mass).
     pub fn singletons(&self) -> Vec<Support> {
+        to_the_end(|budget| self.singletons_within(budget))
+    }
+
+    /// As [`singletons`](Self::singletons), asking `budget` whether to go on.
+    ///
+    /// # Errors
+    /// Cancellation.
+    pub fn singletons_within(&self, budget: &Budget) -> Result<Vec<Support>, Exceeded> {
         let share = self.share();
         let scaled = |s: Support| Support { bel: s.bel * share, pl: s.pl * share, ..s };
-        match &self.rest {
-            Some(rest) => rest.singletons().into_iter().map(scaled).collect(),
+        Ok(match &self.rest {
+            Some(rest) => rest.singletons_within(budget)?.into_iter().map(scaled).collect(),
             None => vec![Support::default(); self.frame.size() as usize],
-        }
+        })
     }
 
     /// The non-empty sets, rescaled to sum to one; `None` if there are none.

@@ -58,7 +58,7 @@ fn combine(model: &Model, rule: Rule, meter: &mut Meter) -> Result<Combination, 
         .unzip();
     match fuse(rule, &sources, meter) {
         Ok(fusion) => Ok(Combination {
-            marginal: Marginal::fused(&fusion, variables),
+            marginal: Marginal::fused(&fusion, variables, meter)?,
             empty_mass: fusion.empty_mass(),
         }),
         Err(Unfused::Dogmatic(place)) => {
