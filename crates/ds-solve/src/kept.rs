@@ -6,9 +6,9 @@ use crate::changes::{Changes, Edit};
 use crate::meter::Meter;
 use crate::method::{Followed, Plan, Request};
 use crate::piece::Piece;
-use crate::posterior::Posterior;
 use crate::problem::Owner;
 use crate::shortcut::Shortcut;
+use crate::solution::Solution;
 use crate::stop::Stop;
 
 /// Steps that cost about as much as planning would, and as many more for each node.
@@ -63,17 +63,17 @@ impl Kept {
         self.plan.covers(request.targets).then_some(self)
     }
 
-    pub(crate) fn marginals(
+    pub(crate) fn solve(
         &mut self,
         request: &Request<'_>,
         meter: &mut Meter,
-    ) -> Result<Vec<Posterior>, Stop> {
+    ) -> Result<Solution, Stop> {
         let before = meter.counts().work;
         let result = self.plan.marginals(request, meter);
         let steps = meter.counts().work - before;
         self.most_steps = self.most_steps.max(steps);
         self.total_steps = self.total_steps.saturating_add(steps);
-        result
+        Ok(Solution::new(result?, &*self.plan))
     }
 
     /// The steps within which no other plan could do much better.

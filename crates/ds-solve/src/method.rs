@@ -93,6 +93,11 @@ pub(crate) trait Plan: Debug + Send + Sync + UnwindSafe + RefUnwindSafe {
         meter: &mut Meter,
     ) -> Result<Vec<Posterior>, Stop>;
 
+    /// ln K as of its last marginals, if it knows that better than they do.
+    fn log_k(&self) -> Option<f64> {
+        None
+    }
+
     fn shape(&self) -> Shape;
 
     /// About how much memory it holds.

@@ -13,14 +13,15 @@ use crate::evidence::{Evidence, Slot};
 use crate::foresight::Foresight;
 use crate::kept::Kept;
 use crate::meter::Meter;
-use crate::method::{Bearing, Offer, Request, Shape};
+use crate::method::{Offer, Request};
 use crate::methods::METHODS;
 use crate::no_conflict::NoConflict;
 use crate::options::{Options, Schedule};
 use crate::piece::Piece;
-use crate::posterior::Posterior;
 use crate::problem::Problem;
+use crate::removals::Removals;
 use crate::shortcut::Shortcut;
+use crate::solution::Solution;
 use crate::stop::{Limit, Refused, Stop};
 
 /// The steps that a plan for later queries may take, and as many more for each piece of evidence.
@@ -28,35 +29,6 @@ const FORESIGHT_STEPS: u64 = 1 << 31;
 const FORESIGHT_STEPS_PER_PIECE: u64 = 100_000;
 /// A wary solver spends at most this share of the limit on one plan in all.
 const WARY_SHARE: u64 = 16;
-/// Past this many new plans, a narrow model does better with one that leans on no belief.
-const FEW_REBUILDS: usize = 300;
-const NARROW: usize = 3;
-/// Approximate marginals that are read for the best bound on K.
-const BOUNDS_ON_K: usize = 64;
-
-/// Marginals, and what they all share.
-#[derive(Debug)]
-#[non_exhaustive]
-pub struct Solution {
-    /// One for each target.
-    pub posteriors: Vec<Posterior>,
-    /// The natural logarithm of K. Unless `exact`, an upper bound on it.
-    pub log_k: f64,
-    /// False if an approximation merged focal sets on the way.
-    pub exact: bool,
-    /// The widest tree that was used.
-    pub shape: Shape,
-}
-
-/// Pieces that are to be left out one at a time.
-#[derive(Debug, Default)]
-#[non_exhaustive]
-pub struct Removals {
-    /// Those that cannot affect the last answer.
-    pub idle: Vec<Slot>,
-    /// The others, with neighbours next to each other so that they share work.
-    pub active: Vec<Slot>,
-}
 
 /// Answers queries about evidence that changes. It must be [told](Self::edited) of every edit.
 ///
@@ -76,11 +48,6 @@ pub struct Solver {
 /// The plan that every query starts from, if there was one.
 #[derive(Clone, Debug)]
 struct Anchor(Option<Kept>);
-
-struct Found {
-    posteriors: Vec<Posterior>,
-    shape: Shape,
-}
 
 impl Solver {
     /// A solver for which a refusal is itself an answer. It uses earlier work only while all of
@@ -133,51 +100,25 @@ impl Solver {
         }
         let expects_removals = self.expects_removals;
         let request = Request { problem, targets, options, foresight: None, expects_removals };
-        let Found { posteriors, shape } = self.find(&request, meter)?;
-
-        // Every marginal carries K. An approximate one has only a bound on it, so take the best.
-        let exact = posteriors.iter().all(Posterior::is_exact);
-        let witnesses = posteriors.iter().take(if exact { 1 } else { BOUNDS_ON_K });
-        let log_k = witnesses.map(Posterior::log_k).fold(f64::INFINITY, f64::min);
-        if log_k == f64::NEG_INFINITY {
+        let solution = self.find(&request, meter)?;
+        if solution.log_k == f64::NEG_INFINITY {
             return Err(Stop::Conflict);
         }
-        let log_k = self.no_conflict.without_rounding(log_k, problem.evidence, meter)?;
-        Ok(Solution { posteriors, log_k, exact, shape })
+        let log_k = self.no_conflict.without_rounding(solution.log_k, problem.evidence, meter)?;
+        Ok(Solution { log_k, ..solution })
     }
 
-    /// Says that each of `slots` is about to be taken out in turn. True if the plan was dropped for
-    /// that, so that the last query should be asked again.
-    pub fn expect_removals(&mut self, evidence: &Evidence, slots: &[Slot]) -> bool {
-        let Some(kept) = &self.kept else { return false };
-        let bearings = kept.plan.bearings(Problem::of(evidence), slots);
-        let is_structural =
-            |bearing: &&Bearing| matches!(bearing, Bearing::At { is_structural: true, .. });
-        let rebuilds = bearings.iter().filter(is_structural).count();
-        self.expects_removals = kept.plan.shape().width <= NARROW && rebuilds > FEW_REBUILDS;
-        if self.expects_removals {
-            self.kept = None;
-        }
-        self.expects_removals
-    }
-
-    /// How best to leave each of `slots` out of the last query, with no edit since.
+    /// How best to leave each of `slots` out of the last query in turn, with no edit since.
     pub fn removals(&self, evidence: &Evidence, slots: &[Slot]) -> Removals {
-        let Some(kept) = &self.kept else {
-            return Removals { idle: Vec::new(), active: slots.to_vec() };
-        };
-        let (mut idle, mut placed) = (Vec::new(), Vec::new());
-        for (&slot, bearing) in slots.iter().zip(kept.plan.bearings(Problem::of(evidence), slots)) {
-            match bearing {
-                Bearing::None => idle.push(slot),
-                Bearing::At { place, .. } => placed.push((place, slot)),
-            }
-        }
-        placed.sort_unstable();
-        Removals { idle, active: placed.into_iter().map(|(_, slot)| slot).collect() }
+        Removals::new(self.kept.as_ref().map(|kept| &*kept.plan), evidence, slots)
     }
 
-    fn find(&mut self, request: &Request<'_>, meter: &mut Meter) -> Result<Found, Stop> {
+    /// Drops the plan, and makes later ones lean on no belief, so that they outlast its removal.
+    pub fn expect_removals(&mut self) {
+        (self.kept, self.expects_removals) = (None, true);
+    }
+
+    fn find(&mut self, request: &Request<'_>, meter: &mut Meter) -> Result<Solution, Stop> {
         if request.options.one_shot || request.options.schedule != Schedule::Xu {
             self.kept = None;
             return self.pick(request, false, meter);
@@ -199,7 +140,7 @@ impl Solver {
         &mut self,
         request: &Request<'_>,
         meter: &mut Meter,
-    ) -> Result<Found, Stop> {
+    ) -> Result<Solution, Stop> {
         if let Some(Anchor(Some(home))) = &self.anchor {
             let steps = home.patient_steps();
             let left = |kept: &Kept| steps.saturating_sub(kept.total_steps);
@@ -224,7 +165,7 @@ impl Solver {
         request: &Request<'_>,
         looks_ahead: bool,
         meter: &mut Meter,
-    ) -> Result<Found, Stop> {
+    ) -> Result<Solution, Stop> {
         let mut refusal: Option<Refused> = None;
         for rank in 0..METHODS.len() {
             if self.kept.as_ref().is_some_and(|kept| kept.rank == rank) {
@@ -259,7 +200,7 @@ impl Solver {
         request: &Request<'_>,
         steps: impl Fn(&Kept) -> u64,
         meter: &mut Meter,
-    ) -> Result<Option<Found>, Stop> {
+    ) -> Result<Option<Solution>, Stop> {
         let Some(kept) = &mut self.kept else { return Ok(None) };
         let mut steps = steps(kept);
         if self.is_wary {
@@ -268,10 +209,10 @@ impl Solver {
                 return Ok(None);
             }
         }
-        match meter.on_the_side(steps, |meter| kept.marginals(request, meter)) {
-            Ok(posteriors) => {
+        match meter.on_the_side(steps, |meter| kept.solve(request, meter)) {
+            Ok(solution) => {
                 meter.note(Shortcut::KeptPlan);
-                Ok(Some(Found { posteriors, shape: kept.plan.shape() }))
+                Ok(Some(solution))
             }
             Err(Stop::Refused(_)) => Ok(None),
             Err(other) => Err(other),
@@ -284,7 +225,7 @@ impl Solver {
         rank: usize,
         request: &Request<'_>,
         meter: &mut Meter,
-    ) -> Result<Option<Found>, Stop> {
+    ) -> Result<Option<Solution>, Stop> {
         let steps = if self.is_wary {
             meter.limit() / WARY_SHARE
         } else if self.foresight.anticipates_any() {
@@ -319,7 +260,7 @@ impl Solver {
         rank: usize,
         request: &Request<'_>,
         meter: &mut Meter,
-    ) -> Result<Offer<Found>, Stop> {
+    ) -> Result<Offer<Solution>, Stop> {
         let before = meter.counts().work;
         let plan = match METHODS[rank](request, meter)? {
             Offer::Taken(plan) => plan,
@@ -327,21 +268,21 @@ impl Solver {
             Offer::Apart => return Ok(Offer::Apart),
         };
         let kept = self.kept.insert(Kept::new(plan, rank, request, meter.counts().work - before));
-        let (outcome, shape) = (kept.marginals(request, meter), kept.plan.shape());
+        let outcome = kept.solve(request, meter);
         if let Err(Stop::Refused(_)) = outcome {
             self.kept = None;
         }
-        Ok(Offer::Taken(Found { posteriors: outcome?, shape }))
+        outcome.map(Offer::Taken)
     }
 
     /// Each joint marginal by itself, and all the others together.
-    fn find_apart(&mut self, request: &Request<'_>, meter: &mut Meter) -> Result<Found, Stop> {
+    fn find_apart(&mut self, request: &Request<'_>, meter: &mut Meter) -> Result<Solution, Stop> {
         meter.note(Shortcut::JointsApart);
         let (joints, singles): (Vec<usize>, Vec<usize>) =
             (0..request.targets.len()).partition(|&place| request.targets[place].len() > 1);
         let groups = joints.chunks(1).chain([&singles[..]]).filter(|group| !group.is_empty());
 
-        let (mut placed, mut shape) = (Vec::new(), Shape::default());
+        let mut parts = Vec::new();
         // Finished marginals stay in memory while the next are computed.
         let mut memory = meter.left().memory;
         for group in groups {
@@ -349,14 +290,9 @@ impl Solver {
                 group.iter().map(|&place| request.targets[place].clone()).collect();
             let request = Request { targets: &targets, ..*request };
             let found = meter.capped(memory, u64::MAX, |meter| self.find(&request, meter))?;
-            memory = memory.saturating_sub(found.posteriors.iter().map(Posterior::bytes).sum());
-            shape = shape.max(found.shape);
-            placed.extend(group.iter().copied().zip(found.posteriors));
+            memory = memory.saturating_sub(found.bytes());
+            parts.push((group, found));
         }
-        placed.sort_by_key(|(place, _)| *place);
-        Ok(Found {
-            posteriors: placed.into_iter().map(|(_, posterior)| posterior).collect(),
-            shape,
-        })
+        Ok(Solution::joined(parts))
     }
 }

@@ -132,10 +132,12 @@ impl<'a> Study<'a> {
         let pieces = self.evidence.iter().filter(|(_, piece)| !piece.is_table());
         let slots: Vec<Slot> = pieces.map(|(slot, _)| slot).collect();
         let mut outcome = self.outcome()?;
-        if self.solver.expect_removals(&self.evidence, &slots) {
+        let mut removals = self.solver.removals(&self.evidence, &slots);
+        if removals.needs_other_plan {
+            self.solver.expect_removals();
             outcome = self.outcome()?;
+            removals = self.solver.removals(&self.evidence, &slots);
         }
-        let removals = self.solver.removals(&self.evidence, &slots);
         let mut without: Vec<_> = removals.idle.iter().map(|&slot| (slot, outcome)).collect();
         for (done, &slot) in removals.active.iter().enumerate() {
             if let Some(progress) = &options.progress {

@@ -342,7 +342,6 @@ fn history_changes_no_answer_about_a_circuit() {
     let reached = play(24, 10, scenes::circuit);
     reached.includes(&KEEPING);
     reached.includes(&[Shortcut::Coherent, Shortcut::Race]);
-    reached.includes(&[Shortcut::NoConflict]);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! The two networks of a coherent system, kept up with edits of its inputs.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use ds_core::{Frame, MassFunction, Scope, VarId};
@@ -34,6 +34,8 @@ struct Coherent {
     inputs: HashMap<VarId, Input>,
     /// The inputs whose evidence the engines do not have yet.
     stale: BTreeSet<VarId>,
+    /// ln K of each input whose beliefs conflict. Gates add no conflict.
+    log_ks: BTreeMap<VarId, f64>,
     shape: Shape,
 }
 
@@ -124,6 +126,7 @@ pub(in crate::methods) fn plan(
         is_readable,
         stale: inputs.keys().copied().collect(),
         inputs,
+        log_ks: BTreeMap::new(),
     })))
 }
 
@@ -146,14 +149,19 @@ impl Coherent {
     ) -> Result<(), Stop> {
         let input = self.inputs.get_mut(&variable).expect("only inputs are stale");
         let scope = input.frame.scope();
-        let mut tables = meter.operate(scope, |budget| {
+        let (mut tables, log_k) = meter.operate(scope, |budget| {
             let pieces = input.owners.iter().filter_map(|&owner| problem.piece(owner));
             let mut all = MassFunction::vacuous(&input.frame)?;
             for part in pieces.flat_map(|piece| &piece.parts).filter(|part| part.scope() == scope) {
                 all = all.combine_marginalize(&*part.to_mass(budget)?, scope, budget)?;
             }
-            ends(&all)
+            ends(&all).map(|tables| (tables, all.log_k()))
         })?;
+        if log_k == 0.0 {
+            self.log_ks.remove(&variable);
+        } else {
+            self.log_ks.insert(variable, log_k);
+        }
         if self.is_reversed[variable.index()] {
             tables.reverse();
         }
@@ -225,6 +233,10 @@ impl Plan for Coherent {
             posteriors.push(Posterior(Some(Arc::new(mass.into()))));
         }
         Ok(posteriors)
+    }
+
+    fn log_k(&self) -> Option<f64> {
+        Some(self.log_ks.values().fold(0.0, |sum, log_k| sum + log_k))
     }
 
     fn shape(&self) -> Shape {
