@@ -37,6 +37,7 @@ mod network;
 mod numbering;
 mod question;
 mod serial;
+mod snapshot;
 mod source;
 mod workspace;
 mod write;
@@ -55,6 +56,5 @@ pub use inference::{Answer, Inference, Query, Stats};
 pub use localcomp::{Cancel, Progress};
 pub use marginal::{Degrees, Marginal};
 pub use model::Model;
-pub use network::{
-    Best, Combination, Explanation, Network, Outcome, Snapshot, Structure, TreeNode,
-};
+pub use network::{Best, Combination, Explanation, Network, Outcome, Structure, TreeNode};
+pub use snapshot::Snapshot;

@@ -391,3 +391,18 @@ fn unnamed_beliefs_get_the_first_free_numbers() {
     network.remove("belief-4").and_then(|()| network.remove("belief-6")).unwrap();
     assert_eq!(add(&mut network), "belief-4");
 }
+
+#[test]
+fn every_snapshot_of_a_long_run_of_edits_comes_back() {
+    let mut network = Network::new(events(1).build().unwrap());
+    network.remove("e0").unwrap();
+    let mut snapshots = Vec::new();
+    for _ in 0..100 {
+        snapshots.push(network.snapshot());
+        network.set(Belief::on(["e0"]).set([true], 0.01)).unwrap();
+    }
+    for (count, snapshot) in snapshots.into_iter().enumerate().rev() {
+        network.restore(snapshot);
+        assert_close(network.ask("e0").unwrap().bel, 1.0 - 0.99_f64.powi(count as i32));
+    }
+}

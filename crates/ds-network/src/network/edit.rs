@@ -13,14 +13,11 @@ use crate::belief::Belief;
 use crate::compile::Sources;
 use crate::ledger::OBSERVE;
 use crate::model::Model;
+use crate::snapshot::Snapshot;
 use crate::source::Source;
 use crate::workspace::Workspace;
 
 type States = SmallVec<[u32; 2]>;
-
-/// The evidence of a [`Network`] at some time, to go back to.
-#[derive(Clone, Debug)]
-pub struct Snapshot(Model);
 
 impl Network {
     /// Observes that a variable is in one of `states`, in place of any earlier observation of it.
@@ -114,14 +111,15 @@ impl Network {
         self.model.edits_as_text()
     }
 
-    /// The evidence as it stands. This takes time in proportion to the number of beliefs.
+    /// The evidence as it stands. Snapshots that are a few edits apart share their memory.
     pub fn snapshot(&mut self) -> Snapshot {
-        Snapshot(self.model.clone())
+        self.latest.get_or_insert_with(|| Snapshot::of(&self.model)).clone()
     }
 
     /// Goes back to a snapshot. Only what differs from it is computed again.
-    pub fn restore(&mut self, Snapshot(model): Snapshot) {
-        let left = std::mem::replace(&mut self.model, model);
+    pub fn restore(&mut self, snapshot: Snapshot) {
+        let left = std::mem::replace(&mut self.model, snapshot.to_model());
+        self.latest = Some(snapshot);
         if !Arc::ptr_eq(&left.variables, &self.model.variables) {
             self.workspace = Workspace::default();
             return;

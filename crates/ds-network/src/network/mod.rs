@@ -11,7 +11,6 @@ mod structure;
 
 pub use best::Best;
 pub use combine::Combination;
-pub use edit::Snapshot;
 pub use explain::{Explanation, Outcome};
 pub use state::Network;
 pub use structure::{Structure, TreeNode};

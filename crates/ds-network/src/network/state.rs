@@ -6,6 +6,7 @@ use ds_solve::{Meter, Options, Shortcuts, Slot};
 
 use crate::failure::Failure;
 use crate::model::Model;
+use crate::snapshot::{Edit, Snapshot};
 use crate::source::Source;
 use crate::workspace::Workspace;
 
@@ -19,6 +20,8 @@ pub struct Network {
     pub(super) model: Model,
     pub(super) options: Options,
     pub(super) workspace: Workspace,
+    /// The evidence as it stands, while snapshots are being taken.
+    pub(super) latest: Option<Snapshot>,
     warnings: Vec<Warning>,
     shortcuts: Shortcuts,
 }
@@ -36,6 +39,7 @@ impl Network {
             model,
             options,
             workspace: Workspace::default(),
+            latest: None,
             warnings,
             shortcuts: Shortcuts::default(),
         }
@@ -88,11 +92,13 @@ impl Network {
 
     /// With [`take`](Self::take), the one way that evidence changes.
     pub(super) fn put(&mut self, source: Source) {
+        self.latest = self.latest.take().and_then(|latest| latest.after(Edit::Put(source.clone())));
         let (slot, old) = self.model.ledger.put(source);
         self.workspace.edited(slot, old.as_ref());
     }
 
     pub(super) fn take(&mut self, slot: Slot) {
+        self.latest = self.latest.take().and_then(|latest| latest.after(Edit::Take(slot)));
         if let Some(old) = self.model.ledger.take(slot) {
             self.workspace.edited(slot, Some(&old));
         }

@@ -67,6 +67,7 @@ pub(super) fn converse(
         shown: None,
         history: Vec::new(),
     };
+    let is_typed = std::io::stdin().is_terminal();
     loop {
         out.flush()?;
         let line = match editor.readline("ds> ") {
@@ -76,14 +77,18 @@ pub(super) fn converse(
             Err(other) => return Err(broken(other).into()),
         };
         let line = line.trim_start_matches('\u{feff}').trim();
-        if !std::io::stdin().is_terminal() && !line.is_empty() {
-            // A script's output then reads like a session.
-            writeln!(out, "ds> {}", printable(line))?;
+        let is_last = ["quit", "exit"].contains(&line);
+        let outcome = interrupt.during(|| {
+            if !is_typed && !line.is_empty() {
+                // A script's output then reads like a session.
+                writeln!(out, "ds> {}", printable(line))?;
+                out.flush()?;
+            }
+            if is_last { Ok(()) } else { session.perform(line, out) }
+        });
+        if is_last {
+            return outcome;
         }
-        if ["quit", "exit"].contains(&line) {
-            return Ok(());
-        }
-        let outcome = interrupt.during(|| session.perform(line, out));
         out.flush()?;
         warn(&session.network.take_warnings());
         match outcome {
@@ -94,10 +99,9 @@ pub(super) fn converse(
             Err(Failure::Network(error)) => tell(&explained(&error)),
             other => other?,
         }
-        editor
-            .helper_mut()
-            .into_iter()
-            .for_each(|completion| completion.list_beliefs(session.network.model()));
+        if is_typed && let Some(completion) = editor.helper_mut() {
+            completion.list_beliefs(session.network.model());
+        }
     }
 }
 
