@@ -168,10 +168,10 @@ pub(crate) fn circuit(rng: &mut Rng) -> Scene {
     }
 }
 
-/// A formula on all the variables, whose frame is too large to be sure of.
+/// A formula with enough variables to be put on trial, or to be split at once.
 fn wide_formula(world: &World, rng: &mut Rng) -> (String, Set) {
     let (text, set) = world.formula(rng, 0);
-    let count = rng.usize(4..=world.sizes.len());
+    let count = [4, 8][rng.usize(..2)];
     ((0..count).fold(text, |text, v| format!("{text} and {} >= 0", name(v))), set)
 }
 
