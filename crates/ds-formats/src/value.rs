@@ -110,18 +110,13 @@ impl Serialize for Value<'_> {
     }
 }
 
-/// Reads any value. Lists at `lazy_depth` keep their items unparsed.
-#[derive(Clone, Copy)]
-pub(crate) struct Seed {
-    pub(crate) lazy_depth: Option<u8>,
-}
-
-impl Seed {
-    const EAGER: Self = Self { lazy_depth: None };
-
-    fn inner(self) -> Self {
-        Self { lazy_depth: self.lazy_depth.and_then(|depth| depth.checked_sub(1)) }
-    }
+/// Reads any value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Seed {
+    Eager,
+    /// A file's top level, whose beliefs are left unparsed.
+    File,
+    Beliefs,
 }
 
 impl<'de> DeserializeSeed<'de> for Seed {
@@ -134,7 +129,7 @@ impl<'de> DeserializeSeed<'de> for Seed {
 
 impl<'de> Deserialize<'de> for Value<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Seed::EAGER.deserialize(deserializer)
+        Seed::Eager.deserialize(deserializer)
     }
 }
 
@@ -175,9 +170,9 @@ impl<'de> Visitor<'de> for Seed {
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Value<'de>, A::Error> {
         let mut items = Vec::new();
-        while let Some(item) = match self.lazy_depth {
-            Some(0) => list.next_element()?.map(Value::Unparsed),
-            _ => list.next_element_seed(self.inner())?,
+        while let Some(item) = match self {
+            Self::Beliefs => list.next_element()?.map(Value::Unparsed),
+            _ => list.next_element_seed(Self::Eager)?,
         } {
             items.push(item);
         }
@@ -186,11 +181,13 @@ impl<'de> Visitor<'de> for Seed {
 
     fn visit_map<A: MapAccess<'de>>(self, mut table: A) -> Result<Value<'de>, A::Error> {
         let mut entries = Vec::new();
-        while let Some((key, value)) = table.next_entry_seed(Self::EAGER, self.inner())? {
+        while let Some(key) = table.next_key_seed(Self::Eager)? {
             let Value::Text(key) = key else {
                 return Err(A::Error::custom("a key must be a string"));
             };
-            entries.push((key, value));
+            let seed =
+                if self == Self::File && key == "belief" { Self::Beliefs } else { Self::Eager };
+            entries.push((key, table.next_value_seed(seed)?));
         }
         Ok(Value::Table(entries))
     }

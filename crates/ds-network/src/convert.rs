@@ -44,8 +44,8 @@ pub fn convert_with_warnings(
 }
 
 fn is_evidence(document: &Value<'_>) -> bool {
-    const CONTENT: [&str; 3] = ["belief", "remove", "observe"];
-    const OTHER: [&str; 3] = ["name", "format", "$schema"];
+    const CONTENT: [&str; 4] = ["belief", "remove", "observe", "format"];
+    const OTHER: [&str; 2] = ["name", "$schema"];
     let Value::Table(entries) = document else { return false };
     let keys = || entries.iter().map(|(key, _)| &**key);
     keys().any(|key| CONTENT.contains(&key))

@@ -13,7 +13,7 @@ use crate::value::{Seed, Value};
 
 pub(super) fn parse(text: &str) -> Result<Value<'_>, Located> {
     let mut deserializer = serde_json::Deserializer::from_str(text);
-    let value = Seed { lazy_depth: Some(1) }.deserialize(&mut deserializer);
+    let value = Seed::File.deserialize(&mut deserializer);
     value.and_then(|value| deserializer.end().map(|()| value)).map_err(|error| {
         let line: usize =
             text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
