@@ -121,6 +121,8 @@ pub enum Rejection {
     Mistake(String),
     /// It is past a limit.
     Refusal(Resource, String),
+    /// The work was cancelled, and reading stops.
+    Cancelled,
 }
 
 impl Rejection {

@@ -238,8 +238,8 @@ fn a_removed_belief_is_no_source_once_it_is_saved_and_loaded() {
     assert_eq!(loaded.model().beliefs().count(), 2);
 
     loaded.observe("X", ["a"]).unwrap();
-    loaded.add_evidence_text("remove = ['observe:X']", Format::Toml).unwrap();
-    assert_eq!(loaded.observations().count(), 0);
+    loaded.add_evidence_text(r#"{"remove": ["observe:X", "q"]}"#, Format::Json).unwrap();
+    assert_eq!((loaded.observations().count(), loaded.model().beliefs().count()), (0, 1));
 }
 
 #[test]
@@ -350,6 +350,7 @@ fn a_query_that_would_never_end_is_cancelled_and_the_network_goes_on() {
     assert_eq!(network.explain("P0_0"), Err(Error::Cancelled));
     assert_eq!(network.best(), Err(Error::Cancelled));
     assert_eq!(network.structure(), Err(Error::Cancelled));
+    assert_eq!(network.set(Belief::new().formula("P0_0", 1.0)), Err(Error::Cancelled));
 
     let names: Vec<String> =
         network.model().beliefs().skip(1).map(|(name, _)| name.into()).collect();

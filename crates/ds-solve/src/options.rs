@@ -63,7 +63,7 @@ pub struct Options {
     pub sequential: bool,
     /// Where long work reports how far it has come.
     pub progress: Option<Progress>,
-    /// While this is on, queries stop with an error and leave the network usable.
+    /// While this is on, queries and the compiling of beliefs stop, and leave the network as it was.
     pub cancel: Option<Cancel>,
 }
 

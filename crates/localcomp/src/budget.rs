@@ -89,6 +89,11 @@ impl Budget {
         Self { cancel, ..self }
     }
 
+    /// The switch that it was given, for an [`Engine`](crate::Engine) that should stop with it.
+    pub fn cancel_switch(&self) -> Option<&Cancel> {
+        self.cancel.as_ref()
+    }
+
     /// A budget for one part of the work: it has other limits, and is cancelled with this one.
     #[must_use]
     pub fn part(&self, limits: Limits) -> Self {

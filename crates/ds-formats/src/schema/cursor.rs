@@ -33,6 +33,7 @@ pub(super) struct Notes {
     pub(super) problems: RefCell<Vec<Problem>>,
     /// Whether a decimal number was zero. Only the text can tell if it was written so.
     pub(super) saw_zero: Cell<bool>,
+    pub(super) is_cancelled: Cell<bool>,
 }
 
 /// A value and the way to it. A method that gives `None` has noted why.
@@ -57,8 +58,9 @@ impl<'a> Cursor<'a> {
         Self { value, ..*self }
     }
 
+    /// Whether reading on is of no use.
     pub(super) fn is_swamped(&self) -> bool {
-        self.notes.problems.borrow().len() >= MAX_DIAGNOSTICS
+        self.notes.is_cancelled.get() || self.notes.problems.borrow().len() >= MAX_DIAGNOSTICS
     }
 
     pub(super) fn note<T>(
@@ -78,6 +80,11 @@ impl<'a> Cursor<'a> {
 
     pub(super) fn note_zero(&self) {
         self.notes.saw_zero.set(true);
+    }
+
+    pub(super) fn cancel<T>(&self) -> Option<T> {
+        self.notes.is_cancelled.set(true);
+        None
     }
 
     pub(super) fn refuse<T>(&self, resource: Resource, message: String) -> Option<T> {

@@ -130,6 +130,7 @@ impl<'a> Document<'a> {
         let result = reader(Cursor::root(&self.value, &notes));
         let problems = notes.problems.into_inner();
         match result {
+            _ if notes.is_cancelled.get() => Err(Error::Cancelled),
             Some(result) if problems.is_empty() => {
                 Ok((result, if notes.saw_zero.get() { self.warnings() } else { Vec::new() }))
             }

@@ -10,27 +10,26 @@ use super::split::{Splitter, certain};
 const GUESSES: u64 = 16;
 
 /// Whether a wide formula is never true. One that is too hard to decide counts as possible, and
-/// then shows as conflict.
-pub(super) fn is_contradiction(formula: &Expr) -> bool {
+/// then shows as conflict. `budget` is only asked whether to go on.
+pub(super) fn is_contradiction(formula: &Expr, budget: &Budget) -> bool {
     let guess = |seed: u64| {
         formula.holds(|id, size| fastrand::Rng::with_seed(seed << 32 | u64::from(id.0)).u32(..size))
     };
     if (0..GUESSES).any(guess) {
         return false;
     }
-    matches!(combine_pieces(formula), Err(Error::TotalConflict | Error::EmptyFocalSet))
+    matches!(combine_pieces(formula, budget), Err(Error::TotalConflict | Error::EmptyFocalSet))
 }
 
 /// Splits the formula, and combines the certainty of all the pieces.
-fn combine_pieces(formula: &Expr) -> Result<(), Error> {
+fn combine_pieces(formula: &Expr, budget: &Budget) -> Result<(), Error> {
     let mut count = formula.frame().scope().last().map_or(0, |last| last.0 + 1);
     let mut fresh = || {
         count += 1;
         VarId(count - 1)
     };
-    let budget = Budget::default();
-    let mut splitter = Splitter::new(&mut fresh, &budget);
-    let top = certain(&splitter.narrow(formula.clone(), 3)?, &budget)?;
+    let mut splitter = Splitter::new(&mut fresh, budget);
+    let top = certain(&splitter.narrow(formula.clone(), 3)?, budget)?;
     let mut pieces = splitter.definitions;
     pieces.push(top);
 
@@ -46,12 +45,14 @@ fn combine_pieces(formula: &Expr) -> Result<(), Error> {
     for piece in &pieces {
         graph.add_edge(piece.frame().scope().clone())?;
     }
-    let order = Elimination::search(&graph, Heuristic::MinFill, 0, 1e7)?;
+    let order =
+        Elimination::search_until(&graph, Heuristic::MinFill, 0, 1e7, &|| budget.poll().is_err())?;
     let tree = MarkovTree::from_elimination(&graph, &order).into_binary(&graph);
     let mut engine = Engine::<MassFunction>::new(tree.rooted());
     let mut limits = Limits::default();
     (limits.memory, limits.work) = (256 << 20, 1 << 30);
     engine.set_limits(limits);
+    engine.set_cancel(budget.cancel_switch().cloned());
     let added = pieces.into_iter().try_for_each(|piece| engine.add_prior(piece).map(drop));
     match added.and_then(|()| engine.marginal(&Scope::default())) {
         Err(localcomp::Error::Valuation { cause, .. }) => Err(cause),

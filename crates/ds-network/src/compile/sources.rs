@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use ds_core::{Error, MassFunction, VarId};
 use ds_formats::{Compiler, Heading, Rejection, Resource, Statement, Variables};
-use ds_solve::{Evidence, Piece, Slot};
-use localcomp::{Budget, Exceeded, Limits};
+use ds_solve::{Evidence, Options, Piece, Slot};
+use localcomp::{Budget, Cancel, Exceeded, Limits};
 
 use super::statement::{Fault, compile};
 use crate::source::{Label, Source};
@@ -22,6 +22,7 @@ pub(crate) struct Sources<'a> {
     /// Numbers for hidden variables. A new model has none until its variables are known.
     unused: Option<Box<dyn Iterator<Item = VarId> + 'a>>,
     room: usize,
+    cancel: Option<Cancel>,
     /// The statements so far of the current belief.
     parts: Vec<MassFunction>,
     has_selector: bool,
@@ -34,15 +35,21 @@ impl<'a> Sources<'a> {
             done: Vec::new(),
             unused: None,
             room: memory,
+            cancel: None,
             parts: Vec::new(),
             has_selector: false,
         }
     }
 
     /// For beliefs that will join `evidence`, perhaps in the place of one.
-    pub(crate) fn beside(evidence: &'a Evidence, replacing: Option<Slot>, memory: usize) -> Self {
+    pub(crate) fn beside(
+        evidence: &'a Evidence,
+        replacing: Option<Slot>,
+        options: &Options,
+    ) -> Self {
         let unused = Box::new(evidence.unused_variables(replacing));
-        Self { unused: Some(unused), ..Self::of_model(memory.saturating_sub(evidence.bytes())) }
+        let room = options.limits.memory.saturating_sub(evidence.bytes());
+        Self { unused: Some(unused), cancel: options.cancel.clone(), ..Self::of_model(room) }
     }
 
     pub(crate) fn finish(self) -> Vec<Compiled> {
@@ -61,7 +68,8 @@ impl Compiler for Sources<'_> {
         let after_declared = || Box::new((variables.count() as u32..).map(VarId)) as Box<_>;
         let unused = self.unused.get_or_insert_with(after_declared);
         let mut fresh = || unused.next().expect("the numbers have no end");
-        let mut split = compile(statement, &mut fresh, &Budget::new(limits)).map_err(rejection)?;
+        let budget = Budget::new(limits).with_cancel(self.cancel.clone());
+        let mut split = compile(statement, &mut fresh, &budget).map_err(rejection)?;
         self.parts.append(&mut split.parts);
         self.has_selector |= split.has_selector;
         Ok(())
@@ -79,6 +87,7 @@ impl Compiler for Sources<'_> {
 fn rejection(fault: Fault) -> Rejection {
     match fault {
         Fault::Empty(place) => Rejection::EmptyFocalSet(place),
+        Fault::Other(Error::Limit(Exceeded::Cancelled)) => Rejection::Cancelled,
         Fault::Other(Error::Limit(Exceeded::Memory(_))) => Rejection::no_room(),
         Fault::Other(Error::Limit(_)) => {
             let message = "this formula has too many cases to list; use fewer states";

@@ -50,7 +50,8 @@ pub(super) fn compile(
         return Ok(Parts::without_selector(vec![whole(statement, &frame, budget)?]));
     }
     for (place, (event, mass)) in statement.focal.iter().enumerate() {
-        if matches!(event, Event::Formula(formula) if *mass > 0.0 && is_contradiction(formula)) {
+        if matches!(event, Event::Formula(formula) if *mass > 0.0 && is_contradiction(formula, budget))
+        {
             return Err(Fault::Empty(place));
         }
     }

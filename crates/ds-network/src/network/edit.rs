@@ -69,15 +69,14 @@ impl Network {
     /// it had none.
     ///
     /// # Errors
-    /// Every mistake that was found in it, or a limit.
+    /// Every mistake that was found in it, a limit or cancellation.
     pub fn set(&mut self, belief: Belief) -> Result<String, Error> {
         let name = match belief.name() {
             Some(name) => normalized(name).into_owned(),
             None => self.model.ledger.next_name(),
         };
         let Model { variables, ledger, .. } = &self.model;
-        let memory = self.options.limits.memory;
-        let mut sources = Sources::beside(ledger.evidence(), ledger.named(&name), memory);
+        let mut sources = Sources::beside(ledger.evidence(), ledger.named(&name), &self.options);
         let mut warnings = belief.warnings().to_vec();
         warnings.extend(Document::built(belief.into_value()).belief(
             variables,

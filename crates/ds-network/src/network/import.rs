@@ -19,7 +19,7 @@ impl Network {
     /// them under `observe`, they are its certain beliefs named `observe:VAR`.
     ///
     /// # Errors
-    /// Every mistake that was found in the file, or a limit.
+    /// Every mistake that was found in the file, a limit or cancellation.
     pub fn add_evidence(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
         let (text, format) = read_evidence_file(path, self.options.limits.memory)?;
@@ -41,8 +41,7 @@ impl Network {
             false if self.observed_by(name).is_none() => Err(no_belief(name, model)),
             _ => Ok(()),
         };
-        let mut sources =
-            Sources::beside(model.ledger.evidence(), None, self.options.limits.memory);
+        let mut sources = Sources::beside(model.ledger.evidence(), None, &self.options);
         let edits = read_evidence(file, text, format, &model.variables, &known, &mut sources)?;
         let beliefs = sources.finish();
 

@@ -34,6 +34,7 @@ pub(super) fn reject<T>(
             .fail("the event is always true or never true, so it cannot have this probability", ""),
         (Rejection::Mistake(message), _) => focal.unwrap_or(at).fail(message, ""),
         (Rejection::Refusal(resource, message), _) => at.refuse(resource, message),
+        (Rejection::Cancelled, _) => at.cancel(),
     }
 }
 
