@@ -27,7 +27,7 @@ fn a_report_does_not_replace_a_model_or_data() {
 }
 
 #[test]
-fn a_conversion_keeps_a_copy_of_a_model_that_was_written_by_hand() {
+fn a_conversion_keeps_a_copy_of_what_was_written_by_hand() {
     let scratch = Scratch::new();
     let model = scratch.read("fixtures/zadeh.toml");
     let command = format!("{CONVERT} other.toml");
@@ -36,6 +36,11 @@ fn a_conversion_keeps_a_copy_of_a_model_that_was_written_by_hand() {
     assert_eq!(scratch.read("other.toml"), scratch.run(&format!("{CONVERT} --to toml")).out);
     scratch.run(&command).succeeds();
     assert!(!scratch.path("other.toml.2.bak").exists());
+
+    for (name, content) in [("draft.toml", "[variables]\nA = 'bol'"), ("cases.csv", "Flow\nlow")] {
+        scratch.write(name, content).run(&format!("{CONVERT} {name} --to json")).fails(0, "kept");
+        assert_eq!(scratch.read(&format!("{name}.1.bak")), content);
+    }
 }
 
 #[test]
@@ -46,7 +51,6 @@ fn an_earlier_output_or_an_empty_file_is_replaced() {
         ("convert MODEL m.json", "m.json"),
         ("convert MODEL m.toml", "m.toml"),
         ("convert MODEL m.txt --to json", "m.txt"),
-        ("convert MODEL odd.json --to toml", "odd.json"),
     ] {
         scratch.write(name, "");
         for model in ["captain", "diagnosis", "reliability", "zadeh", "witnesses"] {

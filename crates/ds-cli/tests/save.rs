@@ -68,7 +68,7 @@ fn a_file_that_changed_after_it_was_loaded_has_not_been_seen() {
 
     let scratch = Scratch::new();
     let line = "session fixtures/diagnosis.toml --evidence e.toml";
-    let mut child = scratch.write("e.toml", HUNCH).command(line).spawn().unwrap();
+    let mut child = scratch.write("e.toml", "format = 1").command(line).spawn().unwrap();
     let mut out = BufReader::new(child.stdout.take().unwrap());
     out.read_line(&mut String::new()).unwrap();
     let edited = HUNCH.replace("0.5", "0.6");
@@ -81,7 +81,8 @@ fn a_file_that_changed_after_it_was_loaded_has_not_been_seen() {
 #[test]
 fn a_file_that_was_loaded_or_saved_or_would_not_change_needs_no_copy() {
     let scratch = Scratch::new();
-    scratch.write("given.toml", HUNCH).write("loaded.toml", HUNCH);
+    let plain = HUNCH.replace("# mine\n", "");
+    scratch.write("given.toml", &plain).write("loaded.toml", &plain);
     let lines = "load ./loaded.toml\nsave new.toml\nFlow=low\nsave new.toml\nsave given.toml\nsave loaded.toml\n";
     scratch.feed("session fixtures/diagnosis.toml --evidence given.toml", lines).succeeds();
     session(&scratch, "Flow=low\nsave script.toml\n").succeeds();
@@ -89,5 +90,15 @@ fn a_file_that_was_loaded_or_saved_or_would_not_change_needs_no_copy() {
     for name in ["given.toml", "loaded.toml", "new.toml", "script.toml"] {
         assert!(scratch.read(name).contains("observe:Flow"), "{name}");
         assert!(!scratch.path(&format!("{name}.1.bak")).exists(), "{name}");
+    }
+}
+
+#[test]
+fn a_loaded_file_is_kept_if_it_has_comments_or_its_load_was_undone() {
+    let plain = HUNCH.replace("# mine\n", "");
+    for (content, lines) in [(HUNCH, "load e.toml\n"), (&plain, "load e.toml\nundo\n")] {
+        let scratch = Scratch::new();
+        session(scratch.write("e.toml", content), &format!("{lines}save e.toml\n")).succeeds();
+        assert_eq!(scratch.read("e.toml.1.bak"), content);
     }
 }

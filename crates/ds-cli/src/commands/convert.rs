@@ -7,7 +7,7 @@ use std::path::Path;
 use ds_network::{Diagnostic, Format, Limits, convert, convert_with_warnings, printable};
 
 use crate::args::{Convert, ModelFormat};
-use crate::destination::{Destination, back_up};
+use crate::destination::{Destination, back_up, is_named_like_data};
 use crate::failure::{Outcome, tell, warn};
 
 pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
@@ -28,7 +28,7 @@ pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
     };
     let (text, warnings) = convert_with_warnings(&args.model, format, &Limits::default())?;
     warn(&warnings);
-    if let Some(old) = output.occupant().filter(|old| is_written_by_hand(old)) {
+    if let Some(old) = output.occupant().filter(|old| may_hold_work(old)) {
         let copy = fs::read(old).and_then(|content| back_up(old, &content)).map_err(|error| {
             let cause =
                 format!("`{}` exists, and no copy of it can be kept: {error}", path.display());
@@ -40,11 +40,16 @@ pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
     output.write(text.as_bytes(), out)
 }
 
-/// Whether a file is a sound model or evidence file that no conversion would give back: it has
-/// comments, or a layout of its own.
-fn is_written_by_hand(file: &Path) -> bool {
+/// A file with any other name was picked as the output with `--to`, and so on purpose.
+fn may_hold_work(file: &Path) -> bool {
+    is_named_like_data(file) && !is_conversion(file)
+}
+
+/// Converting an earlier output to its own format changes nothing. A comment, a mistake or a layout
+/// of the user's own would not survive that.
+fn is_conversion(file: &Path) -> bool {
     let (Ok(format), Ok(content)) = (Format::of(file), fs::read(file)) else { return false };
-    let Ok(converted) = convert(file, format, &Limits::default()) else { return false };
     // Git may have changed the line endings.
-    !converted.lines().eq(String::from_utf8_lossy(&content).lines())
+    let is_same = |text: String| text.lines().eq(String::from_utf8_lossy(&content).lines());
+    convert(file, format, &Limits::default()).is_ok_and(is_same)
 }

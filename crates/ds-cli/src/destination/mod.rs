@@ -8,7 +8,7 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-use ds_network::Diagnostic;
+use ds_network::{Diagnostic, Format};
 
 use crate::failure::Outcome;
 use crate::os;
@@ -96,6 +96,12 @@ impl Kind {
             },
         }
     }
+}
+
+/// Whether a file has the name of a model, of evidence, of cases or of a copy of one.
+pub(crate) fn is_named_like_data(file: &Path) -> bool {
+    let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
+    Format::of(file).is_ok() || ["csv", "tsv", "evid", "bak"].iter().any(|data| extension == *data)
 }
 
 /// Sees through hard links too. The comparison opens both, which would disturb a pipe.

@@ -5,12 +5,12 @@ mod html;
 mod page;
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use ds_network::{Diagnostic, Format};
+use ds_network::Diagnostic;
 
 use crate::args::Report;
-use crate::destination::Destination;
+use crate::destination::{Destination, is_named_like_data};
 use crate::failure::Outcome;
 use crate::{progress, setup};
 
@@ -49,14 +49,9 @@ fn checked_output(args: &Report) -> Outcome<Destination> {
     let setup = &args.propagation.setup;
     let inputs = setup.evidence.iter().chain([&setup.model]).map(PathBuf::as_path);
     let output = Destination::check(&args.output, inputs)?;
-    if output.occupant().is_some_and(holds_data) {
+    if output.occupant().is_some_and(is_named_like_data) {
         let slip = format!("`{}` exists, and is named like a model or data", args.output.display());
         return Err(Diagnostic::new(slip).with_help("end the page's name in .html").into());
     }
     Ok(output)
-}
-
-fn holds_data(file: &Path) -> bool {
-    let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
-    Format::of(file).is_ok() || ["csv", "tsv", "evid"].iter().any(|data| extension == *data)
 }

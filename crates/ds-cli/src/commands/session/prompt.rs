@@ -2,6 +2,7 @@
 
 use std::io::{IsTerminal, Write};
 use std::path::Path;
+use std::sync::Arc;
 
 use ds_network::{
     Belief, Diagnostic, Error, Inference, Network, Query, Snapshot, near_miss, printable,
@@ -29,11 +30,12 @@ const UNDO_STEPS: usize = 100;
 struct Session<'a> {
     network: &'a mut Network,
     saver: Saver<'a>,
+    interrupt: &'a Interrupt,
     style: Style,
     marginals: Vec<String>,
     formulas: Vec<String>,
     /// The watched answers when they last could be computed.
-    shown: Option<Inference>,
+    shown: Option<Arc<Inference>>,
     history: Vec<(String, Snapshot)>,
 }
 
@@ -61,6 +63,7 @@ pub(super) fn converse(
     let mut session = Session {
         network,
         saver: Saver::new(setup),
+        interrupt,
         style,
         marginals: Vec::new(),
         formulas: Vec::new(),
@@ -126,9 +129,9 @@ impl Session<'_> {
             "set" => self.change(line, out, |network| network.set(belief(rest)?).map(drop)),
             "remove" => self.change(line, out, |network| network.remove(rest)),
             "load" => {
-                self.edit(line, |network| network.add_evidence(rest))?;
+                self.change(line, out, |network| network.add_evidence(rest))?;
                 self.saver.remember(Path::new(rest));
-                self.report_movement(out)
+                Ok(())
             }
             "undo" => {
                 let (undone, snapshot) = self
@@ -136,7 +139,9 @@ impl Session<'_> {
                     .pop()
                     .ok_or_else(|| Diagnostic::new("there is nothing to undo"))?;
                 writeln!(out, "Undid `{}`.", printable(&undone))?;
+                self.note_answers();
                 self.network.restore(snapshot);
+                self.saver.forget();
                 self.report_movement(out)
             }
             "show" | "query" => {
@@ -184,7 +189,7 @@ impl Session<'_> {
         progress::watch("working", self.network.options().progress.clone(), || work(self.network))
     }
 
-    fn watched(&mut self) -> Result<Inference, Error> {
+    fn watched(&mut self) -> Result<Arc<Inference>, Error> {
         let model = self.network.model();
         let start = if self.marginals.is_empty() && model.variables().len() <= WATCH_ALL {
             Query::all()
@@ -196,43 +201,45 @@ impl Session<'_> {
             .iter()
             .fold(start, |query, text| query.marginal(setup::variables_of(model, text)));
         let query = self.formulas.iter().fold(query, |query, formula| query.ask(formula));
-        self.working(|network| network.query(&query))
+        self.working(|network| network.query(&query)).map(Arc::new)
     }
 
+    /// Makes sure that there is something to compare the answers with after an edit.
+    fn note_answers(&mut self) {
+        if self.shown.is_none() {
+            self.shown = self.watched().ok();
+        }
+    }
+
+    /// Makes an edit that `undo` can take back, and shows what it moved.
     fn change(
         &mut self,
         line: &str,
         out: &mut impl Write,
         edit: impl FnOnce(&mut Network) -> Result<(), Error>,
     ) -> Outcome {
-        self.edit(line, edit)?;
-        self.report_movement(out)
-    }
-
-    /// Makes an edit that `undo` can take back.
-    fn edit(
-        &mut self,
-        line: &str,
-        edit: impl FnOnce(&mut Network) -> Result<(), Error>,
-    ) -> Outcome {
-        if self.shown.is_none() {
-            self.shown = self.watched().ok();
-        }
+        self.note_answers();
+        // A Ctrl-C so far was meant for the answers, and the edit is still made.
+        let was_stopped = self.interrupt.take();
         let before = self.network.snapshot();
-        edit(self.network)?;
+        edit(self.network).map_err(|error| match error {
+            Error::Cancelled => Diagnostic::new("stopped before this edit was made").into(),
+            other => other,
+        })?;
         if self.history.len() == UNDO_STEPS {
             self.history.remove(0);
         }
         self.history.push((line.to_owned(), before));
-        Ok(())
+        if was_stopped { Err(Error::Cancelled.into()) } else { self.report_movement(out) }
     }
 
     fn report_movement(&mut self, out: &mut impl Write) -> Outcome {
-        let now = self.watched()?;
-        match self.shown.replace(now.clone()) {
-            Some(before) => Ok(movement::write(out, &before, &now)?),
-            None => Ok(table::inference(out, &now, self.style)?),
-        }
+        let (now, style) = (self.watched()?, self.style);
+        let before = self.shown.replace(now.clone());
+        self.interrupt.write(out, now, move |text, now| match before {
+            Some(before) => movement::write(text, &before, now),
+            None => table::inference(text, now, style),
+        })
     }
 
     fn show(
@@ -250,8 +257,11 @@ impl Session<'_> {
             watched.retain(|old| !new.contains(old));
             watched.extend(new);
         }
-        self.shown = self.watched().ok();
-        Ok(table::inference(out, &inference, self.style)?)
+        // The next edit finds out what is watched now.
+        self.shown = None;
+        let style = self.style;
+        self.interrupt
+            .write(out, Arc::new(inference), move |text, all| table::inference(text, all, style))
     }
 
     fn list_evidence(&self, out: &mut impl Write) -> Outcome {
@@ -279,10 +289,14 @@ fn observe(network: &mut Network, text: &str) -> Result<(), Error> {
 
 fn belief(text: &str) -> Result<Belief, Error> {
     let example = r#"write set { name = "hunch", focal = [{ where = "Pump == ok", mass = 0.6 }] }"#;
+    let mistake =
+        |cause: &str| Diagnostic::new(format!("this is not a belief: {cause}")).with_help(example);
+    if !text.starts_with('{') {
+        return Err(mistake("a belief must be an object").into());
+    }
     text.parse().map_err(|error| match error {
         Error::Input(mistakes) => {
-            let cause = mistakes[0].message.trim_start_matches("this is not valid TOML: ");
-            Diagnostic::new(format!("this is not a belief: {cause}")).with_help(example).into()
+            mistake(mistakes[0].message.trim_start_matches("this is not valid TOML: ")).into()
         }
         other => other,
     })

@@ -25,14 +25,20 @@ impl<'a> Saver<'a> {
         saver
     }
 
-    /// Notes that the session has what is in the file now, so that `save` may replace it.
+    /// Notes that the session has all that is in the file now, so that `save` may replace it.
     pub(super) fn remember(&mut self, file: &Path) {
         // Reading a pipe for a second time would block.
         if file.is_file()
             && let (Ok(real), Ok(content)) = (file.canonicalize(), fs::read(file))
+            && !has_comments(&content)
         {
             self.seen.insert(real, hash(&content));
         }
+    }
+
+    /// Notes that the session may no longer have what it has loaded.
+    pub(super) fn forget(&mut self) {
+        self.seen.clear();
     }
 
     /// Carries out `save ARGUMENTS`.
@@ -88,6 +94,11 @@ fn name_and_force(arguments: &str) -> (&str, bool) {
         Some(name) => (name.trim(), true),
         None => (arguments, false),
     }
+}
+
+/// Errs on the safe side where a name holds the sign.
+fn has_comments(content: &[u8]) -> bool {
+    content.contains(&b'#')
 }
 
 fn hash(content: &[u8]) -> u64 {
