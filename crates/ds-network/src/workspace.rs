@@ -12,7 +12,7 @@ use crate::inference::Answer;
 use crate::marginal::{Degrees, Marginal, Order};
 use crate::question::{Form, Overlay, Question, TRIAL_MEMORY, trial_steps};
 
-/// So many formulas on trial keep their plans, each within this share of a trial's memory.
+/// So many formulas on trial keep their plans, and share one trial's memory for that.
 const KEPT_TRIALS: usize = 8;
 
 #[derive(Clone, Debug, Default)]
@@ -28,8 +28,8 @@ struct Asked {
     question: Question,
     /// A formula is tried by itself, so that nothing asked beside it decides the trial.
     trial: Option<Box<Solver>>,
-    /// Whether the trial has failed since the last edit.
-    has_failed: bool,
+    /// If the trial has failed since the last edit, the steps that it took.
+    failed_after: Option<u64>,
 }
 
 /// What a query is about.
@@ -73,7 +73,7 @@ impl Workspace {
     }
 
     pub(crate) fn forget_failures(&mut self) {
-        self.asked.iter_mut().for_each(|asked| asked.has_failed = false);
+        self.asked.iter_mut().for_each(|asked| asked.failed_after = None);
     }
 
     pub(crate) fn anticipate(&mut self, variable: VarId) {
@@ -172,7 +172,7 @@ impl Workspace {
                 Some(asked) => asked,
                 None => {
                     let question = Question::new(text, formula, meter)?;
-                    Asked { question, trial: None, has_failed: false }
+                    Asked { question, trial: None, failed_after: None }
                 }
             });
         }
@@ -203,12 +203,15 @@ impl Workspace {
         let (reserve, whole) = (subject.options.limits.work / 4, trial_steps(subject.options));
         on_trial.sort_by_key(|(_, event, _)| event.frame().size());
         for (rank, (place, event, asked)) in on_trial.into_iter().enumerate() {
-            let steps = whole.min(meter.left().work.saturating_sub(reserve));
-            if asked.has_failed && steps == whole {
+            let left = meter.left().work;
+            let steps = whole.min(left.saturating_sub(reserve));
+            if let Some(spent) = asked.failed_after.filter(|_| steps == whole) {
+                // The rest of the query gets no more than it did the first time.
+                meter.forfeit(spent);
                 continue;
             }
             let solver = asked.trial.get_or_insert_with(|| Box::new(Solver::wary()));
-            let outcome = meter.capped(TRIAL_MEMORY, steps, |meter| {
+            let outcome = meter.trial(TRIAL_MEMORY, steps, |meter| {
                 let target = [event.frame().scope().clone()];
                 let solution =
                     solver.solve(Problem::of(subject.evidence), &target, subject.options, meter)?;
@@ -223,7 +226,10 @@ impl Workspace {
                     totals.add(&solution);
                     answers[place] = Some(Answer::new(&asked.question.text, degrees, false));
                 }
-                Err(Stop::Refused(_)) => asked.has_failed = steps == whole,
+                Err(Stop::Refused(_)) => {
+                    let had_its_chance = steps == whole && meter.shortage().is_none();
+                    asked.failed_after = had_its_chance.then(|| left - meter.left().work);
+                }
                 Err(other) => return Err(other),
             }
         }

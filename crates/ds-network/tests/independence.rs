@@ -407,3 +407,54 @@ fn every_snapshot_of_a_long_run_of_edits_comes_back() {
         assert_close(network.ask("e0").unwrap().bel, 1.0 - 0.99_f64.powi(count as i32));
     }
 }
+
+#[test]
+fn wide_formulas_that_would_make_one_dense_network_are_answered_apart() {
+    // Each counts the same events in another order, so each closes other loops.
+    let formula = |stride: usize| {
+        let inputs: Vec<String> = (0..23).map(|i| format!("e{}", i * stride % 23)).collect();
+        format!("atleast(3, {})", inputs.join(", "))
+    };
+    let query = (1..9).fold(Query::new().marginal(["e0", "e9"]), |query, n| query.ask(&formula(n)));
+    for one_shot in [false, true] {
+        let adjust =
+            |options: &mut Options| (options.limits.work, options.one_shot) = (1 << 27, one_shot);
+        let inference = with(events(23).build().unwrap(), adjust).query(&query).unwrap();
+        inference
+            .answers
+            .iter()
+            .for_each(|answer| assert_close(answer.bel, three_or_more(23, 0.1)));
+        assert_close(inference.marginals[0].get([true, true]).unwrap().pl, 0.04);
+    }
+}
+
+#[test]
+fn a_trial_that_is_known_to_fail_leaves_the_query_no_more_than_before() {
+    let (model, query) = (events(12).build().unwrap(), Query::new().ask(&at_least(3, 12)));
+    let mut refusals = 0;
+    for work in (0..50).map(|step| (1e4 * 1.1_f64.powi(step)) as u64) {
+        let mut network = with(model.clone(), |options| options.limits.work = work);
+        let outcomes = [(); 2].map(|()| network.query(&query).is_ok());
+        assert_eq!(outcomes[0], outcomes[1], "{work}");
+        refusals += usize::from(!outcomes[0]);
+    }
+    assert!((1..50).contains(&refusals));
+}
+
+#[test]
+fn with_less_memory_an_anchored_network_gives_the_same_bits_or_refuses() {
+    let (mut base, query) = (Network::new(grid(4, 6)), Query::new().marginal(["P3_5"]));
+    base.query(&query).unwrap();
+    base.anchor();
+    base.observe("P0_0", [true]).unwrap();
+    let (expected, mut refusals) = (base.clone().query(&query).unwrap().marginals, 0);
+    for kib in (40..400).step_by(4) {
+        let mut worker = base.clone();
+        worker.set_memory_limit(kib << 10);
+        match worker.query(&query) {
+            Ok(inference) => assert_eq!(inference.marginals, expected, "{kib}"),
+            refused => refusals += usize::from(resource(refused) == Resource::Memory),
+        }
+    }
+    assert!((1..90).contains(&refusals));
+}

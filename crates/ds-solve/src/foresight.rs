@@ -6,7 +6,7 @@ use hashbrown::HashSet;
 /// Earlier joint queries that may keep their nodes in a new tree.
 const JOINTS: usize = 8;
 
-/// Only a guess from history, so no answer and no refusal may rest on it.
+/// A guess from history, which decides only what is tried first.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Foresight {
     /// By declared variable: whether it has been asked about.
@@ -29,6 +29,11 @@ impl Foresight {
                 self.joints.drain(..self.joints.len().saturating_sub(JOINTS));
             }
         }
+    }
+
+    /// Whether it knows of no query at all.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.asked.is_empty() && self.anticipated.is_empty() && !self.has_failed
     }
 
     pub(crate) fn anticipate(&mut self, variable: VarId) {

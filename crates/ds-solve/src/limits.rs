@@ -12,7 +12,7 @@ pub struct Limits {
     /// Focal sets in any one valuation. The default is no limit.
     pub focal: usize,
     /// Steps in one query, each about one machine operation. The default is 3 × 10¹¹, which is a
-    /// minute or two. Trying what earlier queries left behind may take a quarter as many again.
+    /// minute or two. Trying what earlier queries left behind may take half as many again.
     pub work: u64,
 }
 

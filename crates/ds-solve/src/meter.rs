@@ -6,7 +6,7 @@ use localcomp::{Budget, Cancel, Counts, Engine, Valuation};
 use crate::evidence::Evidence;
 use crate::options::Options;
 use crate::shortcut::{Shortcut, Shortcuts};
-use crate::stop::{Cause, Stop};
+use crate::stop::{Cause, Limit, Refused, Stop};
 
 /// Work on the side may come to this share of the limit.
 const SIDE_SHARE: u64 = 4;
@@ -24,6 +24,7 @@ pub struct Meter {
     side: u64,
     counts: Counts,
     shortcuts: Shortcuts,
+    shortage: Option<Refused>,
     cancel: Option<Cancel>,
     pub(crate) wants_bounds: bool,
 }
@@ -41,6 +42,7 @@ impl Meter {
             side: left.work / SIDE_SHARE,
             counts: Counts::default(),
             shortcuts: Shortcuts::default(),
+            shortage: None,
             cancel: options.cancel.clone(),
             wants_bounds: options.approximate.is_some(),
         }
@@ -74,8 +76,44 @@ impl Meter {
         if self.is_cancelled() { Err(Stop::Cancelled) } else { Ok(()) }
     }
 
+    /// The first time that some way of working was given up for want of memory. With more, the
+    /// answer might have come from another plan.
+    pub fn shortage(&self) -> Option<&Refused> {
+        self.shortage.as_ref()
+    }
+
+    /// Pays for `steps` that need not be taken, because it is known how they end.
+    pub fn forfeit(&mut self, steps: u64) {
+        self.left.work = self.left.work.saturating_sub(steps);
+    }
+
+    /// Tries whether some work can be done within fixed limits, which the query's own may lower.
+    ///
+    /// # Errors
+    /// Those of `work`.
+    pub fn trial<T>(
+        &mut self,
+        memory: usize,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> Result<T, Stop>,
+    ) -> Result<T, Stop> {
+        let (before, has_room) = (self.shortage.clone(), memory <= self.left.memory);
+        let outcome = self.capped(memory, steps, work);
+        if has_room {
+            self.shortage = before;
+        } else if let Err(Stop::Refused(refused)) = &outcome {
+            self.note_refusal(refused);
+        }
+        outcome
+    }
+
     /// Does a part of the query's work, within `memory` bytes and `steps` as well.
-    pub fn capped<T>(&mut self, memory: usize, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub(crate) fn capped<T>(
+        &mut self,
+        memory: usize,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
         let mut part = self.part(memory, steps);
         let result = work(&mut part);
         self.absorb(&part);
@@ -107,6 +145,18 @@ impl Meter {
         self.side = self.side.saturating_sub(part.counts.work.saturating_sub(own));
         self.counts += part.counts;
         self.shortcuts = self.shortcuts.union(part.shortcuts);
+        self.shortage = self.shortage.take().or_else(|| part.shortage.clone());
+    }
+
+    /// Allows as much work on the side as at the start.
+    pub(crate) fn renew_side(&mut self) {
+        self.side = self.limit / SIDE_SHARE;
+    }
+
+    pub(crate) fn note_refusal(&mut self, refused: &Refused) {
+        if matches!(refused.limit, Limit::Memory | Limit::Tables(_)) {
+            self.shortage.get_or_insert_with(|| refused.clone());
+        }
     }
 
     /// A budget that only cancellation can refuse, for small work that no limit should decide.
@@ -164,6 +214,10 @@ impl Meter {
         engine.set_cancel(self.cancel.clone());
         let result = query(engine);
         self.record(engine.take_counts());
-        result.map_err(|error| Stop::from_engine(error, engine.tree()))
+        let result = result.map_err(|error| Stop::from_engine(error, engine.tree()));
+        if let Err(Stop::Refused(refused)) = &result {
+            self.note_refusal(refused);
+        }
+        result
     }
 }

@@ -29,6 +29,13 @@ pub(crate) struct Request<'a> {
 }
 
 impl Request<'_> {
+    /// Whether a target ties variables together that the evidence may keep apart: a joint marginal,
+    /// or a formula that is defined in the question.
+    pub(crate) fn closes_loop(&self, target: &Scope) -> bool {
+        let first_defined = self.problem.evidence.end_of_variables();
+        target.len() > 1 || target.iter().any(|&variable| variable >= first_defined)
+    }
+
     /// For each of so many variables, whether the plan must keep it.
     pub(crate) fn wanted(&self, variables: usize) -> Vec<bool> {
         let mut wanted = vec![false; variables];
@@ -48,7 +55,7 @@ pub(crate) enum Offer<T> {
     Taken(T),
     /// The problem is not of this method's kind.
     NotMine,
-    /// The joint marginals are cheaper one at a time than together.
+    /// The targets that [close a loop](Request::closes_loop) are cheaper one at a time than together.
     Apart,
 }
 

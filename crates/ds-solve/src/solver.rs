@@ -3,7 +3,8 @@
 //! What a query *calls for* is the plan of the first method that takes it, made from the evidence
 //! and the query alone. Only that plan can refuse it. Two cheaper things are tried before it, on the
 //! side: the plan that was kept from the last query, and a new one that would serve later queries
-//! too. If either meets a limit it is dropped, as if it had never been.
+//! too. If either meets a limit it is dropped, as if it had never been. So whatever a new solver
+//! answers, a used one does.
 
 use std::sync::Arc;
 
@@ -127,11 +128,26 @@ impl Solver {
         if self.anchor.is_some() {
             return self.find_from_anchor(request, meter);
         }
-        self.foresight.record(request.targets, request.problem.evidence.sizes().len());
-        match self.reuse(request, Kept::quick_steps, meter)? {
-            Some(found) => Ok(found),
-            None => self.pick(request, true, meter),
+        let declared = request.problem.evidence.sizes().len();
+        let is_new = self.foresight.is_blank();
+        self.foresight.record(request.targets, declared);
+        if let Some(found) = self.reuse(request, Kept::quick_steps, meter)? {
+            return Ok(found);
         }
+        let outcome = self.pick(request, true, meter);
+        if is_new || !matches!(outcome, Err(Stop::Refused(_))) {
+            return outcome;
+        }
+        // A new solver would have looked ahead in its own way, and that can be the luckier plan.
+        (self.foresight, self.last_steps) = (Foresight::default(), 0);
+        self.foresight.record(request.targets, declared);
+        meter.renew_side();
+        for rank in 0..METHODS.len() {
+            if let Some(found) = self.look_ahead(rank, request, meter)? {
+                return Ok(found);
+            }
+        }
+        outcome
     }
 
     /// The steps on the anchor's plan are counted from when it was last copied. They are at least
@@ -178,7 +194,11 @@ impl Solver {
             if looks_ahead && let Some(found) = self.look_ahead(rank, request, meter)? {
                 return Ok(found);
             }
-            match self.attempt(rank, request, meter) {
+            let outcome = self.attempt(rank, request, meter);
+            if let Err(Stop::Refused(refused)) = &outcome {
+                meter.note_refusal(refused);
+            }
+            match outcome {
                 Ok(Offer::Taken(found)) => {
                     self.last_steps = self.kept.as_ref().map_or(0, |kept| kept.total_steps);
                     return Ok(found);
@@ -275,12 +295,12 @@ impl Solver {
         outcome.map(Offer::Taken)
     }
 
-    /// Each joint marginal by itself, and all the others together.
+    /// Each target that closes a loop by itself, and all the others together.
     fn find_apart(&mut self, request: &Request<'_>, meter: &mut Meter) -> Result<Solution, Stop> {
         meter.note(Shortcut::JointsApart);
-        let (joints, singles): (Vec<usize>, Vec<usize>) =
-            (0..request.targets.len()).partition(|&place| request.targets[place].len() > 1);
-        let groups = joints.chunks(1).chain([&singles[..]]).filter(|group| !group.is_empty());
+        let (loops, singles): (Vec<usize>, Vec<usize>) = (0..request.targets.len())
+            .partition(|&place| request.closes_loop(&request.targets[place]));
+        let groups = loops.chunks(1).chain([&singles[..]]).filter(|group| !group.is_empty());
 
         let mut parts = Vec::new();
         // Finished marginals stay in memory while the next are computed.

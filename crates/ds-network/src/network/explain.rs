@@ -174,7 +174,7 @@ impl<'a> Study<'a> {
             Form::Narrow(event) => return Ok(self.solve(&event, meter)?),
             Form::OnTrial(event) if self.overlay.is_none() => {
                 let steps = trial_steps(&self.options);
-                match meter.capped(TRIAL_MEMORY, steps, |meter| self.solve(&event, meter)) {
+                match meter.trial(TRIAL_MEMORY, steps, |meter| self.solve(&event, meter)) {
                     Err(Stop::Refused(_)) => {}
                     other => return Ok(other?),
                 }

@@ -56,7 +56,10 @@ impl Network {
     /// Makes later queries start from the tree of the last one, in this network and its clones.
     /// While only observations change, that query then gives the same bits for the same
     /// observations, whatever came in between. One that the tree cannot serve starts afresh.
+    ///
+    /// If the memory limit is then lowered, a query is refused rather than answered in another way.
     pub fn anchor(&mut self) {
+        self.anchored_with = Some(self.options.limits.memory);
         self.workspace.anchor();
     }
 

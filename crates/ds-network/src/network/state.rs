@@ -2,7 +2,7 @@
 
 use ds_formats::limits::MAX_DIAGNOSTICS;
 use ds_formats::{Error, Warning};
-use ds_solve::{Meter, Options, Shortcuts, Slot};
+use ds_solve::{Meter, Options, Shortcuts, Slot, Stop};
 
 use crate::failure::Failure;
 use crate::model::Model;
@@ -13,7 +13,7 @@ use crate::workspace::Workspace;
 /// A model with its evidence as it stands, ready for edits and queries in any order.
 ///
 /// An answer depends on the evidence and the query alone; earlier edits and queries change only its
-/// cost and its rounding. Edits are lazy and a refused one changes nothing. After any error the
+/// cost and its rounding, so they can bring it within a limit but never past one. Edits are lazy and a refused one changes nothing. After any error the
 /// network is still usable. A clone shares the messages so far, and goes on independently.
 #[derive(Clone, Debug)]
 pub struct Network {
@@ -22,6 +22,8 @@ pub struct Network {
     pub(super) workspace: Workspace,
     /// The evidence as it stands, while snapshots are being taken.
     pub(super) latest: Option<Snapshot>,
+    /// The memory limit when it was [anchored](Self::anchor).
+    pub(super) anchored_with: Option<usize>,
     warnings: Vec<Warning>,
     shortcuts: Shortcuts,
 }
@@ -40,6 +42,7 @@ impl Network {
             options,
             workspace: Workspace::default(),
             latest: None,
+            anchored_with: None,
             warnings,
             shortcuts: Shortcuts::default(),
         }
@@ -112,7 +115,19 @@ impl Network {
         let mut meter = Meter::new(&self.options, self.model.ledger.evidence());
         let outcome = work(self, &mut meter);
         self.note(meter.shortcuts());
-        outcome.map_err(|failure| failure.describe(&self.model, &self.options, &mut meter))
+        let outcome =
+            outcome.map_err(|failure| failure.describe(&self.model, &self.options, &mut meter));
+        let has_less_memory =
+            self.anchored_with.is_some_and(|then| self.options.limits.memory < then);
+        match meter.shortage().cloned() {
+            Some(shortage)
+                if has_less_memory && outcome.as_ref().err() != Some(&Error::Cancelled) =>
+            {
+                let refused = Failure::from(Stop::Refused(shortage));
+                Err(refused.describe(&self.model, &self.options, &mut meter))
+            }
+            _ => outcome,
+        }
     }
 
     pub(super) fn note(&mut self, shortcuts: Shortcuts) {

@@ -10,9 +10,6 @@ use super::layout::Layout;
 use super::records::Record;
 use super::worker::{CaseFailure, Worker};
 
-/// Whether a formula gets its BetP can depend on the memory, but not once there is this much.
-const ROOM_FOR_FORMULAS: usize = 512 << 20;
-
 pub(super) struct Crew<'a> {
     /// With its tree built, and all of the memory.
     network: &'a Network,
@@ -24,7 +21,6 @@ impl<'a> Crew<'a> {
     pub(super) fn new(
         network: &'a mut Network,
         query: &'a Query,
-        has_formulas: bool,
         header: &'a Header,
         layout: &'a Layout,
     ) -> Result<Self, Error> {
@@ -35,9 +31,7 @@ impl<'a> Crew<'a> {
         }
         network.anchor();
 
-        let (memory, threads) = (network.options().limits.memory, rayon::current_num_threads());
-        let size =
-            if has_formulas { (memory / ROOM_FOR_FORMULAS).clamp(1, threads) } else { threads };
+        let (memory, size) = (network.options().limits.memory, rayon::current_num_threads());
         let worker = |_| Worker::new(network, memory / size, query, header, layout);
         Ok(Self { workers: (0..size).map(worker).collect(), network })
     }

@@ -40,8 +40,7 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     header.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
     let layout = Layout::new(args, &header, network.model())?;
     let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
-    let mut crew =
-        Crew::new(&mut network, &query, !args.questions.ask.is_empty(), &header, &layout)?;
+    let mut crew = Crew::new(&mut network, &query, &header, &layout)?;
     layout.write_header(out)?;
 
     // Rows on the same terminal are their own progress.

@@ -20,43 +20,60 @@ pub(in crate::methods) fn plan(
     request: &Request<'_>,
     meter: &mut Meter,
 ) -> Result<Offer<Box<dyn Plan>>, Stop> {
-    let mut joints: Vec<Scope> =
-        request.targets.iter().filter(|target| target.len() > 1).cloned().collect();
-    joints.sort_unstable();
-    joints.dedup();
-
-    let needed = Selection::needed(&Request { foresight: None, ..*request }, meter)?;
-    let outlined = match request.foresight {
-        None => outline(request, needed, &joints, meter)?,
-        Some(foresight) => outline_ahead(request, foresight, &needed, &joints, meter)?,
+    let plain = Request { foresight: None, ..*request };
+    let needed = Selection::needed(&plain, meter)?;
+    if is_cheaper_apart(&plain, &needed, meter)? {
+        return Ok(Offer::Apart);
+    }
+    let (priors, outline) = match request.foresight {
+        None => outline(request, needed, meter)?,
+        Some(foresight) => match outline_ahead(request, foresight, &needed, meter)? {
+            Some(outlined) => outlined,
+            None => return Ok(Offer::NotMine),
+        },
     };
-    Ok(match outlined {
-        Offer::Taken((priors, outline)) => {
-            priors.treatment.note_shortcuts(meter);
-            Offer::Taken(Box::new(race::choose(request, &priors, &outline, meter)?))
-        }
-        Offer::NotMine => Offer::NotMine,
-        Offer::Apart => Offer::Apart,
-    })
+    priors.treatment.note_shortcuts(meter);
+    Ok(Offer::Taken(Box::new(race::choose(request, &priors, &outline, meter)?)))
 }
 
-/// Each joint query closes a loop in the network, so they may be cheaper apart than together.
+/// The distinct targets that pass `test`, in order.
+fn targets_where(request: &Request<'_>, test: impl Fn(&Scope) -> bool) -> Vec<Scope> {
+    let mut targets: Vec<Scope> =
+        request.targets.iter().filter(|&one| test(one)).cloned().collect();
+    targets.sort_unstable();
+    targets.dedup();
+    targets
+}
+
 fn outline(
     request: &Request<'_>,
     selection: Selection,
-    joints: &[Scope],
     meter: &Meter,
-) -> Result<Offer<(Priors, Outline)>, Stop> {
+) -> Result<(Priors, Outline), Stop> {
     let priors = Priors::new(request.problem, selection, meter)?;
-    let together = Outline::new(&priors, joints, meter);
-    if joints.len() > 1 {
-        let alone = Outline::new(&priors, &joints[..1], meter)?;
-        let pays = |together: &Outline| together.costs_at_most(joints.len() as f64, &alone);
-        if !together.as_ref().is_ok_and(pays) {
-            return Ok(Offer::Apart);
-        }
+    let outline = Outline::new(&priors, &targets_where(request, |one| one.len() > 1), meter)?;
+    Ok((priors, outline))
+}
+
+/// Whether n targets that close loops cost more together than n times the first by itself.
+fn is_cheaper_apart(
+    request: &Request<'_>,
+    needed: &Selection,
+    meter: &mut Meter,
+) -> Result<bool, Stop> {
+    let loops = targets_where(request, |one| request.closes_loop(one));
+    if loops.len() < 2 {
+        return Ok(false);
     }
-    Ok(Offer::Taken((priors, together?)))
+    let with_first = targets_where(request, |one| *one == loops[0] || !request.closes_loop(one));
+    let first = Request { targets: &with_first, ..*request };
+    let alone = Selection::needed(&first, meter).and_then(|alone| outline(&first, alone, meter));
+    let together = outline(request, needed.clone(), meter);
+    meter.poll()?;
+    Ok(match (together, alone) {
+        (Ok((_, together)), Ok((_, alone))) => !together.costs_at_most(loops.len() as f64, &alone),
+        _ => true,
+    })
 }
 
 /// An outline with more than is `needed`: everything if that is light, or else what is foreseen.
@@ -64,43 +81,40 @@ fn outline_ahead(
     request: &Request<'_>,
     foresight: &Foresight,
     needed: &Selection,
-    joints: &[Scope],
     meter: &mut Meter,
-) -> Result<Offer<(Priors, Outline)>, Stop> {
-    let earlier = foresight.joints().iter().filter(|joint| joints.binary_search(joint).is_err());
-    let all_joints: Vec<Scope> = joints.iter().chain(earlier).cloned().collect();
-    let has_more_joints = all_joints.len() > joints.len();
-    if needed.is_everything && !has_more_joints {
-        return Ok(Offer::NotMine);
+) -> Result<Option<(Priors, Outline)>, Stop> {
+    let mut earlier_joints = foresight.joints().to_vec();
+    earlier_joints.retain(|joint| !request.targets.contains(joint));
+    if needed.is_everything && earlier_joints.is_empty() {
+        return Ok(None);
     }
 
-    let mut outlined = Offer::NotMine;
+    let mut light = None;
     if foresight.may_keep_all() {
         let everything = Selection::everything(request, meter);
-        match outline(request, everything, joints, meter) {
-            Ok(Offer::Taken((priors, outline))) if is_light(&priors, &outline, meter) => {
-                outlined = Offer::Taken((priors, outline));
+        light = outline(request, everything, meter).ok();
+        light = light.filter(|(priors, outline)| is_light(priors, outline, meter));
+        meter.poll()?;
+    }
+    let (priors, mut chosen) = match light {
+        Some(light) => light,
+        None => {
+            let foreseen = Selection::needed(request, meter)?;
+            if foreseen.is_no_more_than(needed) && earlier_joints.is_empty() {
+                return Ok(None);
             }
-            Ok(_) | Err(Stop::Refused(_)) => {}
-            Err(other) => return Err(other),
+            outline(request, foreseen, meter)?
         }
-    }
-    if let Offer::NotMine = outlined {
-        let foreseen = Selection::needed(request, meter)?;
-        if foreseen.is_no_more_than(needed) && !has_more_joints {
-            return Ok(Offer::NotMine);
-        }
-        outlined = outline(request, foreseen, joints, meter)?;
-    }
+    };
 
-    if has_more_joints
-        && let Offer::Taken((priors, outline)) = &mut outlined
-        && let Ok(wider) = Outline::new(priors, &all_joints, meter)
-        && wider.costs_at_most(ROOM_FOR_JOINTS, outline)
+    if !earlier_joints.is_empty()
+        && let Ok(wider) =
+            Outline::new(&priors, &[&chosen.joints[..], &earlier_joints].concat(), meter)
+        && wider.costs_at_most(ROOM_FOR_JOINTS, &chosen)
     {
-        *outline = wider;
+        chosen = wider;
     }
-    Ok(outlined)
+    Ok(Some((priors, chosen)))
 }
 
 fn is_light(priors: &Priors, outline: &Outline, meter: &Meter) -> bool {
