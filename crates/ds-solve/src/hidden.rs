@@ -50,3 +50,28 @@ impl Hidden {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_unused_numbers_are_all_those_that_nothing_else_has() {
+        let (mut hidden, mut rng) = (Hidden::after(3), fastrand::Rng::with_seed(1));
+        let mut pieces: [Scope; 4] = Default::default();
+        for _ in 0..300 {
+            let old = std::mem::take(&mut pieces[rng.usize(..4)]);
+            let is_unused = |number: &VarId| !pieces.iter().any(|piece| piece.contains(*number));
+            let expected: Vec<VarId> = (3..).map(VarId).filter(is_unused).take(8).collect();
+            assert_eq!(hidden.unused(old.clone()).take(8).collect::<Vec<_>>(), expected);
+
+            // Pieces of one file may be put in any order, so a number can be skipped.
+            let new: Scope = expected.into_iter().filter(|_| rng.u8(..3) == 0).collect();
+            hidden.release(&old);
+            hidden.take(&new);
+            *pieces.iter_mut().find(|piece| piece.is_empty()).unwrap() = new;
+            let last = pieces.iter().flatten().max();
+            assert_eq!(hidden.end(), last.map_or(3, |last| last.0 + 1));
+        }
+    }
+}
