@@ -312,3 +312,35 @@ fn a_bayesian_network_stays_right_through_any_edits() {
         }
     }
 }
+
+#[test]
+fn a_tiny_conflict_is_never_taken_for_none() {
+    let (world, mut tiny) = (World::new(&[2, 2, 3, 2]), 0);
+    // A simple support that is either certain or next to nothing.
+    let belief = |rng: &mut Rng| {
+        let (on, mass) = (world.some_variables(rng, 2), [1.0, 1e-11][rng.usize(..2)]);
+        let mut some = |_| on.iter().map(|&v| rng.usize(..world.sizes[v])).collect::<Vec<_>>();
+        let rows: Vec<Vec<usize>> = (0..=on.len()).map(&mut some).collect();
+        let set =
+            world.set(|c| rows.iter().any(|row| on.iter().zip(row).all(|(&v, &s)| c[v] == s)));
+        let masses = vec![(set, mass), (world.set(|_| true), 1.0 - mass)];
+        (ds_network::Belief::on(on.iter().map(|&v| name(v))).tuples(&rows, mass), masses)
+    };
+    for seed in 0..400 {
+        let rng = &mut Rng::with_seed(seed);
+        let (beliefs, mut masses): (Vec<_>, Vec<_>) = (0..3).map(|_| belief(rng)).unzip();
+        let mut network = Network::new(world.model(beliefs));
+        for _ in 0..4 {
+            let expected = 1.0 - world.global(&masses).k();
+            match network.query(&Query::new()) {
+                Ok(inference) => assert!((inference.conflict.unwrap() - expected).abs() < 1e-14),
+                Err(_) => assert_eq!(expected, 1.0),
+            }
+            tiny += usize::from((1e-12..1e-9).contains(&expected));
+            let (place, (new, new_masses)) = (rng.usize(..3), belief(rng));
+            network.set(new.named(&format!("belief-{}", place + 1))).unwrap();
+            masses[place] = new_masses;
+        }
+    }
+    assert!(tiny > 30, "{tiny}");
+}

@@ -458,3 +458,96 @@ fn with_less_memory_an_anchored_network_gives_the_same_bits_or_refuses() {
     }
     assert!((1..90).contains(&refusals));
 }
+
+#[test]
+fn a_used_network_is_as_lucky_as_a_fresh_one() {
+    // With the two idle coins, tables pay. Without them the rows are multiplied out, and refused.
+    let row = |table: Belief, when: u32| {
+        let p = f64::from(when + 1) / 16.0;
+        table.row([when], Belief::new().probability(p, p))
+    };
+    let prior =
+        (0..12).fold(Belief::on(["P"]).named("prior"), |prior, p| prior.set([p], 1.0 / 12.0));
+    let mut builder = Model::builder().integer("P", 0..=11).boolean("C").belief(prior.clone());
+    builder = builder.belief((0..12).fold(Belief::on(["C"]).parents(["P"]), row));
+    for name in ["a", "b", "c"] {
+        builder = builder.boolean(name).belief(Belief::new().formula(&format!("C -> {name}"), 0.5));
+    }
+    for name in ["d", "e"] {
+        builder = builder.boolean(name).belief(Belief::on([name]).probability(0.5, 0.5));
+    }
+    let (model, formula) = (builder.build().unwrap(), "a and b and c");
+    let limited = |one_shot| {
+        with(model.clone(), |options| (options.limits.focal, options.one_shot) = (60, one_shot))
+    };
+    assert_eq!(resource(limited(true).ask(formula)), Resource::Focal);
+
+    let mut used = limited(false);
+    used.remove("prior").unwrap();
+    assert_eq!(resource(used.ask(formula)), Resource::Focal);
+    used.set(prior).unwrap();
+    for mut network in [limited(false), used] {
+        assert_close(network.ask(formula).unwrap().bel, 6.5 / 16.0 / 8.0);
+    }
+}
+
+#[test]
+fn an_anchored_network_refuses_the_same_cases_in_any_order() {
+    let (query, mut outcomes) = (Query::new().marginal(["P2_3"]), Vec::new());
+    for work in (0..40).map(|step| (2e4 * 1.15_f64.powi(step)) as u64) {
+        let mut base = Network::new(grid(3, 5));
+        base.query(&query).unwrap();
+        base.anchor();
+        let mut options = base.options().clone();
+        options.limits.work = work;
+        base.set_options(options);
+        let mut worker = base.clone();
+        for case in [0b001, 0b011, 0b111, 0b110] {
+            let [warm, cold] = [&mut worker, &mut base.clone()].map(|network| {
+                for (bit, variable) in ["P0_0", "P2_0", "P1_4"].into_iter().enumerate() {
+                    network.observe(variable, [true, case >> bit & 1 == 1]).unwrap();
+                }
+                network.query(&query).map(|inference| inference.marginals)
+            });
+            assert_eq!(warm, cold, "{work}");
+            outcomes.push(cold.is_ok());
+        }
+    }
+    assert!(outcomes.contains(&true) && outcomes.contains(&false));
+}
+
+#[test]
+fn a_coherent_plan_is_not_read_where_it_has_no_answer() {
+    let text = include_str!("cases/wide-tree.toml").replacen(
+        "top=",
+        "count={from=0,to=2}\nspare='bool'\ntop=",
+        1,
+    ) + "\n[[belief]]\nfocal=[{where='count == e0 + e1',mass=1}]"
+        + "\n[[belief]]\nfocal=[{where='spare <-> e0 and e1',mass=1}]";
+    let mut network = network(&text, Format::Toml, |options| options.limits.work = 1 << 28);
+    network.ask("top").unwrap();
+    assert_close(network.ask("spare").unwrap().pl, 0.3 * 0.3);
+    network.ask("top").unwrap();
+    // Its lowest and highest states say nothing of the one between them.
+    assert_eq!(
+        resource(network.query(&Query::new().marginal(["count"]).ask("top"))),
+        Resource::Work
+    );
+    assert_close(network.ask("count == 1").unwrap().bel, 2.0 * 0.1 * 0.7);
+}
+
+#[test]
+fn a_table_that_is_replaced_takes_its_proof_of_no_conflict_along() {
+    let mut network = network(include_str!("../../../fixtures/sprinkler.bif"), Format::Bif, |_| {});
+    let rounded = include_str!("cases/c.bif")
+        .replace("table 0.5, 0.5", "table 0.3, 0.7")
+        .replace("0.5,0.5", "0.1,0.9");
+    for network in [&mut network, &mut self::network(&rounded, Format::Bif, |_| {})] {
+        assert_eq!(network.query(&Query::all()).unwrap().log_k, 0.0);
+        let root = network.model().variables()[0].clone();
+        let first = root.states().next().unwrap();
+        network.set(Belief::on([&root]).named(root.name()).set([first], 1.0 - 1e-10)).unwrap();
+        // On the rest of the mass both states are possible, and the tables below count for each.
+        assert!((network.query(&Query::all()).unwrap().log_k - 1e-10).abs() < 1e-14);
+    }
+}

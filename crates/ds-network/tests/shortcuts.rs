@@ -87,3 +87,13 @@ fn approximation_is_not_suggested_for_work_on_tables() {
     };
     assert!(refusal.resource == Resource::Work && !refusal.approximation_may_help);
 }
+
+#[test]
+fn a_bayesian_model_stays_exact_under_approximation() {
+    let model = Model::parse(include_str!("cases/phantom-conflict.toml"), Format::Toml).unwrap();
+    let mut options = Options::default();
+    options.approximate = 1.try_into().ok();
+    let inference =
+        Network::with_options(model, options).query(&Query::new().ask("B == x")).unwrap();
+    assert!(inference.exact && (inference.answers[0].bel - 0.63).abs() < 1e-15);
+}

@@ -27,7 +27,7 @@ pub(crate) struct NoConflict(Option<Proof>);
 
 #[derive(Clone, Debug)]
 struct Proof {
-    /// By slot, for a piece that went as a layer of its own. Another can take its turn.
+    /// By slot, for a piece that had a layer to itself. Another can take that turn.
     turns: Arc<[Option<Turn>]>,
     changes: Changes,
 }
@@ -79,7 +79,6 @@ impl Proof {
             let owner = parts[indices[0]].owner;
             if let Owner::Slot(slot) = owner
                 && indices.iter().all(|&index| parts[index].owner == owner)
-                && evidence.get(slot).is_some_and(|piece| piece.parts.len() == indices.len())
             {
                 turns[slot] = Some(Turn { scope: private.union(&shared), shared });
             }

@@ -295,7 +295,8 @@ impl Solver {
         outcome.map(Offer::Taken)
     }
 
-    /// Each target that closes a loop by itself, and all the others together.
+    /// Each target that closes a loop by itself, and all the others together. No plan would
+    /// last, so each gets just the one that it calls for.
     fn find_apart(&mut self, request: &Request<'_>, meter: &mut Meter) -> Result<Solution, Stop> {
         meter.note(Shortcut::JointsApart);
         let (loops, singles): (Vec<usize>, Vec<usize>) = (0..request.targets.len())
@@ -309,7 +310,9 @@ impl Solver {
             let targets: Vec<Scope> =
                 group.iter().map(|&place| request.targets[place].clone()).collect();
             let request = Request { targets: &targets, ..*request };
-            let found = meter.capped(memory, u64::MAX, |meter| self.find(&request, meter))?;
+            self.kept = None;
+            let found =
+                meter.capped(memory, u64::MAX, |meter| self.pick(&request, false, meter))?;
             memory = memory.saturating_sub(found.bytes());
             parts.push((group, found));
         }

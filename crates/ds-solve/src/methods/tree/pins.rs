@@ -91,7 +91,8 @@ impl Pins {
         self.functions.contains(&owner) || !self.covered_by(Some(piece)).is_empty()
     }
 
-    /// Follows an edit, unless that may leave a pinned variable free.
+    /// Follows an edit, unless that may leave a pinned variable free. A part that was pruned is
+    /// counted out though it was never counted in, which errs on the safe side.
     pub(super) fn follow(&mut self, edit: Edit<'_>) -> Followed {
         if self.functions.contains(&edit.owner) {
             return Followed::Outdated;

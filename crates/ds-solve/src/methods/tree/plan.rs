@@ -176,8 +176,7 @@ impl Plan for TreePlan {
 
     fn follow(&mut self, edit: Edit<'_>, meter: &Meter) -> Followed {
         let mut homes = std::mem::take(self.places(edit.owner));
-        let was_pruned = edit.old.is_some_and(|old| priors(&homes).count() < old.parts.len());
-        if self.treatment.follow(edit, was_pruned) == Followed::Outdated {
+        if self.treatment.follow(edit) == Followed::Outdated {
             return Followed::Outdated;
         }
         for (id, _) in homes.iter_mut().filter_map(|placed| placed.prior.take()) {

@@ -153,15 +153,10 @@ impl Treatment {
         self.is_cut_by(piece) || self.backs_pruning(piece) || self.pins.rest_on(owner, piece)
     }
 
-    /// Follows an edit, unless a decision loses its reason. `was_pruned` says that some part of the
-    /// old piece was left out.
-    pub(super) fn follow(&mut self, edit: Edit<'_>, was_pruned: bool) -> Followed {
-        if let Some(old) = edit.old {
-            // Pruned parts were not counted as reasons, so they cannot be counted out.
-            let pins_unknown = was_pruned && self.pins.rest_on(edit.owner, old);
-            if self.is_cut_by(old) || self.backs_pruning(old) || pins_unknown {
-                return Followed::Outdated;
-            }
+    /// Follows an edit, unless a decision loses its reason.
+    pub(super) fn follow(&mut self, edit: Edit<'_>) -> Followed {
+        if edit.old.is_some_and(|old| self.is_cut_by(old) || self.backs_pruning(old)) {
+            return Followed::Outdated;
         }
         for factor in edit.new.into_iter().flat_map(|new| &new.parts) {
             if !self.has_variables_of(factor)
