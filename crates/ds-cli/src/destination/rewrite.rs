@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use super::links::folder_of;
 
-/// Fails where [`write`] would fail to begin.
+/// Fails where [`write()`] would fail to begin.
 pub(super) fn check(path: &Path) -> io::Result<()> {
     if path.file_name().is_none() || path.to_string_lossy().ends_with(is_separator) {
         return Err(io::Error::other("it is not the name of a file"));

@@ -268,6 +268,7 @@ fn check_evidence(network: &Network, edits: &Edits, scene: &Scene) {
 }
 
 /// `HISTORY_SEEDS=1000` tries so many times more.
+#[expect(clippy::print_stdout, reason = "a failure shows the last seed")]
 fn play(seeds: u64, steps: usize, scene: fn(&mut Rng) -> Scene) -> Reached {
     let times = std::env::var("HISTORY_SEEDS").map_or(1, |times| times.parse().unwrap());
     let mut reached = Reached::default();
