@@ -97,3 +97,22 @@ fn a_bayesian_model_stays_exact_under_approximation() {
         Network::with_options(model, options).query(&Query::new().ask("B == x")).unwrap();
     assert!(inference.exact && (inference.answers[0].bel - 0.63).abs() < 1e-15);
 }
+
+#[test]
+fn a_coherent_system_keeps_the_width_of_a_very_rare_event() {
+    let text = include_str!("cases/wide-tree.toml").replace("[0.1,0.3]", "[1e-9,3e-9]");
+    let mut network = Network::new(Model::parse(&text, Format::Toml).unwrap());
+    let answers = network.query(&Query::new().ask("top").ask("e0")).unwrap().answers;
+    assert!(network.shortcuts().contains(Shortcut::Coherent));
+    // Each cut set has three events, so tripling them all gives 27 times the probability.
+    assert!((answers[0].pl / answers[0].bel / 27.0 - 1.0).abs() < 1e-6);
+    assert!((answers[1].pl / 3e-9 - 1.0).abs() < 1e-12);
+}
+
+#[test]
+fn a_coherent_plan_leaves_joint_marginals_to_another() {
+    let mut network = wide_tree(|_| {});
+    network.ask("top").unwrap();
+    let joint = network.query(&Query::new().marginal(["e0", "e1"])).unwrap().marginals.remove(0);
+    assert!((joint.get([true, false]).unwrap().bel - 0.1 * 0.7).abs() < 1e-15);
+}
