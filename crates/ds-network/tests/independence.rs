@@ -493,21 +493,27 @@ fn a_used_network_is_as_lucky_as_a_fresh_one() {
 
 #[test]
 fn an_anchored_network_refuses_the_same_cases_in_any_order() {
-    let (query, mut outcomes) = (Query::new().marginal(["P2_3"]), Vec::new());
-    for work in (0..40).map(|step| (2e4 * 1.15_f64.powi(step)) as u64) {
-        let mut base = Network::new(grid(3, 5));
+    // Twelve arms meet in a hub. A case that observes one more end is cheap after the one before it.
+    let mut builder = Model::builder().boolean("hub");
+    for (arm, step) in (0..12).flat_map(|arm| (0..10).map(move |step| (arm, step))) {
+        let inner = if step == 0 { "hub".into() } else { format!("a{arm}_{}", step - 1) };
+        let link = Belief::new().formula(&format!("a{arm}_{step} -> {inner}"), 0.9);
+        builder = builder.boolean(&format!("a{arm}_{step}")).belief(link);
+    }
+    let (model, query, mut outcomes) =
+        (builder.build().unwrap(), Query::new().ask("hub"), Vec::new());
+    for work in (0..20).map(|step| (1e4 * 1.3_f64.powi(step)) as u64) {
+        let mut base = Network::new(model.clone());
         base.query(&query).unwrap();
         base.anchor();
         let mut options = base.options().clone();
         options.limits.work = work;
         base.set_options(options);
         let mut worker = base.clone();
-        for case in [0b001, 0b011, 0b111, 0b110] {
+        for ends in 1..=12 {
             let [warm, cold] = [&mut worker, &mut base.clone()].map(|network| {
-                for (bit, variable) in ["P0_0", "P2_0", "P1_4"].into_iter().enumerate() {
-                    network.observe(variable, [true, case >> bit & 1 == 1]).unwrap();
-                }
-                network.query(&query).map(|inference| inference.marginals)
+                (0..ends).for_each(|arm| network.observe(&format!("a{arm}_9"), [true]).unwrap());
+                network.query(&query).map(|inference| inference.answers)
             });
             assert_eq!(warm, cold, "{work}");
             outcomes.push(cold.is_ok());
@@ -538,16 +544,15 @@ fn a_coherent_plan_is_not_read_where_it_has_no_answer() {
 
 #[test]
 fn a_table_that_is_replaced_takes_its_proof_of_no_conflict_along() {
-    let mut network = network(include_str!("../../../fixtures/sprinkler.bif"), Format::Bif, |_| {});
-    let rounded = include_str!("cases/c.bif")
-        .replace("table 0.5, 0.5", "table 0.3, 0.7")
-        .replace("0.5,0.5", "0.1,0.9");
-    for network in [&mut network, &mut self::network(&rounded, Format::Bif, |_| {})] {
+    let mut proofs = 0;
+    for p in (1..40).map(|step| f64::from(step) / 41.0) {
+        let text = include_str!("cases/c.bif").replace("0.5, 0.5", &format!("{p}, {}", 1.0 - p));
+        let mut network = network(&text, Format::Bif, |_| {});
         assert_eq!(network.query(&Query::all()).unwrap().log_k, 0.0);
-        let root = network.model().variables()[0].clone();
-        let first = root.states().next().unwrap();
-        network.set(Belief::on([&root]).named(root.name()).set([first], 1.0 - 1e-10)).unwrap();
-        // On the rest of the mass both states are possible, and the tables below count for each.
+        proofs += usize::from(network.shortcuts().contains(Shortcut::NoConflict));
+        network.set(Belief::on(["A"]).named("A").set(["a0"], 1.0 - 1e-10)).unwrap();
+        // On the rest of the mass both states are possible, and the table below counts for each.
         assert!((network.query(&Query::all()).unwrap().log_k - 1e-10).abs() < 1e-14);
     }
+    assert!(proofs > 0);
 }
