@@ -234,7 +234,7 @@ impl<W: Weight> Columns<'_, W> {
         tally: &mut impl Tally<W>,
     ) {
         match (row.len(), meet.len()) {
-            (1, 1) if !layout.folds() => self.whole::<1>(row, weight, tally),
+            (1, 1) if !layout.folds() => self.one_word(row[0], weight, tally),
             (2, 2) => self.whole::<2>(row, weight, tally),
             (4, 4) => self.whole::<4>(row, weight, tally),
             (1, 1) => self.onto_one_word(layout, &row[..1], weight, tally),
@@ -247,6 +247,12 @@ impl<W: Weight> Columns<'_, W> {
             (_, 4) => self.onto_words(row, weight, &mut [0; 4], tally),
             _ => self.onto_words(row, weight, meet, tally),
         }
+    }
+
+    #[inline(always)]
+    fn one_word(self, row: u64, weight: W, tally: &mut impl Tally<W>) {
+        let columns = self.words.iter().zip(self.weights);
+        tally.add_words(columns.map(|(column, &other)| (row & column, weight * other)));
     }
 
     #[inline(always)]

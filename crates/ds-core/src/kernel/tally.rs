@@ -45,6 +45,13 @@ pub(super) fn hash(set: &[u64]) -> u32 {
 
 pub(super) trait Tally<W> {
     fn add(&mut self, set: &[u64], weight: W);
+    /// Adds sets of one word each.
+    #[inline(always)]
+    fn add_words(&mut self, sets: impl Iterator<Item = (u64, W)>) {
+        for (set, weight) in sets {
+            self.add(&[set], weight);
+        }
+    }
     /// Makes sure that adding so many sets will not set off a long step that cannot be cancelled.
     fn make_room(&mut self, sets: usize, budget: &Budget) -> Result<(), Exceeded>;
     /// At most the number of distinct sets so far.
@@ -154,6 +161,15 @@ impl<W: Weight> Tally<W> for Direct<W> {
     fn add(&mut self, set: &[u64], weight: W) {
         let sum = &mut self.0[set[0] as usize];
         *sum = *sum + weight;
+    }
+
+    #[inline(always)]
+    fn add_words(&mut self, sets: impl Iterator<Item = (u64, W)>) {
+        // Whether the slots are inline or on the heap is asked once, and not for each set.
+        let slots = &mut self.0[..];
+        for (set, weight) in sets {
+            slots[set as usize] = slots[set as usize] + weight;
+        }
     }
 
     fn make_room(&mut self, _: usize, _: &Budget) -> Result<(), Exceeded> {
