@@ -1,22 +1,11 @@
 //! Approximation: the bounds hold, and are as tight as the brackets allow.
 
+mod common;
+
+use common::{frame, random_mass};
 use ds_core::{Bounded, Budget, ConfigSet, Error, Exceeded, Frame, Limits, MassFunction};
-use ds_core::{Scope, Valuation, VarId, Wide};
+use ds_core::{Scope, Valuation, Wide};
 use fastrand::Rng;
-
-fn frame(sizes: &[(u32, u32)]) -> Frame {
-    Frame::new(sizes.iter().map(|&(v, states)| (VarId(v), states))).unwrap()
-}
-
-fn random_mass(rng: &mut Rng, frame: &Frame, count: u32) -> MassFunction {
-    let size = frame.size() as u32;
-    let mut focal = |_| {
-        let first = rng.u32(..size);
-        let members: Vec<u32> = (0..size).filter(|_| rng.bool()).chain([first]).collect();
-        (members, rng.f64() / f64::from(count))
-    };
-    MassFunction::new(frame, (0..count).map(&mut focal)).unwrap()
-}
 
 fn bounded(frame: &Frame, focal: &[(&[u32], f64)], keep: usize) -> Bounded {
     let focal = focal.iter().map(|&(set, mass)| (set.iter().copied(), mass));

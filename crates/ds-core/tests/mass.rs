@@ -1,25 +1,14 @@
 //! Mass functions against closed forms, and as a valuation algebra.
 
+mod common;
+
 use std::collections::HashSet;
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
-use ds_core::{ConfigSet, Error, Frame, MassFunction, Scope, VarId, Wide};
+use common::{frame, random_mass};
+use ds_core::{ConfigSet, Error, Frame, MassFunction, Scope, Wide};
 use fastrand::Rng;
 use localcomp::laws;
-
-fn frame(sizes: &[(u32, u32)]) -> Frame {
-    Frame::new(sizes.iter().map(|&(v, states)| (VarId(v), states))).unwrap()
-}
-
-fn random_mass(rng: &mut Rng, frame: &Frame, count: u32) -> MassFunction {
-    let size = frame.size() as u32;
-    let mut focal = |_| {
-        let first = rng.u32(..size);
-        let members: Vec<u32> = (0..size).filter(|_| rng.bool()).chain([first]).collect();
-        (members, rng.f64() / f64::from(count))
-    };
-    MassFunction::new(frame, (0..count).map(&mut focal)).unwrap()
-}
 
 fn same(a: &MassFunction, b: &MassFunction) -> bool {
     let agree =
