@@ -47,7 +47,7 @@ pub struct SketchNode {
 pub fn sketch(evidence: &Evidence, options: &Options) -> Result<Sketch, Stop> {
     let mut options = Options { approximate: None, ..options.clone() };
     options.limits.focal = usize::MAX;
-    let (problem, mut meter) = (Problem::of(evidence), Meter::new(&options, evidence));
+    let (problem, meter) = (Problem::of(evidence), Meter::new(&options, evidence));
     let request = Request {
         problem,
         targets: &[],
@@ -55,7 +55,7 @@ pub fn sketch(evidence: &Evidence, options: &Options) -> Result<Sketch, Stop> {
         foresight: None,
         expects_removals: false,
     };
-    let priors = Priors::new(problem, Selection::everything(&request, &mut meter), &meter)?;
+    let priors = Priors::new(problem, Selection::everything(&request, &meter), &meter)?;
     let Outline { graph, elimination, .. } = Outline::new(&priors, &[], &meter)?;
     let whole = MarkovTree::from_elimination(&graph, &elimination);
     let tree = whole.rooted();

@@ -40,7 +40,7 @@ pub(super) struct Selection {
 
 impl Selection {
     /// All the parts, whole, so that any query and most edits can use them.
-    pub(super) fn everything(request: &Request<'_>, meter: &mut Meter) -> Self {
+    pub(super) fn everything(request: &Request<'_>, meter: &Meter) -> Self {
         let (parts, sizes) = request.problem.gather();
         let treatment = Treatment::new(request, &parts, Pruned::nothing(sizes.len()), sizes, meter);
         Self { parts, treatment, is_everything: true }
@@ -71,7 +71,7 @@ impl Treatment {
         parts: &[Part],
         pruned: Pruned,
         sizes: Vec<u32>,
-        meter: &mut Meter,
+        meter: &Meter,
     ) -> Self {
         let pins = Pins::find(request, parts, sizes.len(), meter);
         let keep = request.options.approximate.map(usize::from);
