@@ -129,14 +129,30 @@ pub(crate) fn binary_tree(
     elimination: &Elimination,
     meter: &Meter,
 ) -> Result<(RootedTree, Vec<NodeId>), Stop> {
-    meter.poll()?;
-    let whole = MarkovTree::from_elimination(graph, elimination);
-    meter.poll()?;
-    let binary = whole.into_binary(graph);
-    meter.poll()?;
-    let rooted = binary.rooted();
-    meter.poll()?;
-    Ok((rooted, binary.edge_nodes().to_vec()))
+    let binary = split_hubs(whole_tree(graph, elimination, meter)?, graph, meter)?;
+    Ok((rooted(&binary, meter)?, binary.edge_nodes().to_vec()))
+}
+
+/// The tree of an elimination with its hubs whole.
+pub(crate) fn whole_tree(
+    graph: &Hypergraph,
+    elimination: &Elimination,
+    meter: &Meter,
+) -> Result<MarkovTree, Stop> {
+    MarkovTree::from_elimination_until(graph, elimination, &|| meter.is_cancelled())
+        .or(Err(Stop::Cancelled))
+}
+
+pub(crate) fn split_hubs(
+    tree: MarkovTree,
+    graph: &Hypergraph,
+    meter: &Meter,
+) -> Result<MarkovTree, Stop> {
+    tree.into_binary_until(graph, &|| meter.is_cancelled()).or(Err(Stop::Cancelled))
+}
+
+pub(crate) fn rooted(tree: &MarkovTree, meter: &Meter) -> Result<RootedTree, Stop> {
+    tree.rooted_until(&|| meter.is_cancelled()).or(Err(Stop::Cancelled))
 }
 
 /// Refuses tables that cannot fit, before any is computed. Each edge holds so many `messages`.

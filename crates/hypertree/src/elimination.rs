@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::primal::Primal;
+use crate::stop::poll;
 use crate::{Error, Hypergraph, Scope, VarId};
 
 /// How to pick the next variable to eliminate.
@@ -78,9 +79,7 @@ impl Elimination {
         let mut elimination = Self::empty(graph);
         while elimination.order.len() < graph.sizes().len() {
             let Some(entry @ Reverse((.., v))) = queue.pop() else { break };
-            if stop() {
-                return Err(Error::Stopped);
-            }
+            poll(stop)?;
             if primal.is_eliminated(v) || entry != score(&primal, v) {
                 continue;
             }
@@ -116,9 +115,7 @@ impl Elimination {
         let mut primal = Primal::new(graph, false, stop)?;
         let mut elimination = Self::empty(graph);
         for v in order {
-            if stop() {
-                return Err(Error::Stopped);
-            }
+            poll(stop)?;
             if v.index() >= graph.sizes().len() || primal.is_eliminated(v) {
                 return Err(Error::NotAnOrder);
             }

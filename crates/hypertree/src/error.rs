@@ -18,8 +18,8 @@ pub enum Error {
     /// An elimination was given up at a node with too many configurations.
     #[error("the order needs a node of {} variables, which is past the limit", .0.len())]
     TooWide(Scope),
-    /// An elimination was given up because its caller said so.
-    #[error("the search for an order was stopped")]
+    /// An elimination or a tree was given up because its caller said so.
+    #[error("the work on an order or a tree was stopped")]
     Stopped,
     /// The edges do not join the nodes into one tree.
     #[error("the edges do not form a tree")]

@@ -30,6 +30,7 @@ mod markov;
 mod primal;
 mod rooted;
 mod scope;
+mod stop;
 mod text;
 
 pub use elimination::{Elimination, Heuristic};

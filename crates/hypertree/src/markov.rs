@@ -2,6 +2,7 @@
 
 use smallvec::SmallVec;
 
+use crate::stop::{poll, to_the_end};
 use crate::{Elimination, Error, Heuristic, Hypergraph, NodeId, RootedTree, Scope};
 
 /// A tree of scopes in which the nodes that hold any one variable are connected.
@@ -28,6 +29,19 @@ impl MarkovTree {
     /// # Panics
     /// May panic if `elimination` was made for another hypergraph.
     pub fn from_elimination(graph: &Hypergraph, elimination: &Elimination) -> Self {
+        to_the_end(|stop| Self::from_elimination_until(graph, elimination, stop))
+    }
+
+    /// As [`from_elimination`](Self::from_elimination), asking `stop` at every step whether to
+    /// give up.
+    ///
+    /// # Errors
+    /// [`Error::Stopped`].
+    pub fn from_elimination_until(
+        graph: &Hypergraph,
+        elimination: &Elimination,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
         let mut step_of = vec![0; graph.sizes().len()];
         for (step, v) in elimination.order().iter().enumerate() {
             step_of[v.index()] = step;
@@ -35,7 +49,8 @@ impl MarkovTree {
         let first_step = |scope: &Scope| scope.iter().map(|v| step_of[v.index()]).min();
 
         let mut tree = Self::unconnected(graph.variables().map(Scope::from).collect());
-        let buckets = tree.add_hyperedges(graph, first_step);
+        poll(stop)?;
+        let buckets = tree.add_hyperedges(graph, first_step, stop)?;
         let mut buckets = buckets.as_slice();
 
         // For each step: the nodes of earlier steps that hand their separator on to it.
@@ -43,6 +58,7 @@ impl MarkovTree {
         let mut islands = Vec::new();
         let steps = elimination.order().iter().zip(elimination.cliques());
         for (step, (&v, clique)) in steps.enumerate() {
+            poll(stop)?;
             let length = buckets.iter().take_while(|&&(of, _)| of == step).count();
             let (bucket, later) = buckets.split_at(length);
             buckets = later;
@@ -73,7 +89,7 @@ impl MarkovTree {
         if tree.scopes.is_empty() {
             tree.add_node(Scope::default());
         }
-        tree
+        Ok(tree)
     }
 
     /// A tree drawn by the caller: `edges` join nodes by their places in `scopes`.
@@ -136,8 +152,17 @@ impl MarkovTree {
 
     /// Roots the tree near its centre, which keeps the paths that an edit travels short.
     pub fn rooted(&self) -> RootedTree {
-        let farthest = |from| self.outward(from).last().map_or(from, |&(node, _)| node);
-        let from_one_end = self.outward(farthest(NodeId(0)));
+        to_the_end(|stop| self.rooted_until(stop))
+    }
+
+    /// As [`rooted`](Self::rooted), asking `stop` at every node whether to give up.
+    ///
+    /// # Errors
+    /// [`Error::Stopped`].
+    pub fn rooted_until(&self, stop: &dyn Fn() -> bool) -> Result<RootedTree, Error> {
+        let from_first = self.outward_until(NodeId(0), stop)?;
+        let farthest = from_first.last().map_or(NodeId(0), |&(node, _)| node);
+        let from_one_end = self.outward_until(farthest, stop)?;
         let mut diameter = Vec::new();
         let mut wanted = from_one_end.last().map(|&(node, _)| node);
         for &(node, parent) in from_one_end.iter().rev() {
@@ -150,24 +175,36 @@ impl MarkovTree {
 
         // A root with three children stores the product of two messages, so step off a fork.
         let forks = |node: NodeId| self.neighbours(node).len() == 3;
-        let around = || self.outward(centre).into_iter().map(|(node, _)| node);
-        let root = if forks(centre) { around().find(|&node| !forks(node)) } else { None };
-        self.rooted_at(root.unwrap_or(centre))
+        let mut outward = self.outward_until(centre, stop)?;
+        let root = outward.iter().map(|&(node, _)| node).find(|&node| !forks(node));
+        if let Some(root) = root.filter(|&root| root != centre) {
+            outward = self.outward_until(root, stop)?;
+        }
+        RootedTree::new(self.scopes.clone(), &outward, stop)
     }
 
     /// Roots the tree at `root`. Children with smaller separators, then subtrees, come first.
     pub fn rooted_at(&self, root: NodeId) -> RootedTree {
-        RootedTree::new(self.scopes.clone(), &self.outward(root))
+        to_the_end(|stop| RootedTree::new(self.scopes.clone(), &self.outward(root), stop))
     }
 
     /// Every node that `start` reaches, nearest first, with the node it was reached from.
     fn outward(&self, start: NodeId) -> Vec<(NodeId, Option<NodeId>)> {
+        to_the_end(|stop| self.outward_until(start, stop))
+    }
+
+    fn outward_until(
+        &self,
+        start: NodeId,
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Vec<(NodeId, Option<NodeId>)>, Error> {
         let mut seen = vec![false; self.node_count()];
         seen[start.index()] = true;
         let mut order = Vec::with_capacity(self.node_count());
         order.push((start, None));
         let mut next = 0;
         while let Some(&(node, _)) = order.get(next) {
+            poll(stop)?;
             for &neighbour in self.neighbours(node) {
                 if !std::mem::replace(&mut seen[neighbour.index()], true) {
                     order.push((neighbour, Some(node)));
@@ -175,7 +212,7 @@ impl MarkovTree {
             }
             next += 1;
         }
-        order
+        Ok(order)
     }
 
     fn unconnected(scopes: Vec<Scope>) -> Self {
@@ -188,22 +225,25 @@ impl MarkovTree {
         &mut self,
         graph: &Hypergraph,
         first_step: impl Fn(&Scope) -> Option<usize>,
-    ) -> Vec<(usize, NodeId)> {
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Vec<(usize, NodeId)>, Error> {
         let edges = graph.edges();
         self.edge_nodes = edges.iter().map(|e| NodeId(e.first().map_or(0, |v| v.0))).collect();
         let joint = edges.iter().enumerate().filter(|(_, edge)| edge.len() > 1);
         let mut joint: Vec<_> =
             joint.filter_map(|(index, edge)| Some((first_step(edge)?, edge, index))).collect();
+        poll(stop)?;
         joint.sort_unstable();
 
         let mut buckets = Vec::new();
         for same in joint.chunk_by(|a, b| a.1 == b.1) {
+            poll(stop)?;
             let node = self.add_node(same[0].1.clone());
             buckets.push((same[0].0, node));
             same.iter().for_each(|&(.., index)| self.edge_nodes[index] = node);
         }
         self.required = self.node_count();
-        buckets
+        Ok(buckets)
     }
 
     pub(crate) fn add_node(&mut self, scope: Scope) -> NodeId {

@@ -2,7 +2,8 @@
 
 use smallvec::SmallVec;
 
-use crate::{NodeId, Scope, VarId};
+use crate::stop::poll;
+use crate::{Error, NodeId, Scope, VarId};
 
 /// A Markov tree with a root and ordered children, made by [`MarkovTree::rooted`].
 ///
@@ -26,11 +27,16 @@ struct Links {
 
 impl RootedTree {
     /// `outward` lists the nodes with their parents, parents first.
-    pub(crate) fn new(scopes: Vec<Scope>, outward: &[(NodeId, Option<NodeId>)]) -> Self {
+    pub(crate) fn new(
+        scopes: Vec<Scope>,
+        outward: &[(NodeId, Option<NodeId>)],
+        stop: &dyn Fn() -> bool,
+    ) -> Result<Self, Error> {
         let mut links = vec![Links::default(); scopes.len()];
         let mut subtree = vec![1_u32; scopes.len()];
         let mut tops = Vec::new();
         for &(node, parent) in outward.iter().rev() {
+            poll(stop)?;
             let scope = &scopes[node.index()];
             links[node.index()].parent = parent;
             links[node.index()].children.sort_by_key(|child| {
@@ -45,7 +51,7 @@ impl RootedTree {
             }
         }
         tops.sort_unstable();
-        Self { scopes, links, root: outward[0].0, tops }
+        Ok(Self { scopes, links, root: outward[0].0, tops })
     }
 
     /// The number of nodes, which is at least one.

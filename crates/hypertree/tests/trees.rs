@@ -135,6 +135,21 @@ fn an_elimination_stops_when_it_is_told_to() {
 }
 
 #[test]
+fn each_phase_of_building_a_tree_can_be_stopped_at_any_node() {
+    let star = binary_graph(300, (1..300).map(|leaf| [0, leaf]));
+    let order = Elimination::greedy(&star, Heuristic::MinFill);
+    let whole = MarkovTree::from_elimination(&star, &order);
+    for patience in [0, 100, 280] {
+        let after = |asked: Cell<u32>| move || asked.replace(asked.get() + 1) == patience;
+        let built = MarkovTree::from_elimination_until(&star, &order, &after(Cell::new(0)));
+        assert_eq!(built, Err(Error::Stopped));
+        let split = whole.clone().into_binary_until(&star, &after(Cell::new(0)));
+        assert_eq!(split, Err(Error::Stopped));
+        assert_eq!(whole.rooted_until(&after(Cell::new(0))), Err(Error::Stopped));
+    }
+}
+
+#[test]
 fn a_huge_hyperedge_and_a_huge_clique_can_be_stopped_halfway() {
     let mut wide = Hypergraph::new([2; 200]);
     wide.add_edge(Scope::of(0..200)).unwrap();

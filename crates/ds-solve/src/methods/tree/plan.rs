@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ds_core::Scope;
-use hypertree::{Elimination, MarkovTree, NodeId, RootedTree};
+use hypertree::{Elimination, NodeId, RootedTree};
 use localcomp::{Engine, PriorId, Straightforward, Valuation};
 use smallvec::SmallVec;
 
@@ -15,7 +15,7 @@ use crate::factor::Factor;
 use crate::meter::Meter;
 use crate::method::{Bearing, Followed, Plan, Request, Shape};
 use crate::options::{Options, Schedule};
-use crate::orders::binary_tree;
+use crate::orders::{binary_tree, rooted, whole_tree};
 use crate::posterior::Posterior;
 use crate::problem::{Owner, Problem};
 use crate::stop::Stop;
@@ -55,8 +55,10 @@ impl TreePlan {
         schedule: Schedule,
         meter: &Meter,
     ) -> Result<Self, Stop> {
-        let baseline = (schedule == Schedule::Straightforward)
-            .then(|| MarkovTree::from_elimination(&outline.graph, elimination).rooted());
+        let mut baseline = None;
+        if schedule == Schedule::Straightforward {
+            baseline = Some(rooted(&whole_tree(&outline.graph, elimination, meter)?, meter)?);
+        }
         let (tree, nodes) = binary_tree(&outline.graph, elimination, meter)?;
         let (part_nodes, joint_nodes) = nodes.split_at(priors.parts.len());
         let mut joints: Vec<_> =

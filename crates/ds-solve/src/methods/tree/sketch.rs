@@ -1,7 +1,6 @@
 //! The Markov tree and its predicted cost, without propagating anything.
 
 use ds_core::Scope;
-use hypertree::MarkovTree;
 
 use super::outline::{Outline, Priors};
 use super::treatment::Selection;
@@ -9,6 +8,7 @@ use crate::evidence::{Evidence, Slot};
 use crate::meter::Meter;
 use crate::method::Request;
 use crate::options::Options;
+use crate::orders::{rooted, split_hubs, whole_tree};
 use crate::problem::{Owner, Problem};
 use crate::stop::Stop;
 
@@ -57,9 +57,8 @@ pub fn sketch(evidence: &Evidence, options: &Options) -> Result<Sketch, Stop> {
     };
     let priors = Priors::new(problem, Selection::everything(&request, &meter), &meter)?;
     let Outline { graph, elimination, .. } = Outline::new(&priors, &[], &meter)?;
-    let whole = MarkovTree::from_elimination(&graph, &elimination);
-    let tree = whole.rooted();
-    meter.poll()?;
+    let whole = whole_tree(&graph, &elimination, &meter)?;
+    let tree = rooted(&whole, &meter)?;
 
     let (mut nodes, mut index) = (Vec::new(), vec![0; tree.node_count()]);
     for node in tree.preorder() {
@@ -80,7 +79,8 @@ pub fn sketch(evidence: &Evidence, options: &Options) -> Result<Sketch, Stop> {
         }
     }
 
-    let (on_tables, binary) = (priors.are_tables(), whole.into_binary(&graph).rooted());
+    let on_tables = priors.are_tables();
+    let binary = rooted(&split_hubs(whole, &graph, &meter)?, &meter)?;
     let words = |node| {
         let size = graph.frame_size(&binary.separator(node));
         if on_tables { size } else { 1.0 + (size / 64.0).ceil() }
