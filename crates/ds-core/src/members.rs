@@ -253,7 +253,7 @@ impl Sets {
     }
 
     pub(crate) fn to_words(&self, width: usize, budget: &Budget) -> Result<Vec<u64>, Exceeded> {
-        let mut words = vec![0; width * self.count()];
+        let mut words = polled::zeros::<0>(width * self.count(), budget)?.into_vec();
         for (set, out) in self.iter().zip(words.chunks_exact_mut(width)) {
             set.write(out, budget)?;
         }

@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use localcomp::{Budget, Exceeded};
+use smallvec::{Array, SmallVec, smallvec};
 
 /// Simple steps between two polls: a few milliseconds even if each misses the cache. The unit tests
 /// use a tiny block, so that their small cases cross its edges.
@@ -57,6 +58,26 @@ pub(crate) fn append<T: Copy>(
     budget: &Budget,
 ) -> Result<(), Exceeded> {
     for_blocks(items, budget, |block| all.extend_from_slice(block))
+}
+
+/// So many zero words. The allocator would clear half a gigabyte in one go.
+#[inline]
+pub(crate) fn zeros<const INLINE: usize>(
+    count: usize,
+    budget: &Budget,
+) -> Result<SmallVec<[u64; INLINE]>, Exceeded>
+where
+    [u64; INLINE]: Array<Item = u64>,
+{
+    if count <= BLOCK {
+        return Ok(smallvec![0; count]);
+    }
+    let mut words = Vec::with_capacity(count);
+    while words.len() < count {
+        budget.poll()?;
+        words.resize(count.min(words.len() + BLOCK), 0);
+    }
+    Ok(words.into())
 }
 
 /// Sorts, and leaves one of each value.

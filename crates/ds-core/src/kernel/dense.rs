@@ -4,7 +4,6 @@ use std::borrow::Cow;
 use std::ops::Range;
 
 use localcomp::{Budget, Exceeded};
-use smallvec::{SmallVec, smallvec};
 
 use super::cpu::Cpu;
 use super::layout::{Extension, Layout};
@@ -12,7 +11,7 @@ use super::product::{Operand, Product};
 use super::shards;
 use super::tally::{Direct, Hashed, List, Tally, working_bytes};
 use crate::members::{ALWAYS_DENSE, Sets, words_for};
-use crate::polled::BLOCK;
+use crate::polled::{self, BLOCK};
 use crate::scratch::Scratch;
 use crate::weights::Weight;
 use crate::{Error, MassFunction};
@@ -84,7 +83,7 @@ pub(super) fn run<W: Weight>(
     left.memory -= fixed;
     let budget = budget.part(left);
 
-    let extended: SmallVec<[u64; 32]> = smallvec![0; layout.width * column_count];
+    let extended = polled::zeros::<32>(layout.width * column_count, &budget)?;
     let mut extended = Scratch::new(extended, &budget);
     let (source, extension) =
         (words(columns, &budget)?, Extension::new(columns.frame, &layout, &budget)?);
@@ -189,8 +188,8 @@ impl<W: Weight> Pairs<'_, W> {
         budget: &Budget,
     ) -> Result<List<W>, Exceeded> {
         let (layout, row_width) = (self.layout, self.rows.len() / self.row_weights.len());
-        let mut row: SmallVec<[u64; 8]> = smallvec![0; layout.width];
-        let mut meet: SmallVec<[u64; 8]> = smallvec![0; layout.target_width];
+        let mut row = polled::zeros::<8>(layout.width, budget)?;
+        let mut meet = polled::zeros::<8>(layout.target_width, budget)?;
         let (row, meet) = (&mut row[..], &mut meet[..]);
         let each = working_bytes::<W>(meet.len());
         self.cpu.run(
