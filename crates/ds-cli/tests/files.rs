@@ -36,6 +36,9 @@ fn a_conversion_keeps_a_copy_of_what_was_written_by_hand() {
     assert_eq!(scratch.read("other.toml"), scratch.run(&format!("{CONVERT} --to toml")).out);
     scratch.run(&command).succeeds();
     assert!(!scratch.path("other.toml.2.bak").exists());
+    let edited = scratch.read("other.toml").replace("mass = 0.", "mass = 0.0");
+    scratch.write("other.toml", &edited).run(&command).fails(0, "kept");
+    assert_eq!(scratch.read("other.toml.2.bak"), edited);
 
     for (name, content) in [("draft.toml", "[variables]\nA = 'bol'"), ("cases.csv", "Flow\nlow")] {
         scratch.write(name, content).run(&format!("{CONVERT} {name} --to json")).fails(0, "kept");
@@ -55,7 +58,8 @@ fn an_earlier_output_or_an_empty_file_is_replaced() {
         scratch.write(name, "");
         for model in ["captain", "diagnosis", "reliability", "zadeh", "witnesses"] {
             let before = scratch.read(name);
-            scratch.run(&command.replace("MODEL", &format!("fixtures/{model}.toml"))).succeeds();
+            let ran = scratch.run(&command.replace("MODEL", &format!("fixtures/{model}.toml")));
+            ran.fails(0, "");
             assert_ne!(scratch.read(name), before);
         }
     }
@@ -154,9 +158,21 @@ mod unix {
         assert_eq!(identity(), before);
 
         fs::hard_link(&path, scratch.path("twin.json")).unwrap();
-        scratch.run("convert fixtures/zadeh.toml m.json").succeeds();
+        scratch.run("convert fixtures/zadeh.toml m.json").fails(0, "");
         assert_eq!(scratch.read("twin.json"), scratch.run("convert fixtures/zadeh.toml").out);
         assert_eq!(identity(), before);
+    }
+
+    #[test]
+    fn a_link_that_is_named_like_a_model_guards_its_file() {
+        let scratch = Scratch::new();
+        symlink("model.v2", scratch.path("current.toml")).unwrap();
+        scratch
+            .write("model.v2", "# mine")
+            .run(&format!("{REPORT} current.toml"))
+            .fails(2, ".html");
+        scratch.run(&format!("{CONVERT} current.toml")).fails(0, "kept");
+        assert_eq!(scratch.read("model.v2.1.bak"), "# mine");
     }
 
     #[test]

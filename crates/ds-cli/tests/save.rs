@@ -56,6 +56,17 @@ fn evidence_that_the_session_has_not_seen_is_kept_in_a_copy() {
 }
 
 #[test]
+fn a_title_or_an_overridden_belief_is_kept_in_a_copy() {
+    let plain = HUNCH.replace("# mine\n", "");
+    for (content, then) in [(format!("name = \"Visit\"\n{plain}"), ""), (plain, "load b.toml\n")] {
+        let scratch = Scratch::new();
+        scratch.write("a.toml", &content).write("b.toml", HUNCH.replace("0.5", "0.6"));
+        session(&scratch, &format!("load a.toml\n{then}save a.toml\n")).succeeds();
+        assert_eq!(scratch.read("a.toml.1.bak"), content);
+    }
+}
+
+#[test]
 fn a_file_that_failed_to_load_has_not_been_seen() {
     let (scratch, foreign) = (Scratch::new(), HUNCH.replace("Leak", "Rain"));
     session(scratch.write("e.toml", &foreign), "load e.toml\nsave e.toml\n");
@@ -83,7 +94,7 @@ fn a_file_that_was_loaded_or_saved_or_would_not_change_needs_no_copy() {
     let scratch = Scratch::new();
     let plain = HUNCH.replace("# mine\n", "");
     scratch.write("given.toml", &plain).write("loaded.toml", &plain);
-    let lines = "load ./loaded.toml\nsave new.toml\nFlow=low\nsave new.toml\nsave given.toml\nsave loaded.toml\n";
+    let lines = "save new.toml\nFlow=low\nsave new.toml\nsave given.toml\nload ./loaded.toml\nsave loaded.toml\n";
     scratch.feed("session fixtures/diagnosis.toml --evidence given.toml", lines).succeeds();
     session(&scratch, "Flow=low\nsave script.toml\n").succeeds();
     session(&scratch, "Flow=low\nsave script.toml\n").succeeds();

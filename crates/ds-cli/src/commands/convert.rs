@@ -4,10 +4,10 @@ use std::fs;
 use std::io::Write;
 use std::path::Path;
 
-use ds_network::{Diagnostic, Format, Limits, convert, convert_with_warnings, printable};
+use ds_network::{Diagnostic, Format, Limits, convert_with_warnings, printable};
 
 use crate::args::{Convert, ModelFormat};
-use crate::destination::{Destination, back_up, is_named_like_data};
+use crate::destination::{Destination, back_up};
 use crate::failure::{Outcome, tell, warn};
 
 pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
@@ -28,7 +28,10 @@ pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
     };
     let (text, warnings) = convert_with_warnings(&args.model, format, &Limits::default())?;
     warn(&warnings);
-    if let Some(old) = output.occupant().filter(|old| may_hold_work(old)) {
+    // Nothing in a file shows whether it was edited by hand. But one with another kind of name was
+    // picked as the output with `--to`, and so on purpose.
+    let is_same = |old: &Path| fs::read(old).is_ok_and(|content| content == text.as_bytes());
+    if let Some(old) = output.occupant_named_like_data().filter(|old| !is_same(old)) {
         let copy = fs::read(old).and_then(|content| back_up(old, &content)).map_err(|error| {
             let cause =
                 format!("`{}` exists, and no copy of it can be kept: {error}", path.display());
@@ -38,18 +41,4 @@ pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
         tell(&format!("warning: {}", printable(&kept)));
     }
     output.write(text.as_bytes(), out)
-}
-
-/// A file with any other name was picked as the output with `--to`, and so on purpose.
-fn may_hold_work(file: &Path) -> bool {
-    is_named_like_data(file) && !is_conversion(file)
-}
-
-/// Converting an earlier output to its own format changes nothing. A comment, a mistake or a layout
-/// of the user's own would not survive that.
-fn is_conversion(file: &Path) -> bool {
-    let (Ok(format), Ok(content)) = (Format::of(file), fs::read(file)) else { return false };
-    // Git may have changed the line endings.
-    let is_same = |text: String| text.lines().eq(String::from_utf8_lossy(&content).lines());
-    convert(file, format, &Limits::default()).is_ok_and(is_same)
 }

@@ -61,6 +61,11 @@ impl Destination {
         }
     }
 
+    /// The same, if it or the link to it is named like a model or data.
+    pub(crate) fn occupant_named_like_data(&self) -> Option<&Path> {
+        self.occupant().filter(|file| is_named_like_data(file) || is_named_like_data(&self.name))
+    }
+
     /// Adds to a stream, or replaces a file's content. `out` is standard output.
     pub(crate) fn write(self, bytes: &[u8], out: &mut impl Write) -> Outcome {
         let written = match self.kind {
@@ -99,7 +104,7 @@ impl Kind {
 }
 
 /// Whether a file has the name of a model, of evidence, of cases or of a copy of one.
-pub(crate) fn is_named_like_data(file: &Path) -> bool {
+fn is_named_like_data(file: &Path) -> bool {
     let extension = file.extension().unwrap_or_default().to_ascii_lowercase();
     Format::of(file).is_ok() || ["csv", "tsv", "evid", "bak"].iter().any(|data| extension == *data)
 }

@@ -10,7 +10,7 @@ use std::path::PathBuf;
 use ds_network::Diagnostic;
 
 use crate::args::Report;
-use crate::destination::{Destination, is_named_like_data};
+use crate::destination::Destination;
 use crate::failure::Outcome;
 use crate::{progress, setup};
 
@@ -49,7 +49,7 @@ fn checked_output(args: &Report) -> Outcome<Destination> {
     let setup = &args.propagation.setup;
     let inputs = setup.evidence.iter().chain([&setup.model]).map(PathBuf::as_path);
     let output = Destination::check(&args.output, inputs)?;
-    if output.occupant().is_some_and(is_named_like_data) {
+    if output.occupant_named_like_data().is_some() {
         let slip = format!("`{}` exists, and is named like a model or data", args.output.display());
         return Err(Diagnostic::new(slip).with_help("end the page's name in .html").into());
     }

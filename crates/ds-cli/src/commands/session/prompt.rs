@@ -130,7 +130,7 @@ impl Session<'_> {
             "remove" => self.change(line, out, |network| network.remove(rest)),
             "load" => {
                 self.change(line, out, |network| network.add_evidence(rest))?;
-                self.saver.remember(Path::new(rest));
+                self.saver.loaded(Path::new(rest));
                 Ok(())
             }
             "undo" => {

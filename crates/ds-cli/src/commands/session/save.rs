@@ -12,6 +12,9 @@ use crate::args::Setup;
 use crate::destination::{Destination, back_up};
 use crate::failure::Outcome;
 
+/// The keys of an evidence file that hold no evidence.
+const REMARKS: [&str; 3] = ["name", "description", "$schema"];
+
 pub(super) struct Saver<'a> {
     model: &'a Path,
     /// The files loaded or saved, each with a hash of what it held then.
@@ -21,16 +24,22 @@ pub(super) struct Saver<'a> {
 impl<'a> Saver<'a> {
     pub(super) fn new(setup: &'a Setup) -> Self {
         let mut saver = Self { model: &setup.model, seen: HashMap::new() };
-        setup.evidence.iter().for_each(|file| saver.remember(file));
+        setup.evidence.iter().for_each(|file| saver.loaded(file));
         saver
     }
 
+    /// Notes that a file has been loaded, which may have overridden parts of earlier ones.
+    pub(super) fn loaded(&mut self, file: &Path) {
+        self.forget();
+        self.remember(file);
+    }
+
     /// Notes that the session has all that is in the file now, so that `save` may replace it.
-    pub(super) fn remember(&mut self, file: &Path) {
+    fn remember(&mut self, file: &Path) {
         // Reading a pipe for a second time would block.
         if file.is_file()
             && let (Ok(real), Ok(content)) = (file.canonicalize(), fs::read(file))
-            && !has_comments(&content)
+            && !has_remarks(&content)
         {
             self.seen.insert(real, hash(&content));
         }
@@ -96,9 +105,11 @@ fn name_and_force(arguments: &str) -> (&str, bool) {
     }
 }
 
-/// Errs on the safe side where a name holds the sign.
-fn has_comments(content: &[u8]) -> bool {
-    content.contains(&b'#')
+/// Whether there are comments or a title, which a session does not keep. A name that holds the
+/// sign of a comment errs on the safe side.
+fn has_remarks(content: &[u8]) -> bool {
+    let has_title = |table: toml::Table| REMARKS.iter().any(|key| table.contains_key(*key));
+    content.contains(&b'#') || parse(content).is_some_and(has_title)
 }
 
 fn hash(content: &[u8]) -> u64 {
@@ -110,13 +121,14 @@ fn hash(content: &[u8]) -> u64 {
 /// Goes by the keys alone, since the evidence may be about another model.
 fn is_evidence(content: &[u8]) -> bool {
     const TELLING: [&str; 4] = ["belief", "remove", "observe", "format"];
-    const COMMON: [&str; 3] = ["name", "description", "$schema"];
 
-    let Ok(text) = io::read_to_string(Decoder::new(content)) else { return false };
-    let Ok(table) = text.replace("\r\n", "\n").replace('\r', "\n").parse::<toml::Table>() else {
-        return false;
-    };
+    let Some(table) = parse(content) else { return false };
     let keys = || table.keys().map(String::as_str);
     keys().any(|key| TELLING.contains(&key))
-        && keys().all(|key| TELLING.contains(&key) || COMMON.contains(&key))
+        && keys().all(|key| TELLING.contains(&key) || REMARKS.contains(&key))
+}
+
+fn parse(content: &[u8]) -> Option<toml::Table> {
+    let text = io::read_to_string(Decoder::new(content)).ok()?;
+    text.replace("\r\n", "\n").replace('\r', "\n").parse().ok()
 }
