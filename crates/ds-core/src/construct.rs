@@ -35,8 +35,19 @@ impl MassFunction {
         frame: &Frame,
         focal: impl IntoIterator<Item = (ConfigSet, f64)>,
     ) -> Result<Self, Error> {
-        let budget = Budget::default();
-        let mut collector = Collector::new(frame, &budget)?;
+        Self::from_sets_within(frame, focal, &Budget::default())
+    }
+
+    /// As [`from_sets`](Self::from_sets), until the budget is cancelled.
+    ///
+    /// # Errors
+    /// As `from_sets`, and [`Error::Limit`].
+    pub fn from_sets_within(
+        frame: &Frame,
+        focal: impl IntoIterator<Item = (ConfigSet, f64)>,
+        budget: &Budget,
+    ) -> Result<Self, Error> {
+        let mut collector = Collector::new(frame, budget)?;
         // Compensated, because a small remainder is all rounding otherwise.
         let (mut rest, mut rounding) = (1.0_f64, 0.0);
         for (set, mass) in focal {
@@ -118,24 +129,34 @@ impl MassFunction {
     /// # Errors
     /// [`Error::NotAFraction`].
     pub fn discount(&self, reliability: f64) -> Result<Self, Error> {
+        self.discount_within(reliability, &Budget::default())
+    }
+
+    /// As [`discount`](Self::discount), until the budget is cancelled.
+    ///
+    /// # Errors
+    /// As `discount`, and [`Error::Limit`].
+    pub fn discount_within(&self, reliability: f64, budget: &Budget) -> Result<Self, Error> {
         if !(0.0..=1.0).contains(&reliability) {
             return Err(Error::NotAFraction(reliability));
         }
-        let trusted = self.focal_sets().map(|(set, mass)| (set, mass * Wide::new(reliability)));
-        let doubt = (ConfigSet::full(&self.frame)?, Wide::new(1.0 - reliability));
-        Ok(Self { log_k: self.log_k, ..Self::from_weights(&self.frame, trusted.chain([doubt]))? })
+        let trusted = self.focal_wide().map(|(set, mass)| (set, mass * Wide::new(reliability)));
+        let whole = ConfigSet::full(&self.frame)?;
+        let focal = trusted.chain([(whole.members(), Wide::new(1.0 - reliability))]);
+        Ok(Self { log_k: self.log_k, ..Self::from_members(&self.frame, focal, budget)? })
     }
 
     /// Moves each focal set's mass to its image on `frame`.
     pub(crate) fn map_sets(
         &self,
         frame: &Frame,
+        budget: &Budget,
         image: impl Fn(ConfigSet) -> Result<ConfigSet, Error>,
     ) -> Result<Self, Error> {
-        let budget = Budget::default();
-        let mut collector = Collector::new(frame, &budget)?;
-        for (set, mass) in self.focal_sets() {
-            collector.add_set(&image(set)?, mass)?;
+        let mut collector = Collector::new(frame, budget)?;
+        for (set, mass) in self.focal_wide() {
+            collector.add_set(&image(ConfigSet::copy_of(&self.frame, set, budget)?)?, mass)?;
+            budget.allow(collector.bytes(), 1)?;
         }
         Ok(Self { log_k: self.log_k, ..collector.finish()? })
     }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use hypertree::{Frame, Scope};
 use localcomp::{Budget, Valuation};
+use widefloat::Wide;
 
 use crate::{ConfigSet, Error, MassFunction, kernel, polled};
 
@@ -38,8 +39,17 @@ impl MassFunction {
     /// # Errors
     /// If the frames disagree on a variable, or their union is too large.
     pub fn balloon(&self, given: &ConfigSet) -> Result<Self, Error> {
-        let otherwise = given.complement().extend(&self.frame)?;
-        self.map_sets(otherwise.frame(), |set| set.extend(given.frame())?.union(&otherwise))
+        self.balloon_within(given, &Budget::default())
+    }
+
+    /// As [`balloon`](Self::balloon), within the budget's memory and until it is cancelled.
+    ///
+    /// # Errors
+    /// As `balloon`, and [`Error::Limit`].
+    pub fn balloon_within(&self, given: &ConfigSet, budget: &Budget) -> Result<Self, Error> {
+        let otherwise = given.complement().extend_within(&self.frame, budget)?;
+        let image = |set: ConfigSet| set.extend_within(given.frame(), budget)?.union(&otherwise);
+        self.map_sets(otherwise.frame(), budget, image)
     }
 }
 
@@ -92,7 +102,7 @@ impl ConfigSet {
     /// The projection onto the variables that are also in `scope`.
     #[must_use]
     pub fn project(&self, scope: &Scope) -> Self {
-        self.moved_to(&self.frame().project(scope))
+        self.moved_to(&self.frame().project(scope), &Budget::default())
             .expect("a projection is no larger than its source")
     }
 
@@ -101,10 +111,18 @@ impl ConfigSet {
     /// # Errors
     /// If the frames disagree on a variable, or their union is too large.
     pub fn extend(&self, frame: &Frame) -> Result<Self, Error> {
-        self.moved_to(&self.frame().union(frame)?)
+        self.extend_within(frame, &Budget::default())
     }
 
-    fn moved_to(&self, frame: &Frame) -> Result<Self, Error> {
+    /// As [`extend`](Self::extend), within the budget's memory and until it is cancelled.
+    ///
+    /// # Errors
+    /// As `extend`, and [`Error::Limit`].
+    pub fn extend_within(&self, frame: &Frame, budget: &Budget) -> Result<Self, Error> {
+        self.moved_to(&self.frame().union(frame)?, budget)
+    }
+
+    fn moved_to(&self, frame: &Frame, budget: &Budget) -> Result<Self, Error> {
         if *frame == *self.frame() {
             return Ok(self.clone());
         }
@@ -114,7 +132,12 @@ impl ConfigSet {
         if self.is_full() {
             return Self::full(frame);
         }
-        let moved = MassFunction::categorical(self)?.extend(frame)?.marginalize(frame.scope());
-        Ok(Self::copy_of(frame, moved.sets.get(0), &Budget::default())?)
+        let certain =
+            MassFunction::from_members(self.frame(), [(self.members(), Wide::ONE)], budget)?;
+        let mut moved = kernel::extend(Cow::Owned(certain), frame, budget)?;
+        if moved.frame != *frame {
+            moved = Cow::Owned(kernel::marginalize(&moved, frame.scope(), budget)?);
+        }
+        Ok(Self::copy_of(frame, moved.sets.get(0), budget)?)
     }
 }

@@ -1,7 +1,7 @@
 //! Budgets: what they stop, and what they may not change.
 
 use ds_core::{Bounded, Budget, Error, Frame, Limits, MassFunction, Rule, Scope, VarId};
-use ds_core::{Cancel, Exceeded, Valuation};
+use ds_core::{Cancel, ConfigSet, Exceeded, Valuation};
 
 const CANCELLED: Option<Error> = Some(Error::Limit(Exceeded::Cancelled));
 
@@ -65,4 +65,21 @@ fn a_short_memory_changes_no_bit_of_a_product_of_commonalities() {
     });
     assert_eq!((ample_pairs, short_pairs), (0, 1024 * 1024));
     assert!(ample == short);
+}
+
+#[test]
+fn making_a_belief_on_a_huge_frame_obeys_the_budget() {
+    let even =
+        ConfigSet::new(&Frame::new([(VarId(2), 1000)]).unwrap(), (0..1000).step_by(2)).unwrap();
+    let given =
+        ConfigSet::new(&Frame::new([(VarId(0), 1000), (VarId(1), 1000)]).unwrap(), [0]).unwrap();
+    let (mass, short) =
+        (MassFunction::categorical(&even).unwrap(), budget(|limits| limits.memory = 1 << 20));
+    let is_refused = |error| matches!(error, Some(Error::Limit(Exceeded::Memory(_))));
+    assert!(is_refused(even.extend_within(given.frame(), &short).err()));
+    assert!(is_refused(mass.balloon_within(&given, &short).err()));
+    assert_eq!(mass.balloon_within(&given, &cancelled()).err(), CANCELLED);
+    assert_eq!(mass.discount_within(0.5, &cancelled()).err(), CANCELLED);
+    let built = MassFunction::from_sets_within(even.frame(), [(even.clone(), 0.5)], &cancelled());
+    assert_eq!(built.err(), CANCELLED);
 }

@@ -1,6 +1,7 @@
 //! Moving between a coarse frame and a finer one.
 
 use hypertree::Frame;
+use localcomp::Budget;
 
 use crate::set::checked_size;
 use crate::{ConfigSet, Error, MassFunction};
@@ -36,7 +37,7 @@ impl Refining {
     /// [`Error::FrameMismatch`] unless `mass` is on the coarse frame.
     pub fn refine(&self, mass: &MassFunction) -> Result<MassFunction, Error> {
         mass.check_frame(&self.coarse)?;
-        mass.map_sets(&self.fine, |set| {
+        mass.map_sets(&self.fine, &Budget::default(), |set| {
             let parts =
                 (0..).zip(&self.coarse_of).filter(|&(_, &whole)| set.members().contains(whole));
             ConfigSet::new(&self.fine, parts.map(|(part, _)| part))
@@ -50,7 +51,7 @@ impl Refining {
     /// [`Error::FrameMismatch`] unless `mass` is on the fine frame.
     pub fn coarsen(&self, mass: &MassFunction) -> Result<MassFunction, Error> {
         mass.check_frame(&self.fine)?;
-        mass.map_sets(&self.coarse, |set| {
+        mass.map_sets(&self.coarse, &Budget::default(), |set| {
             ConfigSet::new(
                 &self.coarse,
                 set.members().iter().map(|part| self.coarse_of[part as usize]),

@@ -138,7 +138,7 @@ fn through_selector(
             Fault::Empty(_) => Fault::Empty(place),
             other => other,
         })?;
-        parts.push(mass.balloon(&ConfigSet::new(&choices, [place as u32])?)?);
+        parts.push(mass.balloon_within(&ConfigSet::new(&choices, [place as u32])?, budget)?);
     }
     Ok(parts)
 }
@@ -149,7 +149,7 @@ fn whole(statement: Statement, frame: &Frame, budget: &Budget) -> Result<MassFun
     for (place, (event, mass)) in statement.focal.into_iter().enumerate() {
         let set = match event {
             Event::Set(set) if set.frame() == frame => set,
-            Event::Set(set) => set.extend(frame)?,
+            Event::Set(set) => set.extend_within(frame, budget)?,
             Event::Formula(formula) => models(&formula, frame, budget)?,
         };
         if mass > 0.0 && set.members().is_empty() {
@@ -160,12 +160,12 @@ fn whole(statement: Statement, frame: &Frame, budget: &Budget) -> Result<MassFun
         budget.allow(bytes, 1).map_err(Error::from)?;
         focal.push((set, mass));
     }
-    let mut mass = MassFunction::from_sets(frame, focal)?;
+    let mut mass = MassFunction::from_sets_within(frame, focal, budget)?;
     if let Some(given) = &statement.given {
-        mass = mass.balloon(&models(given, frame, budget)?)?;
+        mass = mass.balloon_within(&models(given, frame, budget)?, budget)?;
     }
     if statement.reliability < 1.0 {
-        mass = mass.discount(statement.reliability)?;
+        mass = mass.discount_within(statement.reliability, budget)?;
     }
     Ok(mass)
 }
