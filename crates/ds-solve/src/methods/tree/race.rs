@@ -29,6 +29,9 @@ const RUNNERS: usize = 6;
 /// From this allowance on, each round drops the slowest, down to two. Past the next, one is left.
 const FIRST_CULL: u64 = 1 << 26;
 const LAST_ROUND: u64 = 1 << 34;
+/// From this allowance on, a turn can take gigabytes. So the best-paced goes first, and if it
+/// finishes, the others do not start.
+const IN_TURN: u64 = 1 << 30;
 
 /// The plan for an outline.
 pub(super) fn choose(
@@ -171,7 +174,17 @@ impl Race<'_> {
             runner.counts += meter.counts();
             meter
         };
-        let turns: Vec<Meter> = runners.par_iter_mut().map(turn).collect();
+        let mut turns: Vec<Meter> = Vec::new();
+        if allowance < IN_TURN {
+            turns = runners.par_iter_mut().map(turn).collect();
+        } else {
+            for runner in runners {
+                turns.push(turn(runner));
+                if runner.standing == Standing::Finished {
+                    break;
+                }
+            }
+        }
         turns.iter().for_each(|turn| meter.absorb(turn));
         meter.poll()
     }
