@@ -23,7 +23,7 @@ use crate::polled::{self, BLOCK};
 use crate::{ConfigSet, Error, MassFunction, Members, Support};
 
 /// The highest variable varies fastest, so inner members are even and outer ones odd.
-const END: VarId = VarId(u32::MAX);
+pub(crate) const END: VarId = VarId(u32::MAX);
 const INNER_BITS: u64 = 0x5555_5555_5555_5555;
 /// A combination forms about this many pairs for each set that it may keep.
 const PAIRS_PER_SET: usize = 128;
@@ -74,7 +74,7 @@ impl Bounded {
         Self::reduced(mass, keep.max(1), true, &Budget::default())
     }
 
-    fn reduced(
+    pub(crate) fn reduced(
         mut brackets: MassFunction,
         keep: usize,
         exact: bool,
@@ -218,7 +218,7 @@ fn is_outer(member: u32) -> bool {
     member % 2 == 1
 }
 
-fn has_brackets(mass: &MassFunction) -> bool {
+pub(crate) fn has_brackets(mass: &MassFunction) -> bool {
     mass.frame.scope().contains(END)
 }
 
@@ -235,7 +235,7 @@ fn by_weight(weights: &[Wide], budget: &Budget) -> Result<Vec<usize>, Exceeded> 
 
 /// Keeps the heaviest sets as they are, and merges the rest in groups of like sets. `None` if
 /// there are few enough already.
-fn reduce(
+pub(crate) fn reduce(
     mass: &MassFunction,
     keep: usize,
     budget: &Budget,
@@ -294,6 +294,33 @@ fn bracket(sets: &Sets, group: &[usize], budget: &Budget) -> Result<Sets, Exceed
     }
 }
 
+/// The pairs that a combination may form, if it is to keep so many sets.
+pub(crate) fn pairs_for(keep: usize) -> usize {
+    keep.saturating_mul(PAIRS_PER_SET).max(1 << 16)
+}
+
+/// Brackets around `(a ⊕ b)↓onto`, which have yet to be reduced to `keep`.
+pub(crate) fn combine(
+    a: &MassFunction,
+    b: &MassFunction,
+    onto: &Scope,
+    keep: usize,
+    budget: &mut Budget,
+) -> Result<MassFunction, Error> {
+    let (pairs, onto) = (pairs_for(keep), onto.union(&END.into()));
+    // The limit on terms is about what is stored, which `keep` bounds, not about this step.
+    let mut limits = budget.left();
+    limits.terms = usize::MAX;
+    let mut step = budget.part(limits);
+    let result = if a.focal_count().saturating_mul(b.focal_count()) <= pairs {
+        a.combine_marginalize(b, &onto, &mut step)
+    } else {
+        combine_coarsely(a, b, &onto, keep, pairs, &mut step)
+    };
+    budget.spend(step.counts().work, step.counts().pairs)?;
+    result
+}
+
 /// `(a ⊕ b)↓onto` in about `pairs` pairs: the lighter a set of `a`, the coarser the `b` it meets.
 ///
 /// The sets of `a` go in blocks that double in length, and each block gets as many pairs.
@@ -348,11 +375,11 @@ impl Valuation for Bounded {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
-        self.marginalize_within(onto, &Budget::default())
+        self.marginalize_within(onto, &mut Budget::default())
     }
 
     /// Stops when cancelled and keeps to the limit on memory, but spends no work.
-    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+    fn marginalize_within(&self, onto: &Scope, budget: &mut Budget) -> Result<Self, Error> {
         let brackets = kernel::marginalize(&self.brackets, &onto.union(&END.into()), budget)?;
         Self::reduced(brackets, self.keep, self.exact, budget)
     }
@@ -363,20 +390,9 @@ impl Valuation for Bounded {
         onto: &Scope,
         budget: &mut Budget,
     ) -> Result<Self, Error> {
-        let (a, b) = (&self.brackets, &other.brackets);
-        let (keep, onto) = (self.keep.min(other.keep), onto.union(&END.into()));
-        let pairs = keep.saturating_mul(PAIRS_PER_SET).max(1 << 16);
-        // The limit on terms is about what is stored, which `keep` bounds, not about this step.
-        let mut limits = budget.left();
-        limits.terms = usize::MAX;
-        let mut step = budget.part(limits);
-        let result = if a.focal_count().saturating_mul(b.focal_count()) <= pairs {
-            a.combine_marginalize(b, &onto, &mut step)
-        } else {
-            combine_coarsely(a, b, &onto, keep, pairs, &mut step)
-        };
-        budget.spend(step.counts().work, step.counts().pairs)?;
-        Self::reduced(result?, keep, self.exact && other.exact, budget)
+        let keep = self.keep.min(other.keep);
+        let brackets = combine(&self.brackets, &other.brackets, onto, keep, budget)?;
+        Self::reduced(brackets, keep, self.exact && other.exact, budget)
     }
 
     fn is_neutral(&self) -> bool {

@@ -1,6 +1,6 @@
 //! Why an operation on belief functions failed.
 
-use crate::{MAX_FRAME, MAX_POWER_SET};
+use crate::{MAX_CHILD, MAX_FRAME, MAX_POWER_SET};
 
 /// An input that is not what the theory needs, total conflict, or a limit.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -48,6 +48,15 @@ pub enum Error {
     /// No [`Rule`](crate::Rule) has this name.
     #[error("there is no rule of combination called `{0}`")]
     UnknownRule(String),
+    /// Two rows of a conditional table both hold in this configuration of the parents.
+    #[error("two rows hold in configuration {0} of the parents; make them two tables")]
+    OverlappingRows(u32),
+    /// A variable is among both the parents and the child of a conditional table.
+    #[error("a variable cannot be both a parent and the child of a table")]
+    OwnParent,
+    /// The child of a conditional table has too many configurations.
+    #[error("the child of a table may have at most {MAX_CHILD} configurations")]
+    ChildTooLarge,
     /// A frame cannot be built.
     #[error(transparent)]
     Frame(#[from] hypertree::Error),

@@ -13,9 +13,11 @@
 //! ```
 //!
 //! [`MassFunction`] is a [`localcomp::Valuation`], so it can be propagated in a network, and so is
-//! [`Bounded`], which trades exactness for a bounded size.
+//! [`Bounded`], which trades exactness for a bounded size. A [`Conditional`] is a table with a
+//! belief in each row, and [`Factored`] propagates such tables without multiplying them out.
 
 mod bounded;
+mod conditional;
 mod construct;
 mod error;
 mod kernel;
@@ -33,6 +35,7 @@ mod toolbox;
 mod weights;
 
 pub use bounded::{Bounded, Bounds};
+pub use conditional::{Conditional, Factored};
 pub use error::Error;
 pub use hypertree::{self, Frame, Scope, VarId};
 pub use localcomp::{Budget, Cancel, Counts, Exceeded, Limits, Valuation};
@@ -48,3 +51,6 @@ pub const MAX_FRAME: u64 = u32::MAX as u64;
 
 /// The most elements whose subsets an operation will list in full.
 pub const MAX_POWER_SET: u64 = 24;
+
+/// The most configurations that the child of a [`Conditional`] may have.
+pub const MAX_CHILD: u64 = 1 << 16;

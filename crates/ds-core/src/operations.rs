@@ -70,7 +70,7 @@ impl Valuation for MassFunction {
     }
 
     /// Stops when cancelled and keeps to the limit on memory, but spends no work.
-    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+    fn marginalize_within(&self, onto: &Scope, budget: &mut Budget) -> Result<Self, Error> {
         kernel::marginalize(self, onto, budget)
     }
 

@@ -61,7 +61,7 @@ impl Weight for Wide {
 }
 
 /// Accurate both for a conflict of 1e-15 and for a K of 1e-2000, and exactly 0 without conflict.
-fn log_k(kept: Wide, lost: Wide) -> f64 {
+pub(crate) fn log_k(kept: Wide, lost: Wide) -> f64 {
     if lost.is_zero() {
         0.0
     } else if lost < kept {

@@ -28,8 +28,8 @@ fn a_cancelled_budget_stops_marginals_and_combinations_in_either_form() {
     for mass in [hundred(100), hundred(100_000)] {
         let bounded = Bounded::new(mass.clone(), 10).unwrap();
         for onto in [Scope::of([1]), Scope::of([0, 1])] {
-            assert_eq!(mass.marginalize_within(&onto, &cancelled()).err(), CANCELLED);
-            assert_eq!(bounded.marginalize_within(&onto, &cancelled()).err(), CANCELLED);
+            assert_eq!(mass.marginalize_within(&onto, &mut cancelled()).err(), CANCELLED);
+            assert_eq!(bounded.marginalize_within(&onto, &mut cancelled()).err(), CANCELLED);
             assert_eq!(mass.combine_marginalize(&mass, &onto, &mut cancelled()).err(), CANCELLED);
             let both = bounded.combine_marginalize(&bounded, &onto, &mut cancelled());
             assert_eq!(both.err(), CANCELLED);
@@ -42,9 +42,9 @@ fn a_cancelled_budget_stops_marginals_and_combinations_in_either_form() {
 fn a_marginal_keeps_to_the_limit_on_memory_and_needs_no_work() {
     for mass in [hundred(100), hundred(100_000)] {
         let onto = Scope::of([1]);
-        let refusal = mass.marginalize_within(&onto, &budget(|limits| limits.memory = 1000));
+        let refusal = mass.marginalize_within(&onto, &mut budget(|limits| limits.memory = 1000));
         assert!(matches!(refusal, Err(Error::Limit(Exceeded::Memory(_)))));
-        let marginal = mass.marginalize_within(&onto, &budget(|limits| limits.work = 0));
+        let marginal = mass.marginalize_within(&onto, &mut budget(|limits| limits.work = 0));
         assert_eq!(marginal.unwrap().focal_count(), 101);
     }
 }

@@ -165,10 +165,10 @@ impl Valuation for Factor {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
-        self.marginalize_within(onto, &Budget::default())
+        self.marginalize_within(onto, &mut Budget::default())
     }
 
-    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+    fn marginalize_within(&self, onto: &Scope, budget: &mut Budget) -> Result<Self, Error> {
         Ok(match self {
             Self::Mass(mass, pinned) => {
                 Self::Mass(mass.marginalize_within(onto, budget)?, pinned.intersection(onto))

@@ -62,7 +62,7 @@ pub(crate) fn prune(
 /// Whether `factors`, once combined, say nothing about `shared`. False if that is too hard to tell.
 pub(crate) fn say_nothing(factors: &[&Factor], shared: &Scope, meter: &Meter) -> bool {
     let [factor] = factors else { return rows::say_nothing(factors, shared, meter) };
-    match factor.marginalize_within(&shared.intersection(factor.scope()), &meter.unlimited()) {
+    match factor.marginalize_within(&shared.intersection(factor.scope()), &mut meter.unlimited()) {
         Ok(Factor::Table(table)) => {
             table.values().all(|value| (value.to_f64() - 1.0).abs() <= ROUNDING)
         }

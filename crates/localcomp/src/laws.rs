@@ -170,7 +170,7 @@ impl<V: Valuation + Clone + Debug> Judge<'_, V> {
         for s in subsets(a.scope()) {
             let on_s = a.marginalize(&s).ok();
             labelled(&(a, &s), on_s.as_ref(), &s)?;
-            let within = a.marginalize_within(&s, &Budget::default()).ok();
+            let within = a.marginalize_within(&s, &mut Budget::default()).ok();
             self.equal(Law::Budgeting, &(a, &s), within, on_s.clone())?;
             for t in subsets(&s) {
                 let in_steps = marginalize(on_s.clone(), &t);

@@ -70,7 +70,7 @@ pub trait Valuation: Sized + Send + Sync {
     ///
     /// # Errors
     /// As `marginalize`, and as the algebra sees fit when the budget refuses.
-    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Self::Error> {
+    fn marginalize_within(&self, onto: &Scope, budget: &mut Budget) -> Result<Self, Self::Error> {
         let _ = budget;
         self.marginalize(onto)
     }

@@ -51,7 +51,7 @@ impl Valuation for Highest {
         }
     }
 
-    fn marginalize_within(&self, onto: &Scope, _: &Budget) -> Result<Self, ()> {
+    fn marginalize_within(&self, onto: &Scope, _: &mut Budget) -> Result<Self, ()> {
         match self.fault {
             Fault::FailsWithinABudget => Err(()),
             Fault::DiffersWithinABudget => Ok(Self { level: 9, ..self.marginalize(onto)? }),

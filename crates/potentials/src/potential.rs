@@ -189,11 +189,11 @@ impl Valuation for Potential {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
-        self.marginalize_within(onto, &Budget::default())
+        self.marginalize_within(onto, &mut Budget::default())
     }
 
     /// The result is no larger than the table, so only cancellation stops this.
-    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+    fn marginalize_within(&self, onto: &Scope, budget: &mut Budget) -> Result<Self, Error> {
         let one = Self(Form::Plain { table: Table::one(), scale: Wide::ONE, low: 1.0, high: 1.0 });
         self.combine_marginalize(&one, onto, &mut budget.part(Limits::default()))
     }

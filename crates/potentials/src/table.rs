@@ -104,11 +104,11 @@ impl<S: Semiring> Valuation for Table<S> {
     }
 
     fn marginalize(&self, onto: &Scope) -> Result<Self, Error> {
-        self.marginalize_within(onto, &Budget::default())
+        self.marginalize_within(onto, &mut Budget::default())
     }
 
     /// The result is no larger than the table, so only cancellation stops this.
-    fn marginalize_within(&self, onto: &Scope, budget: &Budget) -> Result<Self, Error> {
+    fn marginalize_within(&self, onto: &Scope, budget: &mut Budget) -> Result<Self, Error> {
         self.combine_marginalize(&Self::one(), onto, &mut budget.part(Limits::default()))
     }
 

@@ -101,7 +101,7 @@ fn a_marginalization_stops_soon() {
     let table = ones(frame(&[2; 20]));
     stops_soon(|cancel| {
         let budget = Budget::default().with_cancel(Some(cancel));
-        refusal(table.marginalize_within(&Scope::of([3]), &budget))
+        refusal(table.marginalize_within(&Scope::of([3]), &mut budget))
     });
 }
 
@@ -136,7 +136,7 @@ fn plain_and_wide_potentials_heed_the_switch() {
     let mut budget = Budget::default().with_cancel(Some(cancel));
     for values in [vec![1.0, 2.0], vec![1e-300, 1e300]] {
         let table = Potential::new(frame(&[2]), values).unwrap();
-        let marginal = table.marginalize_within(&Scope::default(), &budget);
+        let marginal = table.marginalize_within(&Scope::default(), &mut budget);
         assert_eq!(refusal(marginal), Some(Exceeded::Cancelled));
         let product = table.combine_marginalize(&table, table.scope(), &mut budget);
         assert_eq!(refusal(product), Some(Exceeded::Cancelled));

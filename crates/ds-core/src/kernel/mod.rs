@@ -28,6 +28,7 @@ pub(crate) use collector::Collector;
 pub(crate) use cpu::Cpu;
 pub(crate) use moebius::over_supersets;
 use product::{Operand, Product};
+pub(crate) use tally::{Hashed, Tally, working_bytes};
 
 /// The steps that any combination takes, however small.
 const OVERHEAD: u64 = 500;

@@ -11,12 +11,12 @@ use crate::polled::BLOCK;
 use crate::weights::Weight;
 
 /// Distinct non-empty bit strings of one width with their masses, and the mass of the empty one.
-pub(super) struct List<W> {
-    pub(super) words: Vec<u64>,
-    pub(super) weights: Vec<W>,
+pub(crate) struct List<W> {
+    pub(crate) words: Vec<u64>,
+    pub(crate) weights: Vec<W>,
     /// One for each set, or none at all.
     pub(super) hashes: Vec<u32>,
-    pub(super) lost: W,
+    pub(crate) lost: W,
 }
 
 impl<W: Weight> List<W> {
@@ -28,7 +28,7 @@ impl<W: Weight> List<W> {
 
 /// The bytes that a set takes while a product is under way: vectors grow by doubling, and the
 /// result is copied once.
-pub(super) fn working_bytes<W>(width: usize) -> usize {
+pub(crate) fn working_bytes<W>(width: usize) -> usize {
     3 * (8 * width + size_of::<W>()) + 24
 }
 
@@ -43,7 +43,7 @@ pub(super) fn hash(set: &[u64]) -> u32 {
     short_hash(&hasher)
 }
 
-pub(super) trait Tally<W> {
+pub(crate) trait Tally<W> {
     fn add(&mut self, set: &[u64], weight: W);
     /// Adds sets of one word each.
     #[inline(always)]
@@ -60,7 +60,7 @@ pub(super) trait Tally<W> {
 }
 
 /// Sets in the order they first came, found again through a hash table.
-pub(super) struct Hashed<W> {
+pub(crate) struct Hashed<W> {
     list: List<W>,
     table: HashTable<u32>,
 }

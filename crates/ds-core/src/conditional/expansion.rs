@@ -1,0 +1,87 @@
+//! From a table whose parents stay to a mass function: every choice of one set from each row.
+//!
+//! If nothing is left of the child, each configuration of the parents survives by itself, and this
+//! is the generalized Bayesian theorem.
+
+use hypertree::Frame;
+use localcomp::Exceeded;
+
+use super::account::Account;
+use super::random_set::{Chance, Outcomes, RandomSet, for_members, insert};
+use super::step::{Cells, Shape};
+use super::sums::Sums;
+
+pub(super) struct Expansion<W> {
+    /// Where each configuration of the parents, and of the child, lies in the target.
+    parents: Vec<usize>,
+    child: Vec<usize>,
+    /// The choices from two halves of the rows. Only their pairs are many.
+    halves: [RandomSet<W>; 2],
+    spare: RandomSet<W>,
+}
+
+impl<W: Chance> Expansion<W> {
+    pub(super) fn new(shape: &Shape, target: &Frame) -> Self {
+        let offsets = |part: &Frame| part.offsets(|v| target.stride(v) as usize).collect();
+        Self {
+            parents: offsets(&shape.parents),
+            child: offsets(&shape.child),
+            halves: [RandomSet::new(target), RandomSet::new(target)],
+            spare: RandomSet::new(target),
+        }
+    }
+
+    /// Adds the result, times `weight`, to `total`.
+    pub(super) fn add_to(
+        &mut self,
+        total: &mut Sums<W>,
+        rows: &Cells<W>,
+        weight: W,
+        account: &mut Account<'_>,
+    ) -> Result<(), Exceeded> {
+        let filled = || (0..rows.count()).filter(|&cell| rows.get(cell).count() > 0);
+        if self.parents.len() == 1 && filled().count() == 1 {
+            return total.add_scaled(rows.get(0), weight, account);
+        }
+        // All choices differ, so it is known beforehand if they are too many.
+        let count = |cell| rows.get(cell).count() as u64;
+        total.foresee(filled().map(count).fold(1, u64::saturating_mul), account)?;
+
+        for (half, weight) in self.halves.iter_mut().zip([weight, W::ONE]) {
+            half.clear();
+            half.push_empty(weight);
+        }
+        for cell in filled() {
+            let smaller = usize::from(self.halves[1].count() < self.halves[0].count());
+            self.extend(smaller, cell, rows.get(cell), account)?;
+        }
+        total.add_pairs(self.halves[0].all(), self.halves[1].all(), |a, b| a | b, account)
+    }
+
+    /// Lets one half choose from one more row.
+    fn extend(
+        &mut self,
+        half: usize,
+        cell: usize,
+        row: Outcomes<'_, W>,
+        account: &mut Account<'_>,
+    ) -> Result<(), Exceeded> {
+        let (choices, longer) = (&mut self.halves[half], &mut self.spare);
+        account.pay(10 + (row.count() * (self.child.len() + 2 * choices.words.len())) as u64, 0)?;
+        let before = longer.bytes();
+        longer.clear();
+        for (set, weight) in row.iter() {
+            let start = longer.words.len();
+            longer.words.extend_from_slice(&choices.words);
+            longer.weights.extend(choices.weights.iter().map(|other| other.times(weight)));
+            for_members(set, |member| {
+                let place = self.parents[cell] + self.child[member];
+                let copies = longer.words[start..].chunks_exact_mut(longer.width);
+                copies.for_each(|copy| insert(copy, place));
+            });
+        }
+        account.hold(longer.bytes() - before)?;
+        std::mem::swap(choices, longer);
+        Ok(())
+    }
+}
