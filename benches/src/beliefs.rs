@@ -90,3 +90,13 @@ pub fn standoff(n: usize) -> String {
     };
     model([r#""X": ["a", "b", "c"]"#.into()], ["a", "b"].into_iter().flat_map(source))
 }
+
+/// Many vague sources on one frame.
+pub fn crowd(sources: usize, states: usize) -> String {
+    let mut random = Random::new();
+    let states: Vec<String> = (0..states).map(|state| format!(r#""e{state}""#)).collect();
+    model(
+        [format!(r#""X": [{}]"#, joined(&states))],
+        (0..sources).map(|_| format!(r#""on": ["X"], {}"#, random.focal(&states, 3, 0.8, 0.8))),
+    )
+}

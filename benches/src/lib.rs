@@ -11,8 +11,10 @@
 mod beliefs;
 mod json;
 mod random;
+mod tables;
 
-pub use beliefs::{grid, pair, standoff, sums, tree};
+pub use beliefs::{crowd, grid, pair, standoff, sums, tree};
+pub use tables::{classifier, family, markov};
 
 /// The manual's Rust examples run here, because this crate is not published.
 #[cfg(doctest)]

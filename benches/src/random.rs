@@ -4,6 +4,9 @@ use rand_mt::Mt;
 
 use crate::json::{focal, joined};
 
+/// Up to this size Python samples from a shrinking pool. Above it, it draws again after a repeat.
+const LARGEST_POOL: usize = 21;
+
 pub(crate) struct Random(Mt);
 
 impl Random {
@@ -20,6 +23,22 @@ impl Random {
         let mut draws =
             std::iter::repeat_with(|| (self.0.next_u32() >> (31 - end.ilog2())) as usize);
         draws.find(|&draw| draw < end).unwrap_or(0)
+    }
+
+    /// Two different numbers below `end`, as `sample(range(end), 2)` draws them.
+    pub(crate) fn two_below(&mut self, end: usize) -> [usize; 2] {
+        let first = self.below(end);
+        if end <= LARGEST_POOL {
+            // The last number takes the place of the one that left the pool.
+            let place = self.below(end - 1);
+            return [first, if place == first { end - 1 } else { place }];
+        }
+        loop {
+            let second = self.below(end);
+            if second != first {
+                return [first, second];
+            }
+        }
     }
 
     pub(crate) fn between(&mut self, low: f64, high: f64) -> String {
