@@ -1,7 +1,8 @@
-"""Times pyds or pyAgrum on one thread, and prints the seconds and an answer as JSON.
+"""Times pyds, pyAgrum or NumPy on one thread, and prints the seconds and an answer as JSON.
 
 peers.py pyds MODEL.json
 peers.py pyagrum NETWORK.bif[.gz] ENGINE VARIABLE [VAR=STATE]..
+peers.py numpy MODEL.json ANSWERS.json
 """
 
 import gzip
@@ -96,11 +97,29 @@ def pyagrum(path: Path, engine: str, variable: str, observations: list[str]) -> 
     return timed(work)
 
 
+def numpy_on_power_sets(path: Path, answers: Path) -> dict[str, float]:
+    """All the marginals, which go to a file. The answer printed is how many there are."""
+    import power_sets
+
+    model = json.loads(path.read_text())
+    marginals = {}
+
+    def work() -> float:
+        marginals.update(power_sets.marginals(model))
+        return len(marginals)
+
+    report = timed(work)
+    answers.write_text(json.dumps(marginals))
+    return report
+
+
 def main() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
     peer, path, *rest = sys.argv[1:]
     if peer == "pyds":
         print(json.dumps(pyds(Path(path))))
+    elif peer == "numpy":
+        print(json.dumps(numpy_on_power_sets(Path(path), Path(rest[0]))))
     else:
         print(json.dumps(pyagrum(Path(path), rest[0], rest[1], rest[2:])))
 
