@@ -2,6 +2,7 @@
 #![expect(clippy::print_stdout, reason = "the table is the result")]
 
 mod bayesian;
+mod conditional;
 mod editing;
 mod inference;
 mod measure;
@@ -37,7 +38,7 @@ struct Bench {
 
 type Section = fn(&Bench) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 10] = [
+const SECTIONS: [(&str, Section); 11] = [
     ("criterion", criterion),
     ("kernel", inference::kernel),
     ("grids", inference::grids),
@@ -48,6 +49,7 @@ const SECTIONS: [(&str, Section); 10] = [
     ("edits", editing::edits),
     ("batch", editing::batch),
     ("bayesian", bayesian::networks),
+    ("conditional", conditional::tables),
 ];
 
 fn main() -> Result<()> {

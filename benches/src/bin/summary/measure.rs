@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 use serde_json::{Value, json};
 use wait4::Wait4;
 
@@ -18,6 +18,7 @@ const TAIL: usize = 2048;
 
 #[derive(Default)]
 pub(crate) struct Run {
+    pub(crate) status: i64,
     pub(crate) wall: f64,
     pub(crate) first_byte: f64,
     pub(crate) output_bytes: f64,
@@ -82,15 +83,14 @@ pub(crate) fn once(
         .output()?;
     let report: Value = serde_json::from_slice(&output.stdout)
         .with_context(|| format!("no answer in {patience} s"))?;
-    ensure!(
-        report["status"].as_i64().is_some_and(|status| statuses.contains(&status)),
-        "{arguments:?} ended with status {}",
-        report["status"]
-    );
+    let Some(status) = report["status"].as_i64().filter(|status| statuses.contains(status)) else {
+        bail!("{arguments:?} ended with status {}", report["status"]);
+    };
     let [wall, first_byte, output_bytes, memory] =
         ["wall", "first_byte", "bytes", "memory"].map(|key| report[key].as_f64().unwrap_or(0.0));
     let tail = report["tail"].as_str().unwrap_or_default().to_owned();
     let run = Run {
+        status,
         wall,
         first_byte,
         output_bytes,
