@@ -100,7 +100,7 @@ fn a_product_stops_soon_whatever_its_shape() {
 fn a_marginalization_stops_soon() {
     let table = ones(frame(&[2; 20]));
     stops_soon(|cancel| {
-        let budget = Budget::default().with_cancel(Some(cancel));
+        let mut budget = Budget::default().with_cancel(Some(cancel));
         refusal(table.marginalize_within(&Scope::of([3]), &mut budget))
     });
 }

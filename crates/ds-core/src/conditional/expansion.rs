@@ -10,6 +10,7 @@ use super::account::Account;
 use super::random_set::{Chance, Outcomes, RandomSet, for_members, insert};
 use super::step::{Cells, Shape};
 use super::sums::Sums;
+use crate::members::words_for;
 
 pub(super) struct Expansion<W> {
     /// Where each configuration of the parents, and of the child, lies in the target.
@@ -18,6 +19,8 @@ pub(super) struct Expansion<W> {
     /// The choices from two halves of the rows. Only their pairs are many.
     halves: [RandomSet<W>; 2],
     spare: RandomSet<W>,
+    /// One set of one row, on the target.
+    placed: Vec<u64>,
 }
 
 impl<W: Chance> Expansion<W> {
@@ -28,6 +31,7 @@ impl<W: Chance> Expansion<W> {
             child: offsets(&shape.child),
             halves: [RandomSet::new(target), RandomSet::new(target)],
             spare: RandomSet::new(target),
+            placed: vec![0; words_for(target.size())],
         }
     }
 
@@ -71,14 +75,18 @@ impl<W: Chance> Expansion<W> {
         let before = longer.bytes();
         longer.clear();
         for (set, weight) in row.iter() {
-            let start = longer.words.len();
-            longer.words.extend_from_slice(&choices.words);
-            longer.weights.extend(choices.weights.iter().map(|other| other.times(weight)));
+            self.placed.fill(0);
             for_members(set, |member| {
-                let place = self.parents[cell] + self.child[member];
-                let copies = longer.words[start..].chunks_exact_mut(longer.width);
-                copies.for_each(|copy| insert(copy, place));
+                insert(&mut self.placed, self.parents[cell] + self.child[member])
             });
+            match self.placed[..] {
+                [placed] => longer.words.extend(choices.words.iter().map(|word| word | placed)),
+                _ => {
+                    let pairs = choices.words.iter().zip(self.placed.iter().cycle());
+                    longer.words.extend(pairs.map(|(word, placed)| word | placed));
+                }
+            }
+            longer.weights.extend(choices.weights.iter().map(|other| other.times(weight)));
         }
         account.hold(longer.bytes() - before)?;
         std::mem::swap(choices, longer);

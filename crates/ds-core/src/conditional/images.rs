@@ -147,15 +147,20 @@ impl Images {
         out: &mut RandomSet<W>,
         account: &mut Account<'_>,
     ) -> Result<(), Exceeded> {
+        account.pay(2 * row.words.len() as u64, 0)?;
+        if self.kind == Kind::Meets {
+            self.plausibility(slice, row, out);
+            return Ok(());
+        }
         let (width, image) = (self.image.len(), &mut self.image[..]);
-        account.pay(row.words.len() as u64, 0)?;
         sums.expect(row.count() as u64, account)?;
         for (set, weight) in row.iter() {
-            let allowed = || set.iter().zip(&self.words[slice * row.width..]).map(|(a, b)| a & b);
             match self.kind {
                 Kind::Whole => image.copy_from_slice(set),
-                Kind::Cut => image.iter_mut().zip(allowed()).for_each(|(out, word)| *out = word),
-                Kind::Meets => image[0] = u64::from(allowed().any(|word| word != 0)),
+                Kind::Cut | Kind::Meets => {
+                    let allowed = set.iter().zip(&self.words[slice * width..]);
+                    image.iter_mut().zip(allowed).for_each(|(out, (a, b))| *out = a & b);
+                }
                 Kind::General => {
                     let (images, mut members) = (&self.words[slice * self.size * width..], 0);
                     image.fill(0);
@@ -174,5 +179,26 @@ impl Images {
             out.clear();
         }
         Ok(())
+    }
+
+    /// The weight of a row's sets that meet the focal set, and that of the others.
+    #[inline]
+    fn plausibility<W: Chance>(&self, slice: usize, row: Outcomes<'_, W>, out: &mut RandomSet<W>) {
+        let allowed = &self.words[slice * row.width..][..row.width];
+        let (mut meets, mut misses) = (W::ZERO, W::ZERO);
+        for (set, weight) in row.iter() {
+            let common = match (set, allowed) {
+                ([a], [b]) => a & b,
+                _ => set.iter().zip(allowed).fold(0, |any, (a, b)| any | a & b),
+            };
+            // Both are added to, as a branch could not be predicted.
+            meets = meets + if common != 0 { weight } else { W::ZERO };
+            misses = misses + if common == 0 { weight } else { W::ZERO };
+        }
+        out.clear();
+        if meets != W::ZERO {
+            out.push_word(1, meets);
+            out.push_word(0, misses);
+        }
     }
 }

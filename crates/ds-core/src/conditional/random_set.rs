@@ -106,7 +106,9 @@ impl<'a, W: Chance> Outcomes<'a, W> {
 
     #[inline]
     pub(super) fn iter(self) -> impl Iterator<Item = (&'a [u64], W)> {
-        self.words.chunks_exact(self.width).zip(self.weights.iter().copied())
+        // Not `chunks_exact`, whose division takes as long as a tiny row does.
+        let set = move |index: usize| &self.words[index * self.width..][..self.width];
+        self.weights.iter().enumerate().map(move |(index, &weight)| (set(index), weight))
     }
 }
 
@@ -138,6 +140,15 @@ impl<W: Chance> RandomSet<W> {
     pub(super) fn part(&self, range: Range<usize>) -> Outcomes<'_, W> {
         let words = &self.words[range.start * self.width..range.end * self.width];
         Outcomes { width: self.width, words, weights: &self.weights[range] }
+    }
+
+    /// Adds a set of a frame that fits one word, unless it has no weight.
+    #[inline]
+    pub(super) fn push_word(&mut self, set: u64, weight: W) {
+        if weight != W::ZERO {
+            self.words.push(set);
+            self.weights.push(weight);
+        }
     }
 
     #[inline]

@@ -206,9 +206,8 @@ impl<W: Chance> Sums<W> {
             out.weights.extend(self.used.iter().map(take));
             out.words.extend_from_slice(&self.used);
         } else {
-            for (set, slot) in (0..).zip(&mut self.slots).filter(|(_, slot)| **slot != W::ZERO) {
-                out.words.push(set);
-                out.weights.push(std::mem::replace(slot, W::ZERO));
+            for (set, slot) in (0..).zip(&mut self.slots) {
+                out.push_word(set, std::mem::replace(slot, W::ZERO));
             }
         }
         self.used.clear();
