@@ -71,12 +71,14 @@ pub struct Statement {
     pub focal: Vec<(Event, f64)>,
     /// How far it is trusted.
     pub reliability: f64,
+    /// The number of statements in its belief: one, or the rows of its table.
+    pub rows: usize,
 }
 
 impl Statement {
     /// The statement that `event` is certain.
     pub fn certain(on: Frame, given: Option<Expr>, event: Event) -> Self {
-        Self { on, given, focal: vec![(event, 1.0)], reliability: 1.0 }
+        Self { on, given, focal: vec![(event, 1.0)], reliability: 1.0, rows: 1 }
     }
 
     /// The formulas of its focal sets, and its condition.

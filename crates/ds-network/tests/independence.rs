@@ -462,14 +462,14 @@ fn with_less_memory_an_anchored_network_gives_the_same_bits_or_refuses() {
 #[test]
 fn a_used_network_is_as_lucky_as_a_fresh_one() {
     // With the two idle coins, tables pay. Without them the rows are multiplied out, and refused.
-    let row = |table: Belief, when: u32| {
-        let p = f64::from(when + 1) / 16.0;
-        table.row([when], Belief::new().probability(p, p))
+    let row = |when: u32| {
+        let (p, says) = (f64::from(when + 1) / 16.0, |what| format!("P == {when} -> {what}"));
+        Belief::new().formula(&says("C"), p).formula(&says("not C"), 1.0 - p)
     };
     let prior =
         (0..12).fold(Belief::on(["P"]).named("prior"), |prior, p| prior.set([p], 1.0 / 12.0));
     let mut builder = Model::builder().integer("P", 0..=11).boolean("C").belief(prior.clone());
-    builder = builder.belief((0..12).fold(Belief::on(["C"]).parents(["P"]), row));
+    builder = (0..12).map(row).fold(builder, |builder, row| builder.belief(row));
     for name in ["a", "b", "c"] {
         builder = builder.boolean(name).belief(Belief::new().formula(&format!("C -> {name}"), 0.5));
     }

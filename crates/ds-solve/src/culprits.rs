@@ -82,7 +82,8 @@ fn slots(parts: &[Part]) -> Vec<Slot> {
 /// Certainty of what a factor allows, unless that is everything. An error means that it is nothing.
 fn core(factor: &Factor) -> Result<Option<MassFunction>, Error> {
     let set = match factor {
-        Factor::Table(table) => {
+        Factor::Table(_) | Factor::Conditional(_) => {
+            let table = factor.to_table(&Budget::default())?;
             let possible = (0..).zip(table.values()).filter(|(_, value)| !value.is_zero());
             ConfigSet::new(table.frame(), possible.map(|(configuration, _)| configuration))?
         }

@@ -5,8 +5,11 @@
 //! dense table, and a table can always be read back as a mass function on single configurations.
 
 use std::borrow::Cow;
+use std::sync::{Arc, LazyLock};
 
-use ds_core::{Bounded, ConfigSet, Error, Frame, MassFunction, Scope, VarId, Wide};
+use ds_core::{
+    Bounded, Conditional, ConfigSet, Error, Factored, Frame, MassFunction, Scope, VarId, Wide,
+};
 use localcomp::{Budget, Exceeded, Valuation};
 use potentials::{Potential, SumProduct, Table};
 
@@ -22,6 +25,10 @@ pub(crate) enum Factor {
     Table(Potential),
     /// Boxed, because it is rare and would make every factor larger.
     Bounded(Box<Bounded>),
+    /// A conditional table of the evidence. A plan gives it one of the other forms.
+    Conditional(Arc<Conditional>),
+    /// With the pinned variables of its scope.
+    Factored(Box<Factored>, Scope),
 }
 
 impl From<MassFunction> for Factor {
@@ -33,6 +40,12 @@ impl From<MassFunction> for Factor {
 impl From<Bounded> for Factor {
     fn from(bounded: Bounded) -> Self {
         Self::Bounded(Box::new(bounded))
+    }
+}
+
+impl From<Conditional> for Factor {
+    fn from(table: Conditional) -> Self {
+        Self::Conditional(Arc::new(table))
     }
 }
 
@@ -67,37 +80,37 @@ impl Factor {
         matches!(self, Self::Table(_))
     }
 
+    pub(crate) fn is_conditional(&self) -> bool {
+        matches!(self, Self::Conditional(_))
+    }
+
     /// The frame of a factor that is not approximate.
     pub(crate) fn frame(&self) -> Cow<'_, Frame> {
         match self {
             Self::Mass(mass, _) => Cow::Borrowed(mass.frame()),
             Self::Table(table) => Cow::Borrowed(table.frame()),
             Self::Bounded(bounded) => Cow::Owned(bounded.outer().frame().clone()),
-        }
-    }
-
-    pub(crate) fn log_k(&self) -> f64 {
-        match self {
-            Self::Mass(mass, _) => mass.log_k(),
-            Self::Table(table) => table.log_total(),
-            Self::Bounded(bounded) => {
-                bounded.marginalize(&Scope::default()).map_or(0.0, |all| all.outer().log_k())
-            }
+            Self::Conditional(table) => Cow::Borrowed(table.frame()),
+            Self::Factored(factored, _) => Cow::Borrowed(factored.frame()),
         }
     }
 
     /// The contour function, times K.
     pub(crate) fn to_table(&self, budget: &Budget) -> Result<Cow<'_, Potential>, Error> {
-        if let Self::Table(table) = self {
-            return Ok(Cow::Borrowed(table));
-        }
-        let mass = self.to_mass(budget)?;
-        budget.allow(mass.frame().size() as usize * 24, 1)?;
-        let (mut contour, k) = (mass.contour_within(budget)?, Wide::exp(mass.log_k()));
-        contour.iter_mut().for_each(|pl| *pl = *pl * k);
-        let table =
-            Table::<SumProduct>::new(mass.frame().clone(), contour).map_err(from_table_error)?;
-        Ok(Cow::Owned(table.into()))
+        let contour = match self {
+            Self::Table(table) => return Ok(Cow::Borrowed(table)),
+            Self::Conditional(table) => table.contour(budget)?,
+            Self::Factored(factored, _) => factored.unnormalized_contour(budget)?,
+            Self::Mass(..) | Self::Bounded(_) => {
+                let mass = self.to_mass(budget)?;
+                budget.allow(mass.frame().size() as usize * 24, 1)?;
+                let (mut contour, k) = (mass.contour_within(budget)?, Wide::exp(mass.log_k()));
+                contour.iter_mut().for_each(|pl| *pl = *pl * k);
+                contour
+            }
+        };
+        let table = Table::<SumProduct>::new(self.frame().into_owned(), contour);
+        Ok(Cow::Owned(table.map_err(from_table_error)?.into()))
     }
 
     /// The mass function; for an approximate factor, that of its outer sets.
@@ -106,6 +119,10 @@ impl Factor {
             Self::Mass(mass, _) => return Ok(Cow::Borrowed(mass)),
             Self::Bounded(bounded) => return Ok(Cow::Owned(bounded.outer())),
             Self::Table(table) => table,
+            Self::Conditional(_) | Self::Factored(..) => {
+                let factored = self.to_factored(budget)?;
+                return factored.to_mass(&mut budget.part(budget.left())).map(Cow::Owned);
+            }
         };
         let (frame, focal) = (table.frame(), positive_entries(table));
         budget.allow(focal * 3 * ConfigSet::new(frame, [0])?.bytes(), focal)?;
@@ -116,6 +133,49 @@ impl Factor {
         // If it was cancelled, that has only some of the sets.
         budget.poll()?;
         mass.map(Cow::Owned)
+    }
+
+    /// The form in which it can meet conditional tables.
+    pub(crate) fn to_factored(&self, budget: &Budget) -> Result<Cow<'_, Factored>, Error> {
+        Ok(match self {
+            Self::Factored(factored, _) => Cow::Borrowed(factored),
+            Self::Conditional(table) => Cow::Owned(table.clone().into()),
+            other => Cow::Owned(other.to_mass(budget)?.into_owned().into()),
+        })
+    }
+
+    /// A table if all its variables are pinned, which spares it from ever being multiplied out.
+    fn of_factored(factored: Factored, pinned: Scope, budget: &Budget) -> Result<Self, Error> {
+        let is_pinned = !pinned.is_empty() && pinned == *factored.scope();
+        let fits = factored.frame().size() <= LARGEST_CONTOUR;
+        let factor = Self::Factored(Box::new(factored), pinned);
+        if is_pinned && fits {
+            let table = Self::Table(factor.to_table(budget)?.into_owned());
+            table.check_focal(budget)?;
+            return Ok(table);
+        }
+        Ok(factor)
+    }
+
+    /// What is left of it where `variable` is in `state`, without that variable.
+    pub(crate) fn restrict(
+        &self,
+        variable: VarId,
+        state: u32,
+        budget: &mut Budget,
+    ) -> Result<Self, Error> {
+        match self {
+            Self::Conditional(table) => table.restrict(variable, state, budget).map(Self::from),
+            Self::Table(table) => {
+                table.restrict(&[(variable, state)]).map(Self::from).map_err(from_table_error)
+            }
+            other => {
+                let own = other.frame().filter(|v| v == variable);
+                let known = MassFunction::categorical(&ConfigSet::new(&own, [state])?)?;
+                let rest = other.scope().filter(|v| v != variable);
+                other.combine_marginalize(&known.into(), &rest, budget)
+            }
+        }
     }
 
     /// Refuses a factor with more focal sets than the budget allows.
@@ -129,10 +189,16 @@ impl Factor {
     }
 
     fn pinned(&self) -> &Scope {
+        static NONE: LazyLock<Scope> = LazyLock::new(Scope::default);
         match self {
-            Self::Mass(_, pinned) => pinned,
+            Self::Mass(_, pinned) | Self::Factored(_, pinned) => pinned,
             Self::Table(_) | Self::Bounded(_) => self.scope(),
+            Self::Conditional(_) => &NONE,
         }
+    }
+
+    fn has_rows(&self) -> bool {
+        matches!(self, Self::Conditional(_) | Self::Factored(..))
     }
 
     /// Whether this can meet `table` as a table, at a size that is no worse than that table's.
@@ -157,6 +223,8 @@ impl Valuation for Factor {
             Self::Mass(mass, _) => mass.scope(),
             Self::Table(table) => table.scope(),
             Self::Bounded(bounded) => bounded.scope(),
+            Self::Conditional(table) => table.frame().scope(),
+            Self::Factored(factored, _) => factored.scope(),
         }
     }
 
@@ -177,6 +245,10 @@ impl Valuation for Factor {
                 Self::Table(table.marginalize_within(onto, budget).map_err(from_table_error)?)
             }
             Self::Bounded(bounded) => bounded.marginalize_within(onto, budget)?.into(),
+            Self::Conditional(_) | Self::Factored(..) => {
+                let marginal = self.to_factored(budget)?.marginalize_within(onto, budget)?;
+                Self::of_factored(marginal, self.pinned().intersection(onto), budget)?
+            }
         })
     }
 
@@ -201,8 +273,12 @@ impl Valuation for Factor {
             product.check_focal(budget)?;
             return Ok(product);
         }
-        let (a, b) = (self.to_mass(budget)?, other.to_mass(budget)?);
         let pinned = self.pinned().union(other.pinned()).intersection(onto);
+        if self.has_rows() || other.has_rows() {
+            let (a, b) = (self.to_factored(budget)?, other.to_factored(budget)?);
+            return Self::of_factored(a.combine_marginalize(&b, onto, budget)?, pinned, budget);
+        }
+        let (a, b) = (self.to_mass(budget)?, other.to_mass(budget)?);
         Ok(Self::Mass(a.combine_marginalize(&b, onto, budget)?, pinned))
     }
 
@@ -211,14 +287,17 @@ impl Valuation for Factor {
             Self::Mass(mass, _) => mass.is_neutral(),
             Self::Table(_) => false,
             Self::Bounded(bounded) => bounded.is_neutral(),
+            Self::Conditional(table) => Factored::from(table.clone()).is_neutral(),
+            Self::Factored(factored, _) => factored.is_neutral(),
         }
     }
 
     fn terms(&self) -> usize {
         match self {
             Self::Mass(mass, _) => mass.terms(),
-            Self::Table(_) => 1,
+            Self::Table(_) | Self::Conditional(_) => 1,
             Self::Bounded(bounded) => bounded.terms(),
+            Self::Factored(factored, _) => factored.terms(),
         }
     }
 
@@ -228,6 +307,8 @@ impl Valuation for Factor {
             Self::Mass(mass, _) => mass.bytes(),
             Self::Table(table) => table.bytes(),
             Self::Bounded(bounded) => bounded.bytes(),
+            Self::Conditional(table) => table.bytes(),
+            Self::Factored(factored, _) => factored.bytes(),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ds_core::{ConfigSet, Frame, MassFunction, Scope, VarId};
+use ds_core::{Conditional, ConfigSet, Frame, MassFunction, Scope, VarId};
 use localcomp::Valuation;
 use potentials::Potential;
 use smallvec::SmallVec;
@@ -33,6 +33,13 @@ impl Piece {
     pub fn belief(parts: impl IntoIterator<Item = MassFunction>) -> Self {
         let parts = parts.into_iter().map(|part| Arc::new(part.into())).collect();
         Self { role: Role::Belief, parts }
+    }
+
+    /// The same belief, combined with conditional tables that have no hidden variable.
+    #[must_use]
+    pub fn with_tables(mut self, tables: impl IntoIterator<Item = Conditional>) -> Self {
+        self.parts.extend(tables.into_iter().map(|table| Arc::new(table.into())));
+        self
     }
 
     /// The belief whose focal sets are single configurations, with these unnormalized masses.
@@ -87,12 +94,13 @@ impl Piece {
         2 * size_of::<Self>() + self.parts.iter().map(|part| part.bytes()).sum::<usize>()
     }
 
-    /// The variable and its state, if this observes exactly one.
+    /// The variable and its state, if this is certain of exactly one, as an observation or a belief.
     pub(crate) fn sure_state(&self) -> Option<(VarId, u32)> {
-        match self.observed() {
-            Some((variable, &[state])) => Some((variable, state)),
-            _ => None,
-        }
+        let [part] = &self.parts[..] else { return None };
+        let Factor::Mass(mass, _) = &**part else { return None };
+        let (&[variable], 1) = (&mass.scope()[..], mass.focal_count()) else { return None };
+        let (set, _) = mass.focal().next()?;
+        if set.len() == 1 { Some((variable, set.iter().next()?)) } else { None }
     }
 
     pub(crate) fn is_impossible(&self) -> bool {

@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
-use ds_core::{Bounds, ConfigSet, Error, Frame, MassFunction, Support};
+use ds_core::{Bounds, ConfigSet, Error, Frame, MassFunction, Scope, Support};
 use localcomp::{Budget, Limits, Valuation};
 
 use crate::factor::{Factor, from_table_error};
 use crate::meter::Meter;
 use crate::stop::{Cause, Stop};
+
+const MULTIPLIED_OUT: &str = "a posterior has been multiplied out";
 
 /// The marginal on one target, in whatever form its method gave it.
 #[derive(Clone, Debug)]
@@ -46,6 +48,35 @@ pub struct Singletons {
 }
 
 impl Posterior {
+    /// Multiplies out what is left of conditional tables. The engine has paid for any other form.
+    pub(crate) fn new(
+        marginal: localcomp::Marginal<Factor>,
+        held: &mut usize,
+        meter: &mut Meter,
+    ) -> Result<Self, Stop> {
+        let Some(Factor::Factored(factored, _)) = marginal.as_deref() else {
+            return Ok(Self(marginal));
+        };
+        let (wants_bounds, room) = (meter.wants_bounds, meter.left().memory.saturating_sub(*held));
+        let multiply_out = |budget: &mut Budget| {
+            let whole: Factor = if wants_bounds {
+                factored.to_bounded(budget)?.into()
+            } else {
+                factored.to_mass(budget)?.into()
+            };
+            budget.allow(whole.bytes(), whole.terms())?;
+            Ok::<Factor, Error>(whole)
+        };
+        let whole =
+            meter.capped(room, u64::MAX, |meter| meter.operate(factored.scope(), multiply_out));
+        if let Err(Stop::Refused(refused)) = &whole {
+            meter.note_refusal(refused);
+        }
+        let whole = whole?;
+        *held += whole.bytes();
+        Ok(Self(Some(Arc::new(whole))))
+    }
+
     /// The support of an event on the target's frame, with bounds if approximation was asked for.
     ///
     /// # Errors
@@ -71,7 +102,15 @@ impl Posterior {
     }
 
     pub(crate) fn log_k(&self) -> f64 {
-        self.0.as_ref().map_or(0.0, |factor| factor.log_k())
+        match self.0.as_deref() {
+            None => 0.0,
+            Some(Factor::Mass(mass, _)) => mass.log_k(),
+            Some(Factor::Table(table)) => table.log_total(),
+            Some(Factor::Bounded(bounded)) => {
+                bounded.marginalize(&Scope::default()).map_or(0.0, |all| all.outer().log_k())
+            }
+            Some(Factor::Conditional(_) | Factor::Factored(..)) => unreachable!("{MULTIPLIED_OUT}"),
+        }
     }
 
     pub(crate) fn bytes(&self) -> usize {
@@ -123,6 +162,7 @@ impl Posterior {
             }
             Factor::Mass(..) => of_mass(SharedMass(factor.clone()))?,
             Factor::Bounded(bounded) => of_mass(bounded.outer().into())?,
+            Factor::Conditional(_) | Factor::Factored(..) => unreachable!("{MULTIPLIED_OUT}"),
         };
         let bounds = match &*factor {
             _ if !meter.wants_bounds => Vec::new(),

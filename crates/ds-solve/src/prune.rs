@@ -35,7 +35,7 @@ impl Pruned {
     }
 }
 
-/// Removes the parts that are barren each by itself. `wanted` has an entry for every variable.
+/// Removes the parts that are barren, each by itself or as rows of one table. `wanted` has an entry for every variable.
 pub(crate) fn prune(
     parts: &mut Vec<Part>,
     wanted: &[bool],
@@ -45,11 +45,16 @@ pub(crate) fn prune(
     if !wanted.contains(&false) {
         return Ok(pruned);
     }
-    let mut peeling = Peeling::new(parts, wanted, Grouping::Alone);
+    let has_conditionals = parts.iter().any(|part| part.factor.is_conditional());
+    let grouping = if has_conditionals { Grouping::Conditionals } else { Grouping::Alone };
+    let mut peeling = Peeling::new(parts, wanted, grouping);
     while let Some(layer) = peeling.next(meter)? {
         layer.private.iter().for_each(|variable| pruned.dropped[variable.index()] = true);
         pruned.leans_on_tables |= layer.parts.iter().any(|&index| parts[index].factor.is_table());
         meter.note(Shortcut::Pruned);
+        if layer.parts.len() > 1 {
+            meter.note(Shortcut::PrunedRows);
+        }
     }
     if pruned.leans_on_tables {
         meter.note(Shortcut::PrunedTable);
@@ -61,6 +66,9 @@ pub(crate) fn prune(
 
 /// Whether `factors`, once combined, say nothing about `shared`. False if that is too hard to tell.
 pub(crate) fn say_nothing(factors: &[&Factor], shared: &Scope, meter: &Meter) -> bool {
+    if factors.iter().any(|factor| factor.is_conditional()) {
+        return rows::conditionals_say_nothing(factors, shared, meter);
+    }
     let [factor] = factors else { return rows::say_nothing(factors, shared, meter) };
     match factor.marginalize_within(&shared.intersection(factor.scope()), &mut meter.unlimited()) {
         Ok(Factor::Table(table)) => {
@@ -77,6 +85,8 @@ pub(crate) enum Grouping {
     Alone,
     /// All that are left on a variable, if one of them has the variables of the others.
     Rows,
+    /// As `Rows`, if a conditional belief is among them.
+    Conditionals,
 }
 
 /// Parts that are barren together, once the earlier layers are gone.
@@ -149,7 +159,7 @@ impl<'a> Peeling<'a> {
 
     fn revisit(&mut self, variable: VarId) {
         let uses = &mut self.uses[variable.index()];
-        let may_go = uses.count == 1 || (uses.count > 1 && self.grouping == Grouping::Rows);
+        let may_go = uses.count == 1 || (uses.count > 1 && self.grouping != Grouping::Alone);
         if may_go && !self.wanted[variable.index()] && !uses.is_pending {
             uses.is_pending = true;
             self.pending.push_back(variable);
@@ -187,6 +197,10 @@ impl<'a> Peeling<'a> {
     fn is_barren(&self, layer: &Layer, meter: &Meter) -> bool {
         let factors: SmallVec<[&Factor; 4]> =
             layer.parts.iter().map(|&index| &*self.parts[index].factor).collect();
+        let needs_conditional = self.grouping == Grouping::Conditionals && factors.len() > 1;
+        if needs_conditional && !factors.iter().any(|factor| factor.is_conditional()) {
+            return false;
+        }
         // A table of ones says nothing only where another table makes its variables Bayesian.
         let is_backed = || layer.shared.iter().all(|shared| self.uses[shared.index()].tables > 1);
         if factors.iter().any(|factor| factor.is_table()) && !is_backed() {

@@ -4,8 +4,9 @@
 //! those variables is left some state of the others. That can be checked one configuration at a
 //! time, and there all but one row of a conditional table allow everything.
 
-use ds_core::{Frame, MassFunction, Scope};
+use ds_core::{Error, Factored, Frame, MassFunction, Scope};
 use hashbrown::HashSet;
+use localcomp::{Budget, Limits, Valuation};
 use smallvec::{SmallVec, smallvec};
 
 use crate::factor::Factor;
@@ -14,6 +15,9 @@ use crate::meter::Meter;
 /// Lookups of a member for one test: a fraction of a second.
 const MAX_LOOKUPS: f64 = (1_u64 << 28) as f64;
 const MAX_INTERSECTIONS: usize = 1 << 12;
+/// Conditional tables that say nothing show it row by row, in a few steps for each of their bytes.
+const LEAST_STEPS: u64 = 1 << 16;
+const STEPS_PER_BYTE: u64 = 64;
 
 /// A set of configurations of the variables that go.
 type Slice = SmallVec<[u64; 1]>;
@@ -49,6 +53,29 @@ pub(crate) fn say_nothing(factors: &[&Factor], shared: &Scope, meter: &Meter) ->
     };
     let rows: Vec<Row<'_>> = masses.into_iter().map(row).collect();
     (0..stay.size() as usize).all(|configuration| is_always_possible(&rows, configuration, meter))
+}
+
+/// As [`say_nothing`], where some of the factors are conditional tables.
+pub(crate) fn conditionals_say_nothing(factors: &[&Factor], shared: &Scope, meter: &Meter) -> bool {
+    if factors.iter().any(|factor| factor.is_table()) {
+        return false;
+    }
+    let bytes: usize = factors.iter().map(|factor| factor.bytes()).sum();
+    let mut limits = Limits::default();
+    limits.work = LEAST_STEPS + STEPS_PER_BYTE * bytes as u64;
+    let budget = &mut meter.unlimited().part(limits);
+    let marginal = combined(factors, budget).and_then(|all| all.marginalize_within(shared, budget));
+    marginal.is_ok_and(|marginal| marginal.is_neutral())
+}
+
+/// By halves, so that no row is copied more than a few times.
+fn combined(factors: &[&Factor], budget: &mut Budget) -> Result<Factored, Error> {
+    if let [only] = factors {
+        return Ok(only.to_factored(budget)?.into_owned());
+    }
+    let (left, right) = factors.split_at(factors.len() / 2);
+    let (left, right) = (combined(left, budget)?, combined(right, budget)?);
+    left.combine_marginalize(&right, &left.scope().union(right.scope()), budget)
 }
 
 /// Whether every choice of one focal set from each row leaves something in `configuration`.

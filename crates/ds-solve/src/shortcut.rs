@@ -26,6 +26,12 @@ pub enum Shortcut {
     PinnedByFunction,
     /// Observed states were cut out of tables.
     CutObservation,
+    /// Observed states were cut out of mass functions or conditional tables.
+    CutMasses,
+    /// Conditional tables took part by their rows.
+    ByRows,
+    /// Conditional beliefs were barren together, and were left out as one.
+    PrunedRows,
     /// A coherent system was solved as two Bayesian networks.
     Coherent,
     /// Several trees were raced.

@@ -1,5 +1,6 @@
 //! From what beliefs and formulas say to mass functions and sets.
 
+mod conditional;
 mod contradiction;
 mod models;
 mod sources;

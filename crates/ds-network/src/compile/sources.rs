@@ -7,6 +7,7 @@ use ds_formats::{Compiler, Heading, Rejection, Resource, Statement, Variables};
 use ds_solve::{Evidence, Options, Piece, Slot};
 use localcomp::{Budget, Cancel, Exceeded, Limits};
 
+use super::conditional::Tables;
 use super::statement::{Fault, compile};
 use crate::source::{Label, Source};
 
@@ -25,6 +26,7 @@ pub(crate) struct Sources<'a> {
     cancel: Option<Cancel>,
     /// The statements so far of the current belief.
     parts: Vec<MassFunction>,
+    tables: Tables,
     has_selector: bool,
 }
 
@@ -37,6 +39,7 @@ impl<'a> Sources<'a> {
             room: memory,
             cancel: None,
             parts: Vec::new(),
+            tables: Tables::default(),
             has_selector: false,
         }
     }
@@ -69,6 +72,9 @@ impl Compiler for Sources<'_> {
         let unused = self.unused.get_or_insert_with(after_declared);
         let mut fresh = || unused.next().expect("the numbers have no end");
         let budget = Budget::new(limits).with_cancel(self.cancel.clone());
+        let Some(statement) = self.tables.take(statement, &budget).map_err(rejection)? else {
+            return Ok(());
+        };
         let mut split = compile(statement, &mut fresh, &budget).map_err(rejection)?;
         self.parts.append(&mut split.parts);
         self.has_selector |= split.has_selector;
@@ -76,7 +82,7 @@ impl Compiler for Sources<'_> {
     }
 
     fn belief(&mut self, Heading { name, is_named, scope, text, .. }: Heading) {
-        let piece = Arc::new(Piece::belief(self.parts.drain(..)));
+        let piece = Arc::new(Piece::belief(self.parts.drain(..)).with_tables(self.tables.finish()));
         self.room = self.room.saturating_sub(piece.bytes());
         let has_selector = std::mem::take(&mut self.has_selector);
         let label = Label { name: Some(name), scope, text: text.map(Arc::new), has_selector };

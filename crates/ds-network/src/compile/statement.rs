@@ -144,7 +144,11 @@ fn through_selector(
 }
 
 /// The statement as one mass function on its own `frame`.
-fn whole(statement: Statement, frame: &Frame, budget: &Budget) -> Result<MassFunction, Fault> {
+pub(super) fn whole(
+    statement: Statement,
+    frame: &Frame,
+    budget: &Budget,
+) -> Result<MassFunction, Fault> {
     let (mut focal, mut bytes) = (Vec::with_capacity(statement.focal.len()), 0);
     for (place, (event, mass)) in statement.focal.into_iter().enumerate() {
         let set = match event {

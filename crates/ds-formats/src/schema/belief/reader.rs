@@ -64,7 +64,7 @@ impl<'r> BeliefReader<'r> {
         };
         let scopes = match (focal.or(probability), parents, table) {
             (Some(_), None, None) => {
-                self.row(at, [focal, probability], given, &shared).map(|row| vec![row])
+                self.row(at, [focal, probability], given, &shared, 1).map(|row| vec![row])
             }
             (None, Some(parents), Some(table)) => self.table(parents, table, given, &shared),
             _ if !clean => None,
@@ -125,7 +125,9 @@ impl<'r> BeliefReader<'r> {
             return parents.fail("`parents` needs one or more variables that are not in `on`", "");
         }
         let mut seen = HashSet::new();
-        all(table.items("a list of rows", "write [{ when = [..], focal = [..] }, ..]")?, |row| {
+        let rows = table.items("a list of rows", "write [{ when = [..], focal = [..] }, ..]")?;
+        let count = rows.len();
+        all(rows, |row| {
             let ([when, focal, probability], clean) =
                 row.fields("a row", ["when", "focal", "probability"])?;
             let Some(when) = when.filter(|_| focal.or(probability).is_some()) else {
@@ -148,7 +150,7 @@ impl<'r> BeliefReader<'r> {
             let condition = given
                 .clone()
                 .map(|given| Some(Expr::Fold(Op::And, tests.into_iter().chain(given).collect())));
-            self.row(row, [focal, probability], condition, shared)
+            self.row(row, [focal, probability], condition, shared, count)
         })
     }
 
@@ -159,6 +161,7 @@ impl<'r> BeliefReader<'r> {
         [focal, probability]: [Option<Cursor<'_>>; 2],
         given: Option<Option<Expr>>,
         shared: &Shared<'_>,
+        rows: usize,
     ) -> Option<Scope> {
         let events = match (focal, probability) {
             (Some(_), Some(probability)) => {
@@ -175,6 +178,7 @@ impl<'r> BeliefReader<'r> {
             given: given?,
             focal: events?,
             reliability: shared.reliability?,
+            rows,
         };
         let scope = statement.frame().scope().clone();
         match self.compiler.statement(statement, self.vocabulary.variables) {

@@ -54,12 +54,12 @@ fn as_input_or_gate(factor: &Factor) -> Option<&MassFunction> {
     (is_either && mass.frame().size() <= LARGEST_CONTOUR).then_some(mass)
 }
 
-/// What can be seen without any planning.
+/// What can be seen without any planning. Conditional beliefs may yet be pruned.
 fn may_be_coherent(request: &Request<'_>) -> bool {
     let mut factors = request.problem.pieces().flat_map(|(_, piece)| &piece.parts);
     request.options.schedule == Schedule::Xu
         && request.targets.iter().all(|target| target.len() <= 1)
-        && factors.all(|factor| as_input_or_gate(factor).is_some())
+        && factors.all(|factor| as_input_or_gate(factor).is_some() || factor.is_conditional())
 }
 
 /// Takes a problem if what bears on its targets is a coherent system that is too wide for mass
@@ -81,6 +81,9 @@ pub(in crate::methods) fn plan(
         return Ok(Offer::NotMine);
     }
     let dropped = prune(&mut parts, &wanted, meter)?.dropped;
+    if parts.iter().any(|part| part.factor.is_conditional()) {
+        return Ok(Offer::NotMine);
+    }
 
     let (gates, givens): (Vec<Part>, Vec<Part>) =
         parts.into_iter().partition(|part| part.factor.scope().len() > 1);

@@ -4,6 +4,7 @@
 //! and an order, and is all that is decided before there is a tree. The `plan` is an engine on one
 //! tree, which takes edits for as long as those decisions hold.
 
+mod form;
 mod offer;
 mod outline;
 mod pins;

@@ -15,6 +15,8 @@ use crate::stop::Stop;
 const LIGHT_ENTRY: f64 = 32.0;
 /// Earlier joint queries keep their nodes if that makes the tree at most this much costlier.
 const ROOM_FOR_JOINTS: f64 = 1.5;
+/// Likewise, observed variables stay in mass functions.
+const ROOM_FOR_OBSERVATIONS: f64 = 4.0;
 
 pub(in crate::methods) fn plan(
     request: &Request<'_>,
@@ -99,7 +101,10 @@ fn outline_ahead(
     let (priors, mut chosen) = match light {
         Some(light) => light,
         None => {
-            let foreseen = Selection::needed(request, meter)?;
+            let mut foreseen = Selection::needed(request, meter)?;
+            if foresight.may_keep_all() {
+                foreseen = uncut_unless_costly(request, foreseen, meter)?;
+            }
             if foreseen.is_no_more_than(needed) && earlier_joints.is_empty() {
                 return Ok(None);
             }
@@ -115,6 +120,26 @@ fn outline_ahead(
         chosen = wider;
     }
     Ok(Some((priors, chosen)))
+}
+
+/// A plan whose mass functions are whole can follow a change to any observation.
+fn uncut_unless_costly(
+    request: &Request<'_>,
+    cut: Selection,
+    meter: &Meter,
+) -> Result<Selection, Stop> {
+    if !cut.treatment.cuts_masses {
+        return Ok(cut);
+    }
+    let whole = cut.clone().with_masses_whole();
+    let outlines = (outline(request, whole.clone(), meter), outline(request, cut.clone(), meter));
+    meter.poll()?;
+    Ok(match outlines {
+        (Ok((_, uncut)), Ok((_, least))) if uncut.costs_at_most(ROOM_FOR_OBSERVATIONS, &least) => {
+            whole
+        }
+        _ => cut,
+    })
 }
 
 fn is_light(priors: &Priors, outline: &Outline, meter: &Meter) -> bool {

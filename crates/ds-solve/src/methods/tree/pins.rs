@@ -4,7 +4,7 @@
 //! leaves a variable at most one state for each configuration of variables that are pinned already.
 //! Observations are not counted, so that changing one never changes the algebra.
 
-use ds_core::{MassFunction, Scope, VarId};
+use ds_core::{Conditional, MassFunction, Scope, VarId};
 use hashbrown::{HashMap, HashSet};
 use localcomp::Valuation;
 
@@ -14,6 +14,9 @@ use crate::meter::Meter;
 use crate::method::{Followed, Request};
 use crate::piece::Piece;
 use crate::problem::{Owner, Part};
+
+/// A message toward a parent with more states than this is much smaller if that is pinned.
+const FEW_STATES: u32 = 4;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pins {
@@ -69,7 +72,9 @@ impl Pins {
             pinned == used
         } else {
             // A few tables among many mass functions would only be converted back and forth.
-            2 * pinned >= used || request.problem.evidence.tables() > 0
+            2 * pinned >= used
+                || request.problem.evidence.tables() > 0
+                || parts.iter().any(|part| pins.hold_a_large_parent_of(&part.factor))
         };
         if pays { pins } else { Self::default() }
     }
@@ -84,6 +89,18 @@ impl Pins {
 
     pub(super) fn contains(&self, variable: VarId) -> bool {
         self.reasons.get(variable.index()).is_some_and(|&reasons| reasons > 0)
+    }
+
+    /// Whether a factor is on pinned variables alone, and small enough for a table.
+    pub(super) fn make_table_of(&self, factor: &Factor) -> bool {
+        self.any()
+            && factor.scope().iter().all(|&v| self.contains(v))
+            && (factor.is_table() || factor.frame().size() <= LARGEST_CONTOUR)
+    }
+
+    fn hold_a_large_parent_of(&self, factor: &Factor) -> bool {
+        let Factor::Conditional(table) = factor else { return false };
+        table.parents().variables().any(|(v, states)| states > FEW_STATES && self.contains(v))
     }
 
     /// Whether `piece` is among the reasons that some variable is pinned.
@@ -127,29 +144,32 @@ impl Pins {
 
     /// Pins what is a function of pinned variables, and so on. Stopping early only finds fewer.
     fn find_functions<'a>(&mut self, beliefs: impl Iterator<Item = &'a Part>, meter: &Meter) {
-        let candidate = |part: &'a Part| match &*part.factor {
-            Factor::Mass(mass, _)
-                if mass.frame().size() <= LARGEST_CONTOUR && mass.is_dogmatic() =>
-            {
-                Some((part.owner, mass))
-            }
-            _ => None,
+        let is_candidate = |part: &&Part| match &*part.factor {
+            Factor::Mass(mass, _) => mass.frame().size() <= LARGEST_CONTOUR && mass.is_dogmatic(),
+            Factor::Conditional(table) => table.precise_configurations().next().is_some(),
+            _ => false,
         };
-        let mut pending: Vec<(Owner, &MassFunction)> = beliefs.filter_map(candidate).collect();
-        let mut waiting: HashMap<VarId, Vec<(Owner, &MassFunction)>> = HashMap::new();
-        for &(owner, mass) in &pending {
-            for &variable in mass.scope() {
-                waiting.entry(variable).or_default().push((owner, mass));
+        let mut pending: Vec<&Part> = beliefs.filter(is_candidate).collect();
+        let mut waiting: HashMap<VarId, Vec<&Part>> = HashMap::new();
+        for &part in &pending {
+            for &variable in part.factor.scope() {
+                waiting.entry(variable).or_default().push(part);
             }
         }
         let mut groups: HashMap<(VarId, &Scope), Group> = HashMap::new();
-        while let Some((owner, mass)) = pending.pop().filter(|_| !meter.is_cancelled()) {
-            let [free] = *mass.scope().filter(|v| !self.contains(v)) else { continue };
-            let own = open_configurations(mass, free);
+        while let Some(Part { owner, factor }) = pending.pop().filter(|_| !meter.is_cancelled()) {
+            let [free] = *factor.scope().filter(|v| !self.contains(v)) else { continue };
+            let own = match &**factor {
+                Factor::Mass(mass, _) => open_configurations(mass, free),
+                Factor::Conditional(table) if table.child().scope().contains(free) => {
+                    open_rows(table, free)
+                }
+                _ => continue,
+            };
             let start = || Group { is_open: vec![true; own.len()], owners: Vec::new() };
-            let group = groups.entry((free, mass.scope())).or_insert_with(start);
+            let group = groups.entry((free, factor.scope())).or_insert_with(start);
             group.is_open.iter_mut().zip(own).for_each(|(is_open, own)| *is_open &= own);
-            group.owners.push(owner);
+            group.owners.push(*owner);
             if !group.is_open.contains(&true) {
                 self.reasons[free.index()] += 1;
                 self.functions.extend(group.owners.drain(..));
@@ -171,4 +191,12 @@ fn open_configurations(mass: &MassFunction, free: VarId) -> Vec<bool> {
         }
     }
     is_open
+}
+
+/// Likewise for a variable of a table's child.
+fn open_rows(table: &Conditional, free: VarId) -> Vec<bool> {
+    let mut is_open = vec![true; table.parents().size() as usize];
+    table.precise_configurations().for_each(|row| is_open[row as usize] = false);
+    let others = table.frame().filter(|v| v != free);
+    others.offsets(|v| table.parents().stride(v) as usize).map(|row| is_open[row]).collect()
 }

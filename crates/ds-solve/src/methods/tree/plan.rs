@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ds_core::Scope;
-use hypertree::{Elimination, NodeId, RootedTree};
+use hypertree::{Elimination, MarkovTree, NodeId, RootedTree};
 use localcomp::{Engine, PriorId, Straightforward, Valuation};
 use smallvec::SmallVec;
 
@@ -15,7 +15,7 @@ use crate::factor::Factor;
 use crate::meter::Meter;
 use crate::method::{Bearing, Followed, Plan, Request, Shape};
 use crate::options::{Options, Schedule};
-use crate::orders::{binary_tree, rooted, whole_tree};
+use crate::orders::{rooted, split_hubs, whole_tree, widened};
 use crate::posterior::Posterior;
 use crate::problem::{Owner, Problem};
 use crate::stop::Stop;
@@ -55,11 +55,21 @@ impl TreePlan {
         schedule: Schedule,
         meter: &Meter,
     ) -> Result<Self, Stop> {
+        let finish = |tree: &MarkovTree| {
+            if priors.treatment.is_by_rows() {
+                rooted(&widened(tree, meter)?, meter)
+            } else {
+                rooted(tree, meter)
+            }
+        };
+        let whole = whole_tree(&outline.graph, elimination, meter)?;
         let mut baseline = None;
         if schedule == Schedule::Straightforward {
-            baseline = Some(rooted(&whole_tree(&outline.graph, elimination, meter)?, meter)?);
+            baseline = Some(finish(&whole)?);
         }
-        let (tree, nodes) = binary_tree(&outline.graph, elimination, meter)?;
+        let binary = split_hubs(whole, &outline.graph, meter)?;
+        let (tree, nodes) = (finish(&binary)?, binary.edge_nodes().to_vec());
+        drop(binary);
         let (part_nodes, joint_nodes) = nodes.split_at(priors.parts.len());
         let mut joints: Vec<_> =
             outline.joints.iter().cloned().zip(joint_nodes.iter().copied()).collect();
@@ -113,11 +123,10 @@ impl TreePlan {
                 meter.propagate(&mut self.engine, held, |engine| engine.marginals_at(&targets))
             }
         };
-        match marginals {
-            Ok(marginals) => Ok(marginals.into_iter().map(Posterior).collect()),
-            Err(stop) if self.on_tables => Err(stop.on_tables()),
-            Err(stop) => Err(stop),
-        }
+        let marginals =
+            marginals.map_err(|stop| if self.on_tables { stop.on_tables() } else { stop })?;
+        let mut held = self.bytes();
+        marginals.into_iter().map(|marginal| Posterior::new(marginal, &mut held, meter)).collect()
     }
 
     fn by_baseline(

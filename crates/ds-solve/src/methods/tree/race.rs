@@ -48,7 +48,7 @@ pub(super) fn choose(
         check_tables(&outline.graph, plan.binary_tree(), messages, meter.left().memory)?;
         return Ok(plan);
     }
-    if all_orders_are_alike(outline) {
+    if all_orders_are_alike(outline) || (priors.treatment.is_by_rows() && has_no_loop(outline)) {
         return TreePlan::new(priors, outline, &outline.elimination, schedule, meter);
     }
 
@@ -73,6 +73,18 @@ fn all_orders_are_alike(outline: &Outline) -> bool {
     let widest_edge = edges.iter().map(|edge| edge.len()).max().unwrap_or(0);
     let is_small = |clique: &Scope| clique.len() <= widest_edge.min(3);
     edges.len() < 4 || outline.elimination.cliques().iter().all(is_small)
+}
+
+/// Whether every clique lies within some part's own scope. Widened, all such trees are alike.
+fn has_no_loop(outline: &Outline) -> bool {
+    let mut edges_on: Vec<Vec<&Scope>> = vec![Vec::new(); outline.graph.sizes().len()];
+    for edge in outline.graph.edges() {
+        edge.iter().for_each(|variable| edges_on[variable.index()].push(edge));
+    }
+    outline.elimination.cliques().iter().filter(|clique| clique.len() > 1).all(|clique| {
+        let fewest = clique.iter().map(|v| &edges_on[v.index()]).min_by_key(|edges| edges.len());
+        fewest.is_some_and(|edges| edges.iter().any(|edge| clique.is_subset(edge)))
+    })
 }
 
 struct Race<'a> {

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
-use ds_core::{Bounded, Error, VarId};
+use ds_core::{Bounded, ConfigSet, Error, Factored, Frame, MassFunction, VarId, Wide};
 use hashbrown::HashMap;
-use localcomp::{Budget, Valuation};
+use localcomp::{Budget, Limits, Valuation};
 use smallvec::SmallVec;
 
+use super::form::Form;
 use super::pins::Pins;
 use crate::changes::Edit;
-use crate::factor::{Factor, LARGEST_CONTOUR, from_table_error};
+use crate::factor::{Factor, from_table_error};
 use crate::meter::Meter;
 use crate::method::{Followed, Request};
 use crate::piece::Piece;
@@ -24,8 +25,11 @@ pub(super) struct Treatment {
     pub(super) sizes: Vec<u32>,
     pruned: Pruned,
     pins: Pins,
-    /// Observed variables whose tables are cut down to the observed state.
+    form: Form,
+    /// Observed variables whose parts are cut down to the observed state.
     cut: HashMap<VarId, u32>,
+    /// Whether some of those parts are not tables.
+    pub(super) cuts_masses: bool,
     /// The most focal sets, if approximation was asked for.
     keep: Option<usize>,
 }
@@ -46,7 +50,7 @@ impl Selection {
         Self { parts, treatment, is_everything: true }
     }
 
-    /// Without what cannot affect the wanted variables, and with observed states cut out of tables.
+    /// Without what cannot affect the wanted variables, and with observed states cut out.
     pub(super) fn needed(request: &Request<'_>, meter: &mut Meter) -> Result<Self, Stop> {
         let (mut parts, sizes) = request.problem.gather();
         meter.poll()?;
@@ -56,6 +60,12 @@ impl Selection {
         treatment.cut_observed(request, &parts);
         let is_everything = parts.len() == all && treatment.cut.is_empty();
         Ok(Self { parts, treatment, is_everything })
+    }
+
+    /// The same, with observed states cut out of tables alone.
+    pub(super) fn with_masses_whole(mut self) -> Self {
+        self.treatment.leave_masses_whole(&self.parts);
+        self
     }
 
     /// Whether this has no more than `needed`, all of which it has.
@@ -75,7 +85,13 @@ impl Treatment {
     ) -> Self {
         let pins = Pins::find(request, parts, sizes.len(), meter);
         let keep = request.options.approximate.map(usize::from);
-        Self { sizes, pruned, pins, cut: HashMap::new(), keep }
+        let factors = parts.iter().map(|part| &*part.factor);
+        let form = Form::of(factors.filter(|factor| !pins.make_table_of(factor)));
+        Self { sizes, pruned, pins, form, cut: HashMap::new(), cuts_masses: false, keep }
+    }
+
+    pub(super) fn is_by_rows(&self) -> bool {
+        self.form.is_by_rows()
     }
 
     pub(super) fn keeps(&self, variable: VarId) -> bool {
@@ -87,6 +103,8 @@ impl Treatment {
             (self.pins.any(), Shortcut::Pinned),
             (self.pins.any_by_function(), Shortcut::PinnedByFunction),
             (!self.cut.is_empty(), Shortcut::CutObservation),
+            (self.cuts_masses, Shortcut::CutMasses),
+            (self.is_by_rows(), Shortcut::ByRows),
         ] {
             if is_taken {
                 meter.note(shortcut);
@@ -94,26 +112,27 @@ impl Treatment {
         }
     }
 
-    fn becomes_table(&self, factor: &Factor) -> bool {
-        let fits = factor.is_table() || factor.frame().size() <= LARGEST_CONTOUR;
-        self.pins.any() && fits && factor.scope().iter().all(|&v| self.pins.contains(v))
-    }
-
-    /// A variable can be cut if every part on it is a table, and its observation is likely to stay.
+    /// A variable is cut if its observation is likely to stay.
     fn cut_observed(&mut self, request: &Request<'_>, parts: &[Part]) {
-        if !self.pins.any() {
-            return;
-        }
         let will_change = |v| request.foresight.is_some_and(|foresight| foresight.anticipates(v));
         let sure = request.problem.evidence.iter().filter_map(|(_, piece)| piece.sure_state());
-        let mut cut: HashMap<VarId, u32> =
-            sure.filter(|&(v, _)| self.pins.contains(v) && !will_change(v)).collect();
-        for part in parts.iter().filter(|part| !self.becomes_table(&part.factor)) {
+        self.cut = sure.filter(|&(v, _)| self.keeps(v) && !will_change(v)).collect();
+        if request.expects_removals {
+            self.leave_masses_whole(parts);
+        } else if !self.cut.is_empty() {
+            let mut masses = parts.iter().filter(|part| !self.pins.make_table_of(&part.factor));
+            self.cuts_masses =
+                masses.any(|part| part.factor.scope().iter().any(|v| self.cut.contains_key(v)));
+        }
+    }
+
+    fn leave_masses_whole(&mut self, parts: &[Part]) {
+        for part in parts.iter().filter(|part| !self.pins.make_table_of(&part.factor)) {
             for variable in part.factor.scope() {
-                cut.remove(variable);
+                self.cut.remove(variable);
             }
         }
-        self.cut = cut;
+        self.cuts_masses = false;
     }
 
     /// The prior for one of the parts of `piece`.
@@ -123,29 +142,61 @@ impl Treatment {
         factor: &Arc<Factor>,
         budget: &Budget,
     ) -> Result<Arc<Factor>, Error> {
-        let pinned = factor.scope().filter(|v| self.pins.contains(v));
+        // Each step takes about as long as reading the part did, so none counts as work.
+        let mut limits = Limits::default();
+        limits.memory = budget.left().memory;
+        let steps = &mut budget.part(limits);
+
+        let mut fixed: SmallVec<[(VarId, u32); 4]> =
+            factor.scope().iter().filter_map(|v| Some((*v, *self.cut.get(v)?))).collect();
         // A cut variable's observation stays whole: alone at its node, it is the variable's marginal.
-        let fixed: SmallVec<[(VarId, u32); 4]> = match piece.sure_state() {
-            Some(_) => SmallVec::new(),
-            None => pinned.iter().filter_map(|v| Some((*v, *self.cut.get(v)?))).collect(),
-        };
-        let treated = match (&**factor, self.keep) {
-            (_, Some(keep)) if !self.pins.any() => {
-                Arc::new(Bounded::new(factor.to_mass(budget)?.into_owned(), keep)?.into())
+        if !fixed.is_empty() && piece.sure_state().is_some() {
+            fixed.clear();
+        }
+        let mut treated = factor.clone();
+        if !fixed.is_empty() && self.pins.make_table_of(factor) {
+            let table = factor.to_table(steps)?.restrict(&fixed).map_err(from_table_error)?;
+            treated = Arc::new(table.into());
+        } else {
+            for (variable, state) in fixed {
+                treated = Arc::new(treated.restrict(variable, state, steps)?);
             }
-            _ if !fixed.is_empty() => Arc::new(
-                factor.to_table(budget)?.restrict(&fixed).map_err(from_table_error)?.into(),
-            ),
-            (Factor::Mass(..), _) if self.becomes_table(factor) => {
-                Arc::new(factor.to_table(budget)?.into_owned().into())
-            }
-            (Factor::Mass(mass, _), _) if !pinned.is_empty() => {
-                Arc::new(Factor::Mass(mass.clone(), pinned))
-            }
-            _ => factor.clone(),
-        };
+        }
+        if let Some(other_form) = self.in_form(&treated, steps)? {
+            treated = Arc::new(other_form);
+        }
         treated.check_focal(budget)?;
         Ok(treated)
+    }
+
+    /// A factor in the form that it is propagated in, unless it has that already.
+    fn in_form(&self, factor: &Factor, budget: &mut Budget) -> Result<Option<Factor>, Error> {
+        if self.pins.make_table_of(factor) {
+            if factor.is_table() {
+                return Ok(None);
+            }
+            return Ok(Some(factor.to_table(budget)?.into_owned().into()));
+        }
+        let pinned = factor.scope().filter(|v| self.pins.contains(v));
+        // Tables and brackets do not mix.
+        let keep = self.keep.filter(|_| !self.pins.any());
+        if self.is_by_rows() {
+            let mut factored = factor.to_factored(budget)?.into_owned();
+            if let Factor::Conditional(table) = factor {
+                factored = with_pinned(factored, &table.parents().project(&pinned), budget)?;
+            }
+            if let Some(keep) = keep {
+                factored = factored.bounded(keep)?;
+            }
+            return Ok(Some(Factor::Factored(Box::new(factored), pinned)));
+        }
+        Ok(match (factor, keep) {
+            (_, Some(keep)) => {
+                Some(Bounded::new(factor.to_mass(budget)?.into_owned(), keep)?.into())
+            }
+            (Factor::Mass(..), None) if pinned.is_empty() => None,
+            (_, None) => Some(Factor::Mass(factor.to_mass(budget)?.into_owned(), pinned)),
+        })
     }
 
     /// Whether taking a piece out might outdate this.
@@ -158,9 +209,15 @@ impl Treatment {
         if edit.old.is_some_and(|old| self.is_cut_by(old) || self.backs_pruning(old)) {
             return Followed::Outdated;
         }
+        for factor in edit.old.into_iter().flat_map(|old| &old.parts) {
+            self.form.remove(factor);
+        }
         for factor in edit.new.into_iter().flat_map(|new| &new.parts) {
-            if !self.has_variables_of(factor)
-                || (self.needs_table(factor) && !self.becomes_table(factor))
+            if !self.has_variables_of(factor) {
+                return Followed::Outdated;
+            }
+            if !self.pins.make_table_of(factor)
+                && (self.needs_table(factor) || self.form.add(factor) == Followed::Outdated)
             {
                 return Followed::Outdated;
             }
@@ -168,9 +225,9 @@ impl Treatment {
         self.pins.follow(edit)
     }
 
-    /// Whether `piece` is an observation that other tables were cut down by.
+    /// Whether `piece` is an observation that other parts were cut down by.
     fn is_cut_by(&self, piece: &Piece) -> bool {
-        piece.observed().is_some_and(|(variable, _)| self.cut.contains_key(&variable))
+        piece.sure_state().is_some_and(|(variable, _)| self.cut.contains_key(&variable))
     }
 
     /// Whether `piece` may be why a table could be left out.
@@ -188,11 +245,27 @@ impl Treatment {
 
     /// Whether a factor could only join the others as a table.
     fn needs_table(&self, factor: &Factor) -> bool {
-        let is_on_cut_variable = factor.scope().iter().any(|v| self.cut.contains_key(v));
         match self.keep {
             // Approximation makes tables of all or of none.
             Some(_) => self.pins.any(),
-            None => factor.is_table() || is_on_cut_variable,
+            None => factor.is_table(),
         }
     }
+}
+
+/// Tells a table which of its parents are pinned, by a weight of one on each of their states. A
+/// message toward such a parent then has a focal set for each state, and not for each subset.
+fn with_pinned(
+    mut table: Factored,
+    parents: &Frame,
+    budget: &mut Budget,
+) -> Result<Factored, Error> {
+    for &parent in parents.scope() {
+        let frame = parents.filter(|v| v == parent);
+        let state = |state| Ok((ConfigSet::new(&frame, [state])?, Wide::ONE));
+        let states: Vec<_> = (0..frame.size() as u32).map(state).collect::<Result<_, Error>>()?;
+        let ones = MassFunction::from_weights(&frame, states)?;
+        table = table.combine_marginalize(&ones.into(), table.scope(), budget)?;
+    }
+    Ok(table)
 }

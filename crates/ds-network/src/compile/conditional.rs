@@ -1,0 +1,76 @@
+//! Conditional statements as the rows of tables, which are never multiplied out.
+
+use std::collections::BTreeMap;
+
+use ds_core::{Conditional, Frame, MAX_CHILD, MassFunction, Scope, Valuation};
+use ds_formats::Statement;
+use localcomp::Budget;
+
+use super::models::models;
+use super::statement::{Fault, whole};
+
+/// No table is larger, so that its contour function can always be listed.
+const LARGEST_TABLE: u64 = 1 << 22;
+/// Parents with more configurations are better split as a formula, unless rows fill them.
+const SMALL_PARENTS: u64 = 1 << 10;
+const CONFIGURATIONS_PER_ROW: u64 = 64;
+/// A condition on one or two variables cannot be split, and is listed up to this size.
+const LONGEST_CONDITION: u64 = 1 << 16;
+/// Formulas on a larger child are better split too.
+const SMALL_CHILD: u64 = 64;
+
+/// The rows so far of one belief, by their parents and child.
+#[derive(Default)]
+pub(super) struct Tables(BTreeMap<(Scope, Scope), Rows>);
+
+struct Rows {
+    parents: Frame,
+    child: Frame,
+    rows: Vec<(Vec<u32>, MassFunction)>,
+}
+
+impl Tables {
+    /// Takes a statement as a row, or gives it back.
+    pub(super) fn take(
+        &mut self,
+        mut statement: Statement,
+        budget: &Budget,
+    ) -> Result<Option<Statement>, Fault> {
+        let Some(given) = statement.given.take() else { return Ok(Some(statement)) };
+        let (parents, child) = (given.frame(), statement.frame());
+        if !is_row(&statement, &parents, &child) {
+            statement.given = Some(given);
+            return Ok(Some(statement));
+        }
+        let mass = whole(statement, &child, budget)?;
+        let when = models(&given, &parents, budget)?.members().iter().collect();
+        let key = (parents.scope().clone(), mass.scope().clone());
+        let table = self.0.entry(key).or_insert_with(|| Rows { parents, child, rows: Vec::new() });
+        table.rows.push((when, mass));
+        Ok(None)
+    }
+
+    /// The tables, which leaves none.
+    pub(super) fn finish(&mut self) -> impl Iterator<Item = Conditional> {
+        std::mem::take(&mut self.0).into_values().map(|Rows { parents, child, rows }| {
+            Conditional::new(&parents, &child, rows).expect("a belief's rows do not overlap")
+        })
+    }
+}
+
+/// Whether a statement about `child`, whose condition is on `parents`, is best off in a table.
+fn is_row(statement: &Statement, parents: &Frame, child: &Frame) -> bool {
+    let most_parents = match parents.scope().len() {
+        0 => return false,
+        1 | 2 => LONGEST_CONDITION,
+        _ => SMALL_PARENTS,
+    };
+    let filled = CONFIGURATIONS_PER_ROW.saturating_mul(statement.rows as u64);
+    let is_narrow =
+        child.scope().len() <= statement.on.scope().len().max(3) || child.size() <= SMALL_CHILD;
+    parents.size() <= most_parents.max(filled)
+        && is_narrow
+        && child.size() <= MAX_CHILD
+        && parents.size().saturating_mul(child.size()) <= LARGEST_TABLE
+        && parents.scope().intersection(child.scope()).is_empty()
+}
