@@ -2,10 +2,15 @@
 //!
 //! A configuration's plausibility is the product of the beliefs' contour functions, however many
 //! focal sets they have. So this is max-product on tables, done as min-plus on their logarithms.
+//!
+//! That holds for the parts of a belief too, if each hidden variable is a function of others. One
+//! that is a free choice is a *selector*. Its best state depends on the focal set, so the parts that
+//! have one are first joined as mass functions.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use ds_core::VarId;
+use ds_core::{Members, Scope, VarId};
 use localcomp::{Budget, Engine, Valuation};
 use potentials::{MinPlus, Table};
 
@@ -14,10 +19,11 @@ use crate::factor::{Factor, from_table_error};
 use crate::meter::Meter;
 use crate::options::Options;
 use crate::orders::{binary_tree, cheapest_order, check_tables, hypergraph};
+use crate::piece::Piece;
 use crate::stop::Stop;
 
 /// A state for each declared variable that together have the highest plausibility, and its natural
-/// logarithm. Every hidden variable must be a function of others.
+/// logarithm.
 ///
 /// # Errors
 /// Total conflict, a limit or cancellation.
@@ -34,14 +40,20 @@ pub fn best(
         evidence.iter().filter_map(|(_, piece)| piece.sure_state()).collect();
     let (mut tables, mut held) = (Vec::new(), 0);
     let mut sizes = vec![1; evidence.end_of_variables().index()];
-    for factor in evidence.iter().flat_map(|(_, piece)| &piece.parts) {
+    let first_hidden = evidence.sizes().len() as u32;
+    for (_, piece) in evidence.iter() {
         let room = meter.left().memory.saturating_sub(held);
-        let table = meter.capped(room, u64::MAX, |meter| {
-            meter.operate(factor.scope(), |budget| costs(factor, &observed, budget))
-        })?;
-        table.frame().variables().for_each(|(id, size)| sizes[id.index()] = size);
-        held += table.bytes();
-        tables.push(table);
+        let factors =
+            meter.capped(room, u64::MAX, |meter| without_selectors(piece, first_hidden, meter))?;
+        for factor in factors {
+            let room = meter.left().memory.saturating_sub(held);
+            let table = meter.capped(room, u64::MAX, |meter| {
+                meter.operate(factor.scope(), |budget| costs(&factor, &observed, budget))
+            })?;
+            table.frame().variables().for_each(|(id, size)| sizes[id.index()] = size);
+            held += table.bytes();
+            tables.push(table);
+        }
     }
     let graph = hypergraph(&sizes, tables.iter().map(Valuation::scope));
     let (tree, nodes) = binary_tree(&graph, &cheapest_order(&graph, meter)?, meter)?;
@@ -60,6 +72,57 @@ pub fn best(
     }
     let state = |id| observed.get(&id).or(states.get(&id)).copied().unwrap_or(0);
     Ok(((0..evidence.sizes().len() as u32).map(VarId).map(state).collect(), 0.0 - cost))
+}
+
+/// The parts of a piece, with those that share selectors joined and the selectors gone.
+fn without_selectors(
+    piece: &Piece,
+    first_hidden: u32,
+    meter: &mut Meter,
+) -> Result<Vec<Arc<Factor>>, Stop> {
+    let mut defined = Vec::new();
+    for part in &piece.parts {
+        meter.poll()?;
+        let last = part.scope().last().filter(|last| last.0 >= first_hidden);
+        defined.extend(last.filter(|_| defines_its_last_variable(part)));
+    }
+    let selectors = piece.variables_from(first_hidden).difference(&defined.into_iter().collect());
+    let selectors_in = |part: &Factor| part.scope().filter(|id| selectors.contains(id));
+    let mut last_part = BTreeMap::new();
+    for (place, part) in piece.parts.iter().enumerate() {
+        last_part.extend(selectors_in(part).iter().map(|&selector| (selector, place)));
+    }
+
+    let (mut factors, mut unfinished) = (Vec::new(), None::<Factor>);
+    for (place, part) in piece.parts.iter().enumerate() {
+        if selectors_in(part).is_empty() {
+            factors.push(part.clone());
+            continue;
+        }
+        let scope = unfinished.iter().fold(part.scope().clone(), |all, one| all.union(one.scope()));
+        let onto: Scope = scope.filter(|id| last_part.get(&id).is_none_or(|&last| last > place));
+        let joined = meter.operate(&scope, |budget| match unfinished.take() {
+            Some(so_far) => so_far.combine_marginalize(part, &onto, budget),
+            None => part.marginalize_within(&onto, budget),
+        })?;
+        if selectors_in(&joined).is_empty() {
+            factors.push(Arc::new(joined));
+        } else {
+            unfinished = Some(joined);
+        }
+    }
+    Ok(factors)
+}
+
+/// Whether a part is certain, and leaves its last variable at most one state whatever the others'.
+fn defines_its_last_variable(part: &Factor) -> bool {
+    let Factor::Mass(mass, _) = part else { return false };
+    let Some((_, states)) = mass.frame().variables().next_back() else { return false };
+    // The last variable varies fastest, so members that differ only in it are neighbours.
+    let is_function = |(set, _): (Members<'_>, f64)| {
+        set.iter().map(|member| member / states).is_sorted_by(|a, b| a < b)
+    };
+    mass.focal_count() == 1 && mass.focal().all(is_function)
 }
 
 /// The negative logarithm of a contour function, cut down to the observed states.
