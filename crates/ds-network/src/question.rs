@@ -6,14 +6,14 @@
 
 use std::sync::Arc;
 
-use ds_core::{ConfigSet, VarId};
+use ds_core::{ConfigSet, Frame, VarId};
 use ds_formats::formula::Expr;
 use ds_formats::names::quoted;
 use ds_formats::{Error, Refusal, Resource};
 use ds_solve::{Meter, Options, Piece, Stop};
 use localcomp::Exceeded;
 
-use crate::compile::{Splitter, models};
+use crate::compile::{Splitter, is_better_regrouped, is_far_cheaper_split, models};
 use crate::failure::Failure;
 
 /// A joint frame up to this size is always used, and one past the next never.
@@ -33,7 +33,8 @@ pub(crate) struct Question {
 #[derive(Clone, Debug)]
 pub(crate) enum Form {
     Narrow(Arc<ConfigSet>),
-    OnTrial(Arc<ConfigSet>),
+    /// With the joint frame. Its set is listed only once a trial has been passed.
+    OnTrial(Frame, Option<Arc<ConfigSet>>),
     Wide,
 }
 
@@ -57,17 +58,38 @@ impl Question {
     pub(crate) fn new(text: &str, formula: Expr, meter: &Meter) -> Result<Self, Failure> {
         let frame = formula.frame();
         let can_split = frame.scope().len() > 3 && frame.size() > NARROW;
-        let form = if can_split && frame.size() > WIDE {
-            Form::Wide
+        let form = if !can_split {
+            let event = models(&formula, &frame, &meter.budget());
+            Form::Narrow(Arc::new(event.map_err(|cause| failure(text, cause))?))
+        } else if frame.size() <= WIDE {
+            Form::OnTrial(frame, None)
         } else {
-            match models(&formula, &frame, &meter.budget()) {
-                Ok(event) if can_split => Form::OnTrial(Arc::new(event)),
-                Ok(event) => Form::Narrow(Arc::new(event)),
-                Err(_) if can_split && meter.poll().is_ok() => Form::Wide,
-                Err(cause) => return Err(failure(text, cause)),
-            }
+            Form::Wide
         };
         Ok(Self { text: text.to_owned(), formula, form })
+    }
+
+    /// The same question for those who need no BetP: it gets no trial if it is far cheaper split.
+    pub(crate) fn without_betp(mut self, meter: &Meter) -> Self {
+        let is_on_trial = matches!(self.form, Form::OnTrial(..));
+        if is_on_trial && is_far_cheaper_split(&self.formula, &meter.budget()) {
+            self.form = Form::Wide;
+        }
+        self
+    }
+
+    /// The set of a formula that is on trial. One with too many cases to list becomes wide.
+    pub(crate) fn event_on_trial(&mut self, meter: &Meter) -> Result<Option<Arc<ConfigSet>>, Stop> {
+        let Form::OnTrial(frame, event) = &mut self.form else { return Ok(None) };
+        if event.is_none() {
+            *event = models(&self.formula, frame, &meter.budget()).ok().map(Arc::new);
+            meter.poll()?;
+        }
+        let event = event.clone();
+        if event.is_none() {
+            self.form = Form::Wide;
+        }
+        Ok(event)
     }
 }
 
@@ -83,19 +105,18 @@ impl Overlay {
             next += 1;
             VarId(next - 1)
         };
-        let (mut splitter, mut events) = (Splitter::new(&mut fresh, &budget), Vec::new());
+        let mut splitter = Splitter::new(&mut fresh, &budget);
+        let (mut definitions, mut events) = (Vec::new(), Vec::new());
         for question in questions {
-            let top = splitter.narrow(question.formula.clone(), 1);
-            let event = top.and_then(|top| models(&top, &top.frame(), &budget));
+            splitter.regroups = is_better_regrouped(&question.formula, &budget);
+            let event = splitter.narrow(question.formula.clone(), 1).and_then(|top| {
+                definitions.extend(splitter.take_definitions()?);
+                models(&top, &top.frame(), &budget)
+            });
             events.push(Arc::new(event.map_err(|cause| failure(&question.text, cause))?));
         }
         let texts = questions.iter().map(|question| question.text.clone()).collect();
-        Ok(Self {
-            first,
-            texts,
-            definitions: Arc::new(Piece::belief(splitter.definitions)),
-            events,
-        })
+        Ok(Self { first, texts, definitions: Arc::new(Piece::belief(definitions)), events })
     }
 
     /// Whether [`new`](Self::new) would make this again.

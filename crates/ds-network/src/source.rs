@@ -15,7 +15,7 @@ pub(crate) struct Label {
     pub(crate) scope: Scope,
     /// A belief that did not come with the model keeps its text, to be saved.
     pub(crate) text: Option<Arc<Value<'static>>>,
-    /// Whether some hidden variable is a free choice, and not a function of the others.
+    /// Whether a selector joins more variables than the table of a contour function can have.
     pub(crate) has_selector: bool,
 }
 

@@ -189,8 +189,8 @@ impl Workspace {
         let mut answers = vec![None; self.asked.len()];
         let mut on_trial = Vec::new();
         for (place, asked) in self.asked.iter_mut().enumerate() {
-            if let Form::OnTrial(event) = &asked.question.form {
-                on_trial.push((place, event.clone(), asked));
+            if let Form::OnTrial(frame, _) = &asked.question.form {
+                on_trial.push((place, frame.clone(), asked));
             }
         }
         if on_trial.is_empty() {
@@ -201,8 +201,8 @@ impl Workspace {
 
         // All trials together leave a quarter of the limit. If that binds, narrow ones come first.
         let (reserve, whole) = (subject.options.limits.work / 4, trial_steps(subject.options));
-        on_trial.sort_by_key(|(_, event, _)| event.frame().size());
-        for (rank, (place, event, asked)) in on_trial.into_iter().enumerate() {
+        on_trial.sort_by_key(|(_, frame, _)| frame.size());
+        for (rank, (place, frame, asked)) in on_trial.into_iter().enumerate() {
             let left = meter.left().work;
             let steps = whole.min(left.saturating_sub(reserve));
             if let Some(spent) = asked.failed_after.filter(|_| steps == whole) {
@@ -212,17 +212,19 @@ impl Workspace {
             }
             let solver = asked.trial.get_or_insert_with(|| Box::new(Solver::wary()));
             let outcome = meter.trial(TRIAL_MEMORY, steps, |meter| {
-                let target = [event.frame().scope().clone()];
+                let target = [frame.scope().clone()];
                 let solution =
                     solver.solve(Problem::of(subject.evidence), &target, subject.options, meter)?;
-                Ok((Degrees::read(&solution.posteriors[0], &event, meter)?, solution))
+                let Some(event) = asked.question.event_on_trial(meter)? else { return Ok(None) };
+                Ok(Some((Degrees::read(&solution.posteriors[0], &event, meter)?, solution)))
             });
             solver.shrink_to(TRIAL_MEMORY.min(memory) / KEPT_TRIALS);
             if rank >= KEPT_TRIALS {
                 asked.trial = None;
             }
             match outcome {
-                Ok((degrees, solution)) => {
+                Ok(None) => asked.trial = None,
+                Ok(Some((degrees, solution))) => {
                     totals.add(&solution);
                     answers[place] = Some(Answer::new(&asked.question.text, degrees, false));
                 }

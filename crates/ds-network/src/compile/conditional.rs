@@ -42,7 +42,7 @@ impl Tables {
             statement.given = Some(given);
             return Ok(Some(statement));
         }
-        let mass = whole(statement, &child, budget)?;
+        let mass = whole(statement, budget)?;
         let when = models(&given, &parents, budget)?.members().iter().collect();
         let key = (parents.scope().clone(), mass.scope().clone());
         let table = self.0.entry(key).or_insert_with(|| Rows { parents, child, rows: Vec::new() });

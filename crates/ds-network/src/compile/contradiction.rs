@@ -2,6 +2,7 @@
 
 use ds_core::{Error, Frame, MassFunction, Scope, VarId};
 use ds_formats::formula::Expr;
+use ds_formats::{Event, Statement};
 use hypertree::{Elimination, Heuristic, Hypergraph, MarkovTree};
 use localcomp::{Budget, Engine, Limits};
 
@@ -9,9 +10,18 @@ use super::split::{Splitter, certain};
 
 const GUESSES: u64 = 16;
 
+/// The place of the first focal set that has mass and is known to have no members.
+pub(super) fn first_impossible(statement: &Statement, budget: &Budget) -> Option<usize> {
+    let is_empty = |event: &Event| match event {
+        Event::Set(set) => set.members().is_empty(),
+        Event::Formula(formula) => is_contradiction(formula, budget),
+    };
+    statement.focal.iter().position(|(event, mass)| *mass > 0.0 && is_empty(event))
+}
+
 /// Whether a wide formula is never true. One that is too hard to decide counts as possible, and
 /// then shows as conflict. `budget` is only asked whether to go on.
-pub(super) fn is_contradiction(formula: &Expr, budget: &Budget) -> bool {
+fn is_contradiction(formula: &Expr, budget: &Budget) -> bool {
     let guess = |seed: u64| {
         formula.holds(|id, size| fastrand::Rng::with_seed(seed << 32 | u64::from(id.0)).u32(..size))
     };
@@ -30,7 +40,7 @@ fn combine_pieces(formula: &Expr, budget: &Budget) -> Result<(), Error> {
     };
     let mut splitter = Splitter::new(&mut fresh, budget);
     let top = certain(&splitter.narrow(formula.clone(), 3)?, budget)?;
-    let mut pieces = splitter.definitions;
+    let mut pieces = splitter.take_definitions()?;
     pieces.push(top);
 
     // The variables are renumbered in order, or each unused number would get a node.

@@ -77,7 +77,7 @@ impl Network {
         self.workspace.make_room(self.options.limits.memory);
         self.metered(|network, meter| {
             let parsed = formula::parse(formula, &network.model.variables)?;
-            let question = Question::new(formula, parsed, meter)?;
+            let question = Question::new(formula, parsed, meter)?.without_betp(meter);
             let Arranged { evidence, slots } = network.model.ledger.canonical();
             let mut study = Study::new(&network.model, &network.options, evidence, question);
             let (outcome, mut without) = study.leave_each_out(&network.options)?;
@@ -170,16 +170,17 @@ impl<'a> Study<'a> {
     }
 
     fn ask(&mut self, meter: &mut Meter) -> Result<Outcome, Failure> {
-        match self.question.form.clone() {
-            Form::Narrow(event) => return Ok(self.solve(&event, meter)?),
-            Form::OnTrial(event) if self.overlay.is_none() => {
-                let steps = trial_steps(&self.options);
-                match meter.trial(TRIAL_MEMORY, steps, |meter| self.solve(&event, meter)) {
-                    Err(Stop::Refused(_)) => {}
-                    other => return Ok(other?),
-                }
+        if let Form::Narrow(event) = self.question.form.clone() {
+            return Ok(self.solve(&event, meter)?);
+        }
+        if self.overlay.is_none()
+            && let Some(event) = self.question.event_on_trial(meter)?
+        {
+            let steps = trial_steps(&self.options);
+            match meter.trial(TRIAL_MEMORY, steps, |meter| self.solve(&event, meter)) {
+                Err(Stop::Refused(_)) => {}
+                other => return Ok(other?),
             }
-            Form::OnTrial(_) | Form::Wide => {}
         }
         let overlay = match &self.overlay {
             Some(overlay) => overlay,
