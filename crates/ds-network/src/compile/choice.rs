@@ -1,7 +1,7 @@
 //! Whether to split a statement, and in which way: the one that is likely to cost least.
 
-use ds_core::{Error, Frame, Scope, VarId};
-use ds_formats::formula::{Expr, Op};
+use ds_core::{Error, Frame, VarId};
+use ds_formats::formula::Expr;
 use ds_formats::limits::MAX_STATES;
 use ds_formats::{Event, Statement};
 use localcomp::Budget;
@@ -45,7 +45,8 @@ pub(super) fn choose(statement: &Statement, budget: &Budget) -> Result<Option<Wa
     }
     let chosen = if frame.size() > WIDE_FRAME {
         Some(among_splits(statement, &frame, budget))
-    } else if statement.formulas().next().is_none() || is_row(statement) {
+    } else if statement.formulas().next().is_none() || statement.rows > 1 {
+        // Rows share one frame, and each that was split would add hidden variables to it.
         None
     } else {
         against_whole(statement, &frame, budget)
@@ -79,30 +80,10 @@ fn asked(formula: &Expr) -> Statement {
     statement
 }
 
-fn is_gate(statement: &Statement, frame: &Frame) -> bool {
+pub(super) fn is_gate(statement: &Statement, frame: &Frame) -> bool {
     let variables = frame.scope().len();
     let mentions = || statement.formulas().map(|formula| formula.mentions().len()).sum::<usize>();
     variables >= WIDE_GATE && statement.focal.len() == 1 && mentions() == variables
-}
-
-/// Whether it looks like a row of a conditional table. Rows share one frame, and each that was split
-/// would add hidden variables to it.
-fn is_row(statement: &Statement) -> bool {
-    let Some(given) = &statement.given else { return false };
-    let mut said = Scope::default();
-    for (event, _) in &statement.focal {
-        if let Event::Formula(formula) = event {
-            said = said.union(formula.frame().scope());
-        }
-    }
-    said.len() <= NARROW && has_only_narrow_conditions(given)
-}
-
-fn has_only_narrow_conditions(given: &Expr) -> bool {
-    match given {
-        Expr::Fold(Op::And, conditions) => conditions.iter().all(has_only_narrow_conditions),
-        other => other.frame().scope().len() <= NARROW,
-    }
 }
 
 /// For a statement whose frame can be built.

@@ -6,16 +6,19 @@ use ds_core::{Conditional, Frame, MAX_CHILD, MassFunction, Scope, Valuation};
 use ds_formats::Statement;
 use localcomp::Budget;
 
+use super::choice::is_gate;
 use super::models::models;
 use super::statement::{Fault, whole};
 
 /// No table is larger, so that its contour function can always be listed.
 const LARGEST_TABLE: u64 = 1 << 22;
 /// Parents with more configurations are better split as a formula, unless rows fill them.
-const SMALL_PARENTS: u64 = 1 << 10;
+const SMALL_PARENTS: u64 = 1 << 14;
 const CONFIGURATIONS_PER_ROW: u64 = 64;
 /// A condition on one or two variables cannot be split, and is listed up to this size.
 const LONGEST_CONDITION: u64 = 1 << 16;
+/// A rule with one focal set splits well. It is a row only if it names one of so few configurations.
+const PARENTS_OF_A_RULE: u64 = 1 << 8;
 /// Formulas on a larger child are better split too.
 const SMALL_CHILD: u64 = 64;
 
@@ -36,14 +39,21 @@ impl Tables {
         mut statement: Statement,
         budget: &Budget,
     ) -> Result<Option<Statement>, Fault> {
-        let Some(given) = statement.given.take() else { return Ok(Some(statement)) };
-        let (parents, child) = (given.frame(), statement.frame());
-        if !is_row(&statement, &parents, &child) {
-            statement.given = Some(given);
+        if statement.given.is_none() {
             return Ok(Some(statement));
         }
+        let is_rule = statement.rows == 1 && is_gate(&statement, &statement.frame());
+        let given = statement.given.take().expect("it has a condition");
+        let (parents, child) = (given.frame(), statement.frame());
+        let mut when: Option<Vec<u32>> = None;
+        if fits(&statement, &parents, &child) && (!is_rule || parents.size() <= PARENTS_OF_A_RULE) {
+            when = Some(models(&given, &parents, budget)?.members().iter().collect());
+        }
+        let Some(when) = when.filter(|when| !is_rule || when.len() == 1) else {
+            statement.given = Some(given);
+            return Ok(Some(statement));
+        };
         let mass = whole(statement, budget)?;
-        let when = models(&given, &parents, budget)?.members().iter().collect();
         let key = (parents.scope().clone(), mass.scope().clone());
         let table = self.0.entry(key).or_insert_with(|| Rows { parents, child, rows: Vec::new() });
         table.rows.push((when, mass));
@@ -58,8 +68,8 @@ impl Tables {
     }
 }
 
-/// Whether a statement about `child`, whose condition is on `parents`, is best off in a table.
-fn is_row(statement: &Statement, parents: &Frame, child: &Frame) -> bool {
+/// Whether a statement about `child`, whose condition is on `parents`, is small enough for a table.
+fn fits(statement: &Statement, parents: &Frame, child: &Frame) -> bool {
     let most_parents = match parents.scope().len() {
         0 => return false,
         1 | 2 => LONGEST_CONDITION,
