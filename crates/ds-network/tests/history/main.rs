@@ -339,6 +339,19 @@ fn history_changes_no_answer_about_conditional_tables() {
 }
 
 #[test]
+fn history_changes_no_answer_about_tables_that_take_part_by_their_rows() {
+    let reached = play(100, 12, scenes::evidential);
+    reached.includes(&KEEPING);
+    reached.includes(&[
+        Shortcut::ByRows,
+        Shortcut::PrunedRows,
+        Shortcut::CutMasses,
+        Shortcut::Pinned,
+    ]);
+    assert!(reached.bounds > 0);
+}
+
+#[test]
 fn history_changes_no_answer_about_a_circuit() {
     let reached = play(24, 10, scenes::circuit);
     reached.includes(&KEEPING);

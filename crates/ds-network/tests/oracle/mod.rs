@@ -4,6 +4,8 @@
 //! configurations of all the variables, and a formula is made together with its own evaluation.
 #![allow(dead_code, reason = "each test file uses a part")]
 
+mod tables;
+
 use std::collections::BTreeMap;
 
 use ds_network::{Belief, Model};
