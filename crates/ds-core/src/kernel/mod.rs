@@ -3,6 +3,7 @@
 mod collector;
 mod cpu;
 mod dense;
+mod halving;
 mod layout;
 mod moebius;
 mod product;
@@ -152,6 +153,10 @@ fn by_pairs(
 
 impl<W: Weight> Product<'_, W> {
     fn run(&self, method: Option<Method>, budget: &mut Budget) -> Result<MassFunction, Error> {
+        if let Some(steps) = halving::work(self).filter(|_| method.is_none()) {
+            budget.spend(steps, 0)?;
+            return halving::run(self, budget);
+        }
         let size = self.union.size();
         let dense = if size <= MAX_FRAME { dense::work(self) } else { u64::MAX };
         let sparse = if size > ALWAYS_DENSE { sparse::work(self, budget)? } else { u64::MAX };

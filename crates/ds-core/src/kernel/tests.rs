@@ -117,6 +117,25 @@ fn the_moebius_transform_neither_invents_nor_loses_a_focal_set() {
 }
 
 #[test]
+fn dense_operands_with_tiny_masses_take_three_to_the_n_steps() {
+    let mut rng = Rng::with_seed(6);
+    for (size, sets, reliability) in
+        [(6, 200, 1e-9), (9, 600, 1e-9), (8, 400, 1e-145), (9, 20, 1e-9)]
+    {
+        let frame = Frame::single(size).unwrap();
+        let [a, b] =
+            [(); 2].map(|()| random_mass(&mut rng, &frame, sets).discount(reliability).unwrap());
+        let budget = &mut Budget::default();
+        assert_equal(
+            combine(&a, &b, frame.scope(), budget),
+            &by_definition(&a, &b, &frame, &frame),
+        );
+        // A few sets are quicker by pairs.
+        assert_eq!(budget.counts().work == 2 * 3_u64.pow(size), sets > 20);
+    }
+}
+
+#[test]
 fn a_split_product_is_right_and_has_the_same_bits_on_any_number_of_threads() {
     let mut rng = Rng::with_seed(4);
     for (size, kept) in [(20, 1), (70, 1), (12, 0)] {
