@@ -51,6 +51,11 @@ impl<W: Chance> Expansion<W> {
         let count = |cell| rows.get(cell).count() as u64;
         total.foresee(filled().map(count).fold(1, u64::saturating_mul), account)?;
 
+        let is_in_doubt = |cell| rows.get(cell).count() == 2;
+        if self.child.len() == 1 && total.may_have_slots() && (0..rows.count()).all(is_in_doubt) {
+            return self.add_every_subset(total, rows, weight, account);
+        }
+
         for (half, weight) in self.halves.iter_mut().zip([weight, W::ONE]) {
             half.clear();
             half.push_empty(weight);
@@ -60,6 +65,35 @@ impl<W: Chance> Expansion<W> {
             self.extend(smaller, cell, rows.get(cell), account)?;
         }
         total.add_pairs(self.halves[0].all(), self.halves[1].all(), |a, b| a | b, account)
+    }
+
+    /// Where each configuration may or may not survive, the sets need not be written down.
+    fn add_every_subset(
+        &mut self,
+        total: &mut Sums<W>,
+        rows: &Cells<W>,
+        weight: W,
+        account: &mut Account<'_>,
+    ) -> Result<(), Exceeded> {
+        let [RandomSet { weights: low, .. }, RandomSet { weights: high, .. }] = &mut self.halves;
+        let middle = rows.count().div_ceil(2);
+        for (half, cells, first) in
+            [(&mut *low, 0..middle, W::ONE), (&mut *high, middle..rows.count(), weight)]
+        {
+            half.clear();
+            half.resize(1 << cells.len(), first);
+            for (place, row) in cells.map(|cell| rows.get(cell)).enumerate() {
+                let (survives, falls) = match row.words[0] {
+                    0 => (row.weights[1], row.weights[0]),
+                    _ => (row.weights[0], row.weights[1]),
+                };
+                let (earlier, later) = half.split_at_mut(1 << place);
+                for (without, with) in earlier.iter_mut().zip(later) {
+                    (*without, *with) = (without.times(falls), without.times(survives));
+                }
+            }
+        }
+        total.add_outer_product(high, low, account)
     }
 
     /// Lets one half choose from one more row.

@@ -5,7 +5,7 @@ use localcomp::Exceeded;
 
 use super::account::Account;
 use super::random_set::{Chance, Outcomes, RandomSet};
-use crate::kernel::{Hashed, Tally, working_bytes};
+use crate::kernel::{Cpu, Hashed, Tally, working_bytes};
 use crate::members::words_for;
 use crate::polled::BLOCK;
 
@@ -183,6 +183,36 @@ impl<W: Chance> Sums<W> {
                 self.hashed.add(&self.set, p.times(q));
             }
         }
+        Ok(())
+    }
+
+    /// Whether [`add_outer_product`](Self::add_outer_product) can be used.
+    pub(super) fn may_have_slots(&self) -> bool {
+        self.configurations <= DIRECT
+    }
+
+    /// Adds a weight to every subset: that in `high` of its later members, times that in `low` of
+    /// its earlier ones.
+    pub(super) fn add_outer_product(
+        &mut self,
+        high: &[W],
+        low: &[W],
+        account: &mut Account<'_>,
+    ) -> Result<(), Exceeded> {
+        let sets = 1_u64 << self.configurations;
+        account.pay(OVERHEAD + sets, sets)?;
+        if self.slots.is_empty() {
+            self.take_slots(account)?;
+        }
+        self.is_listed = false;
+        Cpu::detect().run(
+            #[inline(always)]
+            || {
+                for (slots, &p) in self.slots.chunks_exact_mut(low.len()).zip(high) {
+                    slots.iter_mut().zip(low).for_each(|(slot, &q)| *slot = *slot + p.times(q));
+                }
+            },
+        );
         Ok(())
     }
 
