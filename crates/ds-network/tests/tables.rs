@@ -205,3 +205,35 @@ fn observed_states_are_cut_out_of_mass_functions() {
     assert_eq!(inference.stats.width, 1);
     assert_near(inference.marginals[1].states().nth(1).unwrap().bel, 0.5);
 }
+
+#[test]
+fn siblings_share_a_node_where_a_message_on_their_parents_would_be_large() {
+    let twins = |parents: usize| {
+        let table = |child| {
+            let row = |table: Belief, at: usize| {
+                table.row(
+                    (0..parents).map(|v| at >> v & 1),
+                    interval(Belief::new(), row_interval(at)),
+                )
+            };
+            let table = (0..1 << parents)
+                .fold(Belief::on([name(child)]).parents((0..parents).map(name)), row);
+            [table, Belief::on([name(child)]).set([1], 0.9)]
+        };
+        let beliefs = table(parents).into_iter().chain(table(parents + 1));
+        one_shot(World::new(&vec![2; parents + 2]).model(beliefs)).query(&Query::all()).unwrap()
+    };
+    assert_eq!(twins(3).stats.width, 4);
+    let inference = twins(5);
+    assert_eq!(inference.stats.width, 7);
+
+    // The chance that every one of some rows is ruled out, by the reports that are true.
+    let none_of = |step: usize| {
+        let all = |reports| {
+            (0..32).step_by(step).map(|at| 1.0 - row_interval(at)[1].powi(reports)).product::<f64>()
+        };
+        2.0 * 0.9 * 0.1 * all(1) + 0.9 * 0.9 * all(2)
+    };
+    let bel = inference.marginals[0].states().nth(1).unwrap().bel;
+    assert_near(bel / ((none_of(2) - none_of(1)) / (1.0 - none_of(1))), 1.0);
+}

@@ -10,6 +10,7 @@ mod outline;
 mod pins;
 mod plan;
 mod race;
+mod siblings;
 mod sketch;
 mod treatment;
 

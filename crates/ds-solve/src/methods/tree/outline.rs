@@ -6,6 +6,7 @@ use ds_core::Scope;
 use hypertree::{Elimination, Hypergraph};
 use localcomp::Valuation;
 
+use super::siblings;
 use super::treatment::{Selection, Treatment};
 use crate::meter::Meter;
 use crate::orders::{cheapest_order, first_order, hypergraph};
@@ -18,9 +19,11 @@ pub(super) struct Priors {
     pub(super) treatment: Treatment,
     /// The memory of those that are not the evidence's own.
     pub(super) copied_bytes: usize,
+    /// Scopes that should have nodes, though no part has them.
+    siblings: Vec<Scope>,
 }
 
-/// A hypergraph of some priors and joint queries, in that order, and its cheapest known order.
+/// A hypergraph that starts with some priors and joint queries, in that order, and its cheapest known order.
 pub(super) struct Outline {
     pub(super) joints: Vec<Scope>,
     pub(super) graph: Hypergraph,
@@ -33,6 +36,8 @@ impl Priors {
         Selection { mut parts, treatment, .. }: Selection,
         meter: &Meter,
     ) -> Result<Self, Stop> {
+        let siblings =
+            siblings::nodes(parts.iter().filter_map(|part| treatment.family(&part.factor)));
         let (budget, mut copied_bytes) = (meter.budget(), 0);
         for Part { owner, factor } in &mut parts {
             let piece = problem.piece(*owner).expect("the part came from it");
@@ -44,7 +49,7 @@ impl Priors {
             budget.allow(copied_bytes, 1).map_err(|cause| cause.at(factor.scope()))?;
             *factor = treated;
         }
-        Ok(Self { parts, treatment, copied_bytes })
+        Ok(Self { parts, treatment, copied_bytes, siblings })
     }
 
     /// Whether propagation will be on tables, whose cost the scopes predict.
@@ -58,7 +63,7 @@ impl Priors {
 impl Outline {
     pub(super) fn new(priors: &Priors, joints: &[Scope], meter: &Meter) -> Result<Self, Stop> {
         let scopes = priors.parts.iter().map(|part| part.factor.scope()).chain(joints);
-        let graph = hypergraph(&priors.treatment.sizes, scopes);
+        let graph = hypergraph(&priors.treatment.sizes, scopes.chain(&priors.siblings));
         let elimination = if priors.are_tables() {
             cheapest_order(&graph, meter)?
         } else {

@@ -94,6 +94,19 @@ impl Treatment {
         self.form.is_by_rows()
     }
 
+    /// The parents and the child of a conditional table, once it is cut, if a message on those
+    /// parents would be a mass function.
+    pub(super) fn family(&self, factor: &Factor) -> Option<(Frame, Frame)> {
+        let Factor::Conditional(table) = factor else { return None };
+        let uncut = |frame: &Frame| frame.filter(|v| !self.cut.contains_key(&v));
+        let (parents, child) = (uncut(table.parents()), uncut(table.child()));
+        if parents.scope().iter().all(|&v| self.pins.contains(v)) {
+            None
+        } else {
+            Some((parents, child))
+        }
+    }
+
     pub(super) fn keeps(&self, variable: VarId) -> bool {
         self.pruned.dropped.get(variable.index()) == Some(&false)
     }
