@@ -5,12 +5,13 @@ use std::io::Write;
 use ds_network::Error;
 
 use super::tree::{node_name, width};
+use super::verdict::verdict;
 use crate::args::Check;
 use crate::failure::Outcome;
 use crate::output::text::Columns;
 
 pub(super) fn run(args: &Check, out: &mut impl Write) -> Outcome {
-    let network = args.setup.network(|_| {})?;
+    let mut network = args.setup.network(|options| options.one_shot = true)?;
     let model = network.model();
     let mut table = Columns::default();
     table.line(format!("{}: no errors", args.setup.title(model)));
@@ -48,6 +49,9 @@ pub(super) fn run(args: &Check, out: &mut impl Write) -> Outcome {
                     "memory"
                 ),
             });
+            let (verdict, reasons) = verdict(&mut network, &structure)?;
+            table.line(format!("  {:<11}{verdict}", "speed"));
+            reasons.iter().for_each(|reason| table.line(format!("  {:<11}{reason}", "")));
         }
         // The file is sound, and a query that needs only part of it may still work.
         Err(Error::Limit(refusal)) => {

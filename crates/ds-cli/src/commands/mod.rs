@@ -11,6 +11,7 @@ mod manual;
 mod report;
 mod session;
 mod tree;
+mod verdict;
 
 use std::io::Write;
 

@@ -40,6 +40,9 @@ pub struct Structure {
     /// About the memory for all the marginals: known for tables, and for mass functions the memory
     /// for each focal set that every message turns out to have.
     pub bytes: f64,
+    /// About the most steps of work that all the marginals can take on this tree, whatever the focal
+    /// sets turn out to be. They may take far fewer. Infinite if the tree alone does not tell.
+    pub steps: f64,
 }
 
 impl Network {
@@ -69,6 +72,6 @@ impl Network {
             });
         }
         let (bayesian, combinations) = (sketch.on_tables, sketch.combinations);
-        Ok(Structure { nodes, bayesian, combinations, bytes: sketch.bytes })
+        Ok(Structure { nodes, bayesian, combinations, bytes: sketch.bytes, steps: sketch.steps })
     }
 }

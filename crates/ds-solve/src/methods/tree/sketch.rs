@@ -1,6 +1,8 @@
 //! The Markov tree and its predicted cost, without propagating anything.
 
 use ds_core::Scope;
+use hypertree::{Hypergraph, MarkovTree, NodeId};
+use localcomp::Valuation;
 
 use super::outline::{Outline, Priors};
 use super::treatment::Selection;
@@ -9,8 +11,11 @@ use crate::meter::Meter;
 use crate::method::Request;
 use crate::options::Options;
 use crate::orders::{rooted, split_hubs, whole_tree};
-use crate::problem::{Owner, Problem};
+use crate::problem::{Owner, Part, Problem};
 use crate::stop::Stop;
+
+const COMBINATIONS_PER_NODE: usize = 4;
+const STEPS_PER_ENTRY: f64 = 8.0;
 
 /// The tree of the first heuristic for all the evidence, with its hubs whole.
 #[derive(Clone, Debug)]
@@ -24,6 +29,9 @@ pub struct Sketch {
     pub combinations: usize,
     /// The memory of all messages: for mass functions, if each had one focal set.
     pub bytes: f64,
+    /// About the most steps that all the marginals can take, whatever the focal sets turn out to
+    /// be. Infinite if the scopes do not tell.
+    pub steps: f64,
 }
 
 /// A node of a [`Sketch`].
@@ -80,11 +88,45 @@ pub fn sketch(evidence: &Evidence, options: &Options) -> Result<Sketch, Stop> {
     }
 
     let on_tables = priors.are_tables();
-    let binary = rooted(&split_hubs(whole, &graph, &meter)?, &meter)?;
+    let binary = split_hubs(whole, &graph, &meter)?;
+    let steps = most_steps(&priors, &graph, &binary);
+    let binary = rooted(&binary, &meter)?;
     let words = |node| {
         let size = graph.frame_size(&binary.separator(node));
         if on_tables { size } else { 1.0 + (size / 64.0).ceil() }
     };
     let bytes = 2.0 * 8.0 * binary.nodes().map(words).sum::<f64>();
-    Ok(Sketch { combinations: 4 * nodes.len() + priors.parts.len(), nodes, on_tables, bytes })
+    let combinations = COMBINATIONS_PER_NODE * nodes.len() + priors.parts.len();
+    Ok(Sketch { combinations, nodes, on_tables, bytes, steps })
+}
+
+/// The steps if every message had a focal set for each subset of its frame.
+fn most_steps(priors: &Priors, graph: &Hypergraph, tree: &MarkovTree) -> f64 {
+    if priors.are_tables() {
+        let entries: f64 = tree.nodes().map(|node| graph.frame_size(tree.scope(node))).sum();
+        return STEPS_PER_ENTRY * entries;
+    }
+    if priors.treatment.is_by_rows() {
+        return f64::INFINITY;
+    }
+    // By node: its combinations, and the ways to choose one focal set from each of its priors.
+    let mut at = vec![(COMBINATIONS_PER_NODE as f64, 1.0); tree.node_count()];
+    for (Part { factor, .. }, node) in priors.parts.iter().zip(tree.edge_nodes()) {
+        let sets = if factor.is_table() { factor.frame().size() } else { factor.terms() as u64 };
+        let (combinations, choices) = &mut at[node.index()];
+        *combinations += 1.0;
+        *choices *= sets as f64;
+    }
+    let all_choices: f64 = at.iter().map(|(_, choices)| choices).product();
+    let steps_at = |(node, (combinations, choices)): (NodeId, (f64, f64))| {
+        let (scope, size) = (tree.scope(node), graph.frame_size(tree.scope(node)));
+        let message =
+            |&other: &NodeId| graph.frame_size(&scope.intersection(tree.scope(other))).exp2();
+        let with_messages = choices * tree.neighbours(node).iter().map(message).product::<f64>();
+        let pairs = with_messages.min((2.0 * size).exp2()).min(all_choices);
+        // The sets of a small frame need no hashing.
+        let each = if size <= 16.0 { 3.0 } else { 24.0 + 5.0 * (size / 64.0).ceil() };
+        combinations * (500.0 + pairs * each)
+    };
+    tree.nodes().zip(at).map(steps_at).sum()
 }
