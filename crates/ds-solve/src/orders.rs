@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use ds_core::Scope;
+use ds_core::{Scope, VarId};
 use hypertree::{Elimination, Error, Heuristic, Hypergraph, MarkovTree, NodeId, RootedTree};
 
 use crate::meter::Meter;
@@ -153,11 +153,16 @@ pub(crate) fn split_hubs(
     tree.into_binary_until(graph, &|| meter.is_cancelled()).or(Err(Stop::Cancelled))
 }
 
-/// The tree in which each node of several variables has those of the largest node around it.
+/// The tree in which each node of several variables, all of them `in_tables`, has those of the
+/// largest node around it.
 ///
 /// A conditional table then reaches a separator with all its variables, and gives up at once all
 /// that go. One at a time, it would be multiplied out on those that are left.
-pub(crate) fn widened(tree: &MarkovTree, meter: &Meter) -> Result<MarkovTree, Stop> {
+pub(crate) fn widened(
+    tree: &MarkovTree,
+    in_tables: impl Fn(VarId) -> bool,
+    meter: &Meter,
+) -> Result<MarkovTree, Stop> {
     let mut largest_first: Vec<NodeId> = tree.nodes().collect();
     largest_first.sort_by_key(|&node| Reverse(tree.scope(node).len()));
     let mut scopes: Vec<Option<&Scope>> = vec![None; tree.node_count()];
@@ -166,7 +171,8 @@ pub(crate) fn widened(tree: &MarkovTree, meter: &Meter) -> Result<MarkovTree, St
         let (scope, mut pending) = (tree.scope(largest), vec![largest]);
         while let Some(node) = pending.pop() {
             let own = tree.scope(node);
-            let joins = node == largest || (own.len() > 1 && own.is_subset(scope));
+            let widens = own.len() > 1 && own.is_subset(scope) && own.iter().all(|&v| in_tables(v));
+            let joins = node == largest || widens;
             if joins && scopes[node.index()].is_none() {
                 scopes[node.index()] = Some(scope);
                 pending.extend(tree.neighbours(node));

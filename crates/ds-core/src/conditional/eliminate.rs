@@ -7,7 +7,7 @@ use hypertree::{Frame, Scope, VarId};
 use localcomp::Budget;
 
 use super::fold::Fold;
-use super::product::{Product, variables};
+use super::product::{Product, meet, variables};
 use super::table::Conditional;
 use crate::bounded::{END, has_brackets};
 use crate::{ConfigSet, Error, MAX_FRAME, MassFunction, kernel};
@@ -68,10 +68,6 @@ pub(super) fn whole(product: &mut Product, budget: &mut Budget) -> Result<MassFu
         Arc::unwrap_or_clone(work.product.combine_all(masses, &work.onto, work.budget)?);
     mass.log_k += product.log_k;
     Ok(mass)
-}
-
-fn meet(a: &Scope, b: &Scope) -> bool {
-    a.iter().any(|&variable| b.contains(variable))
 }
 
 fn is_certain(mass: &MassFunction) -> bool {

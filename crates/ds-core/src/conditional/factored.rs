@@ -16,7 +16,7 @@ use crate::{Bounded, Error, MassFunction, kernel};
 
 /// Mass functions and [`Conditional`] tables that stand for their combination by Dempster's rule.
 ///
-/// Combining only collects them. Marginalizing does the work, and a table takes part by its rows:
+/// Combining mostly just collects them. Marginalizing does the work, and a table takes part by its rows:
 /// toward its child by the disjunctive rule, toward a parent by the generalized Bayesian theorem,
 /// and toward any other frame by uniting what the rows leave there. Nothing is subtracted, so tiny
 /// masses keep their relative precision.

@@ -36,6 +36,10 @@ pub(super) fn variables(mass: &MassFunction) -> Scope {
     mass.frame.scope().filter(|v| v != END)
 }
 
+pub(super) fn meet(a: &Scope, b: &Scope) -> bool {
+    a.iter().any(|&variable| b.contains(variable))
+}
+
 impl Product {
     pub(super) const NEUTRAL: Self =
         Self { masses: Vec::new(), tables: Vec::new(), log_k: 0.0, keep: None, is_exact: true };
@@ -107,14 +111,24 @@ impl Product {
         self.masses.extract_if(.., |mass| test(mass)).collect()
     }
 
-    /// Combines the mass functions that are on the same variables.
+    /// Combines the mass functions that no fold would gain from having apart: beside a table those
+    /// on the same variables, and otherwise all that share one.
     pub(super) fn combine_alike(&mut self, budget: &mut Budget) -> Result<(), Error> {
+        let has_tables = !self.tables.is_empty();
         let mut place = 0;
-        while let Some(mass) = self.masses.get(place) {
-            let scope = variables(mass);
-            if self.masses[place + 1..].iter().any(|other| variables(other) == scope) {
-                let alike = self.take_masses(|other| variables(other) == scope);
-                let all = self.combine_all(alike, &scope, budget)?;
+        while place + 1 < self.masses.len() {
+            let scope = variables(&self.masses[place]);
+            let is_alike = |other: &MassFunction| {
+                if has_tables {
+                    variables(other) == scope
+                } else {
+                    meet(other.frame.scope(), &scope)
+                }
+            };
+            if self.masses[place + 1..].iter().any(|other| is_alike(other)) {
+                let alike = self.take_masses(is_alike);
+                let all = alike.iter().flat_map(|mass| mass.frame.scope()).copied().collect();
+                let all = self.combine_all(alike, &all, budget)?;
                 self.add_mass(Arc::unwrap_or_clone(all), budget)?;
             } else {
                 place += 1;

@@ -57,7 +57,7 @@ impl TreePlan {
     ) -> Result<Self, Stop> {
         let finish = |tree: &MarkovTree| {
             if priors.treatment.is_by_rows() {
-                rooted(&widened(tree, meter)?, meter)
+                rooted(&widened(tree, |v| priors.treatment.form.is_in_large(v), meter)?, meter)
             } else {
                 rooted(tree, meter)
             }

@@ -25,7 +25,7 @@ pub(super) struct Treatment {
     pub(super) sizes: Vec<u32>,
     pruned: Pruned,
     pins: Pins,
-    form: Form,
+    pub(super) form: Form,
     /// Observed variables whose parts are cut down to the observed state.
     cut: HashMap<VarId, u32>,
     /// Whether some of those parts are not tables.
@@ -194,10 +194,12 @@ impl Treatment {
         // Tables and brackets do not mix.
         let keep = self.keep.filter(|_| !self.pins.any());
         if self.is_by_rows() {
-            let mut factored = factor.to_factored(budget)?.into_owned();
-            if let Factor::Conditional(table) = factor {
-                factored = with_pinned(factored, &table.parents().project(&pinned), budget)?;
-            }
+            let mut factored = match factor {
+                Factor::Conditional(table) if self.form.keeps_rows_of(table) => {
+                    with_pinned(table.clone().into(), &table.parents().project(&pinned), budget)?
+                }
+                other => other.to_mass(budget)?.into_owned().into(),
+            };
             if let Some(keep) = keep {
                 factored = factored.bounded(keep)?;
             }
@@ -222,18 +224,16 @@ impl Treatment {
         if edit.old.is_some_and(|old| self.is_cut_by(old) || self.backs_pruning(old)) {
             return Followed::Outdated;
         }
-        for factor in edit.old.into_iter().flat_map(|old| &old.parts) {
-            self.form.remove(factor);
-        }
-        for factor in edit.new.into_iter().flat_map(|new| &new.parts) {
-            if !self.has_variables_of(factor) {
-                return Followed::Outdated;
-            }
-            if !self.pins.make_table_of(factor)
-                && (self.needs_table(factor) || self.form.add(factor) == Followed::Outdated)
-            {
-                return Followed::Outdated;
-            }
+        let [old, new] = [edit.old, edit.new].map(|piece| {
+            let parts = piece.into_iter().flat_map(|piece| &piece.parts).map(|part| &**part);
+            parts.filter(|factor| !self.pins.make_table_of(factor))
+        });
+        let mut all_new = edit.new.into_iter().flat_map(|new| &new.parts);
+        if !all_new.all(|factor| self.has_variables_of(factor))
+            || new.clone().any(|factor| self.needs_table(factor))
+            || self.form.follow(old, new) == Followed::Outdated
+        {
+            return Followed::Outdated;
         }
         self.pins.follow(edit)
     }
