@@ -173,6 +173,40 @@ fn approximate_output_says_so_and_has_bounds() {
     );
 }
 
+/// Uncertain rules between the neighbours of a square grid.
+fn grid(side: usize) -> String {
+    let names: Vec<String> = (0..side * side).map(|cell| format!("P{cell}")).collect();
+    let mut beliefs = Vec::new();
+    for (cell, name) in names.iter().enumerate() {
+        beliefs.push(json!({"on": [name], "probability": [0.2, 0.7]}));
+        let right = names.get(cell + 1).filter(|_| (cell + 1) % side != 0);
+        for next in right.into_iter().chain(names.get(cell + side)) {
+            beliefs.push(json!({"focal": [{"where": format!("{name} -> {next}"), "mass": 0.6}]}));
+        }
+    }
+    let variables: serde_json::Map<_, _> =
+        names.into_iter().map(|name| (name, json!("bool"))).collect();
+    json!({"variables": variables, "belief": beliefs}).to_string()
+}
+
+#[test]
+fn check_says_whether_a_model_is_quick() {
+    let scratch = Scratch::new();
+    scratch.write("2.json", grid(2)).write("5.json", grid(5)).write("12.json", grid(12));
+    scratch.write("no.toml", "[[belief]]\nfocal = [{ where = \"not P0\", mass = 1 }]");
+    for (arguments, words) in [
+        ("2.json", "surely quick"),
+        ("5.json", "  quick: a short trial"),
+        ("12.json", "may be slow"),
+        ("5.json --max-focal 4", "past a limit"),
+        ("2.json --max-work 1000", "past a limit"),
+        ("5.json --evidence no.toml --observe P0=true", "total conflict"),
+    ] {
+        let checked = scratch.run(&format!("check {arguments}")).succeeds();
+        assert!(checked.out.contains(words), "{arguments}: {}", checked.out);
+    }
+}
+
 #[test]
 fn a_warning_names_a_number_that_reads_as_zero() {
     let scratch = Scratch::new();
