@@ -1,8 +1,6 @@
 //! Looking for good elimination orders, for only as long as that is likely to pay.
 
-use std::cmp::Reverse;
-
-use ds_core::{Scope, VarId};
+use ds_core::Scope;
 use hypertree::{Elimination, Error, Heuristic, Hypergraph, MarkovTree, NodeId, RootedTree};
 
 use crate::meter::Meter;
@@ -151,39 +149,6 @@ pub(crate) fn split_hubs(
     meter: &Meter,
 ) -> Result<MarkovTree, Stop> {
     tree.into_binary_until(graph, &|| meter.is_cancelled()).or(Err(Stop::Cancelled))
-}
-
-/// The tree in which each node of several variables, all of them `in_tables`, has those of the
-/// largest node around it.
-///
-/// A conditional table then reaches a separator with all its variables, and gives up at once all
-/// that go. One at a time, it would be multiplied out on those that are left.
-pub(crate) fn widened(
-    tree: &MarkovTree,
-    in_tables: impl Fn(VarId) -> bool,
-    meter: &Meter,
-) -> Result<MarkovTree, Stop> {
-    let mut largest_first: Vec<NodeId> = tree.nodes().collect();
-    largest_first.sort_by_key(|&node| Reverse(tree.scope(node).len()));
-    let mut scopes: Vec<Option<&Scope>> = vec![None; tree.node_count()];
-    for largest in largest_first {
-        meter.poll()?;
-        let (scope, mut pending) = (tree.scope(largest), vec![largest]);
-        while let Some(node) = pending.pop() {
-            let own = tree.scope(node);
-            let widens = own.len() > 1 && own.is_subset(scope) && own.iter().all(|&v| in_tables(v));
-            let joins = node == largest || widens;
-            if joins && scopes[node.index()].is_none() {
-                scopes[node.index()] = Some(scope);
-                pending.extend(tree.neighbours(node));
-            }
-        }
-    }
-    let edges_of =
-        |a: NodeId| tree.neighbours(a).iter().filter(move |&&b| a < b).map(move |&b| (a, b));
-    let scopes = scopes.into_iter().flatten().cloned().collect();
-    let wide = MarkovTree::from_edges(scopes, tree.nodes().flat_map(edges_of));
-    Ok(wide.expect("a variable spreads only to the neighbours of nodes that have it"))
 }
 
 pub(crate) fn rooted(tree: &MarkovTree, meter: &Meter) -> Result<RootedTree, Stop> {

@@ -10,9 +10,9 @@ mod outline;
 mod pins;
 mod plan;
 mod race;
-mod siblings;
 mod sketch;
 mod treatment;
+mod widen;
 
 pub(super) use offer::plan;
 pub use sketch::{Sketch, SketchNode, sketch};

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use ds_core::Scope;
+use ds_core::{Frame, Scope};
 use hypertree::{Elimination, Hypergraph};
 use localcomp::Valuation;
 
-use super::siblings;
 use super::treatment::{Selection, Treatment};
 use crate::meter::Meter;
 use crate::orders::{cheapest_order, first_order, hypergraph};
@@ -19,11 +18,11 @@ pub(super) struct Priors {
     pub(super) treatment: Treatment,
     /// The memory of those that are not the evidence's own.
     pub(super) copied_bytes: usize,
-    /// Scopes that should have nodes, though no part has them.
-    siblings: Vec<Scope>,
+    /// The place of each part that takes part by its rows, and its variables that are not pinned.
+    pub(super) tables: Vec<(usize, Frame)>,
 }
 
-/// A hypergraph that starts with some priors and joint queries, in that order, and its cheapest known order.
+/// A hypergraph of some priors and joint queries, in that order, and its cheapest known order.
 pub(super) struct Outline {
     pub(super) joints: Vec<Scope>,
     pub(super) graph: Hypergraph,
@@ -36,8 +35,9 @@ impl Priors {
         Selection { mut parts, treatment, .. }: Selection,
         meter: &Meter,
     ) -> Result<Self, Stop> {
-        let siblings =
-            siblings::nodes(parts.iter().filter_map(|part| treatment.family(&part.factor)));
+        let table =
+            |(place, part): (usize, &Part)| Some((place, treatment.free_frame(&part.factor)?));
+        let tables = parts.iter().enumerate().filter_map(table).collect();
         let (budget, mut copied_bytes) = (meter.budget(), 0);
         for Part { owner, factor } in &mut parts {
             let piece = problem.piece(*owner).expect("the part came from it");
@@ -49,7 +49,7 @@ impl Priors {
             budget.allow(copied_bytes, 1).map_err(|cause| cause.at(factor.scope()))?;
             *factor = treated;
         }
-        Ok(Self { parts, treatment, copied_bytes, siblings })
+        Ok(Self { parts, treatment, copied_bytes, tables })
     }
 
     /// Whether propagation will be on tables, whose cost the scopes predict.
@@ -63,7 +63,7 @@ impl Priors {
 impl Outline {
     pub(super) fn new(priors: &Priors, joints: &[Scope], meter: &Meter) -> Result<Self, Stop> {
         let scopes = priors.parts.iter().map(|part| part.factor.scope()).chain(joints);
-        let graph = hypergraph(&priors.treatment.sizes, scopes.chain(&priors.siblings));
+        let graph = hypergraph(&priors.treatment.sizes, scopes);
         let elimination = if priors.are_tables() {
             cheapest_order(&graph, meter)?
         } else {

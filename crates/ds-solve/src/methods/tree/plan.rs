@@ -9,13 +9,14 @@ use smallvec::SmallVec;
 
 use super::outline::{Outline, Priors};
 use super::treatment::Treatment;
+use super::widen::widened;
 use crate::changes::Edit;
 use crate::evidence::Slot;
 use crate::factor::Factor;
 use crate::meter::Meter;
 use crate::method::{Bearing, Followed, Plan, Request, Shape};
 use crate::options::{Options, Schedule};
-use crate::orders::{rooted, split_hubs, whole_tree, widened};
+use crate::orders::{rooted, split_hubs, whole_tree};
 use crate::posterior::Posterior;
 use crate::problem::{Owner, Problem};
 use crate::stop::Stop;
@@ -56,11 +57,13 @@ impl TreePlan {
         meter: &Meter,
     ) -> Result<Self, Stop> {
         let finish = |tree: &MarkovTree| {
-            if priors.treatment.is_by_rows() {
-                rooted(&widened(tree, |v| priors.treatment.form.is_in_large(v), meter)?, meter)
-            } else {
-                rooted(tree, meter)
+            if !priors.treatment.is_by_rows() {
+                return rooted(tree, meter);
             }
+            let tables =
+                priors.tables.iter().map(|(place, frame)| (tree.edge_nodes()[*place], frame));
+            let in_tables = |variable| priors.treatment.form.is_in_large(variable);
+            rooted(&widened(tree, &outline.graph, tables, in_tables, meter)?, meter)
         };
         let whole = whole_tree(&outline.graph, elimination, meter)?;
         let mut baseline = None;

@@ -94,17 +94,11 @@ impl Treatment {
         self.form.is_by_rows()
     }
 
-    /// The parents and the child of a conditional table, once it is cut, if a message on those
-    /// parents would be a mass function.
-    pub(super) fn family(&self, factor: &Factor) -> Option<(Frame, Frame)> {
+    /// If a factor takes part by its rows, its variables that are neither cut nor pinned.
+    pub(super) fn free_frame(&self, factor: &Factor) -> Option<Frame> {
         let Factor::Conditional(table) = factor else { return None };
-        let uncut = |frame: &Frame| frame.filter(|v| !self.cut.contains_key(&v));
-        let (parents, child) = (uncut(table.parents()), uncut(table.child()));
-        if parents.scope().iter().all(|&v| self.pins.contains(v)) {
-            None
-        } else {
-            Some((parents, child))
-        }
+        let is_free = |v| !self.cut.contains_key(&v) && !self.pins.contains(v);
+        self.form.keeps_rows_of(table).then(|| table.frame().filter(is_free))
     }
 
     pub(super) fn keeps(&self, variable: VarId) -> bool {
