@@ -10,7 +10,7 @@ use ds_core::{ConfigSet, Frame, VarId};
 use ds_formats::formula::Expr;
 use ds_formats::names::quoted;
 use ds_formats::{Error, Refusal, Resource};
-use ds_solve::{Meter, Options, Piece, Stop};
+use ds_solve::{Evidence, Meter, Options, Piece, Stop};
 use localcomp::Exceeded;
 
 use crate::compile::{Splitter, is_better_regrouped, is_far_cheaper_split, models};
@@ -19,6 +19,8 @@ use crate::failure::Failure;
 /// A joint frame up to this size is always used, and one past the next never.
 const NARROW: u64 = 1 << 8;
 const WIDE: u64 = 1 << 20;
+/// Beside a vast conditional table, any joint frame larger than this can have too many focal sets.
+const NARROW_BESIDE_TABLES: u64 = 16;
 /// What a joint frame on trial may take.
 pub(crate) const TRIAL_MEMORY: usize = 256 << 20;
 const TRIAL_WORK: u64 = 1 << 30;
@@ -55,9 +57,18 @@ pub(crate) fn trial_steps(options: &Options) -> u64 {
 }
 
 impl Question {
-    pub(crate) fn new(text: &str, formula: Expr, meter: &Meter) -> Result<Self, Failure> {
+    pub(crate) fn new(
+        text: &str,
+        formula: Expr,
+        evidence: &Evidence,
+        meter: &Meter,
+    ) -> Result<Self, Failure> {
         let frame = formula.frame();
-        let can_split = frame.scope().len() > 3 && frame.size() > NARROW;
+        let can_split = if evidence.has_vast_table() {
+            frame.scope().len() > 1 && frame.size() > NARROW_BESIDE_TABLES
+        } else {
+            frame.scope().len() > 3 && frame.size() > NARROW
+        };
         let form = if !can_split {
             let event = models(&formula, &frame, &meter.budget());
             Form::Narrow(Arc::new(event.map_err(|cause| failure(text, cause))?))

@@ -20,6 +20,8 @@ pub(crate) struct Workspace {
     solver: Solver,
     /// The distinct formulas of the latest query.
     asked: Vec<Asked>,
+    /// Whether the evidence then had a vast table, which bears on their forms.
+    beside_vast_table: bool,
     overlay: Option<Overlay>,
 }
 
@@ -96,7 +98,7 @@ impl Workspace {
         formulas: &[String],
         meter: &mut Meter,
     ) -> Result<Results, Failure> {
-        let places = self.prepare(formulas, subject.variables, meter)?;
+        let places = self.prepare(formulas, subject, meter)?;
         let mut totals = Totals { log_k: None, exact: true, shape: Shape::default() };
         let mut answers = self.hold_trials(subject, &mut totals, meter)?;
         let open = self.open_events(&answers, subject.evidence, meter)?;
@@ -140,9 +142,13 @@ impl Workspace {
     fn prepare(
         &mut self,
         formulas: &[String],
-        variables: &Variables,
+        Subject { variables, evidence, .. }: Subject<'_>,
         meter: &Meter,
     ) -> Result<Vec<usize>, Failure> {
+        if self.beside_vast_table != evidence.has_vast_table() {
+            self.beside_vast_table = evidence.has_vast_table();
+            self.asked.clear();
+        }
         if self.asked.iter().map(|asked| &asked.question.text).eq(formulas) {
             return Ok((0..formulas.len()).collect());
         }
@@ -171,7 +177,7 @@ impl Workspace {
             self.asked.push(match known.remove(text) {
                 Some(asked) => asked,
                 None => {
-                    let question = Question::new(text, formula, meter)?;
+                    let question = Question::new(text, formula, evidence, meter)?;
                     Asked { question, trial: None, failed_after: None }
                 }
             });

@@ -237,3 +237,27 @@ fn siblings_share_a_node_where_a_message_on_their_parents_would_be_large() {
     let bel = inference.marginals[0].states().nth(1).unwrap().bel;
     assert_near(bel / ((none_of(2) - none_of(1)) / (1.0 - none_of(1))), 1.0);
 }
+
+#[test]
+fn a_formula_on_many_parents_of_a_vast_table_is_split_while_that_table_is_there() {
+    let mut beliefs = family(6, false);
+    beliefs.push(Belief::on(["V6"]).set([1], 1.0));
+    let model = World::new(&[2; 7]).model(beliefs);
+    let mut network = Network::new(model);
+    let formula = "V0 + V1 + V2 + V3 + V4 >= 3";
+
+    // By the generalized Bayesian theorem, each configuration of the parents survives by itself.
+    let none_of = |test: &dyn Fn(u32) -> bool| -> f64 {
+        (0..64)
+            .filter(|at: &usize| test((at % 32).count_ones()))
+            .map(|at| 1.0 - row_interval(at)[1])
+            .product()
+    };
+    let (all_fall, others_fall) = (none_of(&|_| true), none_of(&|ones| ones < 3));
+    let answer = network.ask(formula).unwrap();
+    assert_near(answer.bel / ((others_fall - all_fall) / (1.0 - all_fall)), 1.0);
+    assert_eq!(answer.betp, None);
+
+    network.remove("belief-1").unwrap();
+    assert_eq!(network.ask(formula).unwrap().betp, Some(0.5));
+}

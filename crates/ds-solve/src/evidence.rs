@@ -6,6 +6,7 @@ use ds_core::{Scope, VarId};
 
 use crate::hidden::Hidden;
 use crate::piece::Piece;
+use crate::vast::Vast;
 
 /// The place of a piece of evidence.
 pub type Slot = usize;
@@ -19,6 +20,7 @@ pub struct Evidence {
     hidden: Hidden,
     bytes: usize,
     tables: usize,
+    vast: Vast,
     /// Observations that leave no state.
     impossible: usize,
 }
@@ -31,7 +33,15 @@ impl Evidence {
 
     fn about(sizes: Arc<[u32]>) -> Self {
         let hidden = Hidden::after(sizes.len() as u32);
-        Self { sizes, slots: Vec::new(), hidden, bytes: 0, tables: 0, impossible: 0 }
+        Self {
+            sizes,
+            slots: Vec::new(),
+            hidden,
+            bytes: 0,
+            tables: 0,
+            vast: Vast::default(),
+            impossible: 0,
+        }
     }
 
     /// What a slot holds.
@@ -52,12 +62,14 @@ impl Evidence {
         let old = self.slots[slot].take();
         if let Some(old) = &old {
             self.bytes -= old.bytes();
+            self.vast.remove(old);
             self.tables -= usize::from(old.is_table());
             self.impossible -= usize::from(old.is_impossible());
             self.hidden.release(&self.hidden_in(old));
         }
         if let Some(new) = &piece {
             self.bytes += new.bytes();
+            self.vast.add(new);
             self.tables += usize::from(new.is_table());
             self.impossible += usize::from(new.is_impossible());
             self.hidden.take(&self.hidden_in(new));
@@ -104,6 +116,12 @@ impl Evidence {
     /// How many of the pieces are Bayesian tables.
     pub fn tables(&self) -> usize {
         self.tables
+    }
+
+    /// Whether some conditional table would have millions of focal sets as one mass function, as
+    /// even a small joint marginal then may.
+    pub fn has_vast_table(&self) -> bool {
+        self.vast.any()
     }
 
     pub(crate) fn sizes(&self) -> &[u32] {

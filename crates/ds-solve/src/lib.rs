@@ -52,6 +52,7 @@ mod shortcut;
 mod solution;
 mod solver;
 mod stop;
+mod vast;
 
 pub use best::best;
 pub use culprits::culprits;

@@ -118,6 +118,11 @@ impl Conditional {
         self.rows.iter().map(|row| (row.allows.count() as f64).ln()).sum()
     }
 
+    /// Whether every row gives the child one configuration at most, whichever focal set it takes.
+    pub fn is_precise(&self) -> bool {
+        self.precise_configurations().count() as u64 == self.conditions()
+    }
+
     /// The configurations of the parents in which a row holds that gives the child one
     /// configuration at most, whichever focal set it takes.
     pub fn precise_configurations(&self) -> impl Iterator<Item = u32> {

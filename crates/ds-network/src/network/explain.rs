@@ -77,8 +77,8 @@ impl Network {
         self.workspace.make_room(self.options.limits.memory);
         self.metered(|network, meter| {
             let parsed = formula::parse(formula, &network.model.variables)?;
-            let question = Question::new(formula, parsed, meter)?.without_betp(meter);
             let Arranged { evidence, slots } = network.model.ledger.canonical();
+            let question = Question::new(formula, parsed, &evidence, meter)?.without_betp(meter);
             let mut study = Study::new(&network.model, &network.options, evidence, question);
             let (outcome, mut without) = study.leave_each_out(&network.options)?;
             let shortcuts = study.shortcuts;
