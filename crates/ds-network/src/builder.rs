@@ -67,9 +67,10 @@ impl ModelBuilder {
         ];
         entries.extend(self.name.map(|name| ("name".into(), name)));
         let document = Document::built(Value::Table(entries));
-        let mut sources = Sources::of_model(Limits::default().memory);
+        let memory = Limits::default().memory;
+        let mut sources = Sources::of_model(memory);
         let description = document.model(&mut sources)?;
-        Ok(Model::new(description, sources.finish(), Origin::Built(document.into_value())))
+        Ok(Model::new(description, sources.finish(), Origin::Built(document.into_value()), memory))
     }
 
     fn declare(mut self, name: &str, states: Value<'static>) -> Self {

@@ -27,6 +27,10 @@ pub(crate) struct Ledger {
     original: usize,
     beliefs: usize,
     numbering: Numbering,
+    /// How many beliefs can be whole or not.
+    choices: usize,
+    /// Whether their forms were chosen after the last edit that could have a say in them.
+    is_settled: bool,
 }
 
 /// The evidence in an order, and with a numbering, that no edit has left a trace in.
@@ -48,6 +52,8 @@ impl Ledger {
             original: 0,
             beliefs: 0,
             numbering: Numbering::default(),
+            choices: 0,
+            is_settled: true,
         };
         for source in sources {
             ledger.put(source);
@@ -121,13 +127,13 @@ impl Ledger {
         if label.name.is_some() && self.labels[slot].is_none() {
             self.beliefs += 1;
         }
-        self.labels[slot] = Some(label);
+        self.relabel(slot, Some(label));
         (slot, self.evidence.put(slot, Some(piece)))
     }
 
     /// Empties a slot, and gives what it held.
     pub(crate) fn take(&mut self, slot: Slot) -> Option<Arc<Piece>> {
-        if let Some(name) = self.labels[slot].take()?.name {
+        if let Some(name) = self.relabel(slot, None)?.name {
             self.beliefs -= 1;
             if slot >= self.original {
                 self.names.remove(&name);
@@ -138,15 +144,41 @@ impl Ledger {
         self.evidence.put(slot, None)
     }
 
-    /// The model's beliefs in its order, then the others by name, then observations by variable.
+    /// Gives the label that the slot had.
+    fn relabel(&mut self, slot: Slot, label: Option<Label>) -> Option<Label> {
+        let old = std::mem::replace(&mut self.labels[slot], label);
+        let new = &self.labels[slot];
+        self.choices += usize::from(new.as_ref().is_some_and(Label::has_choice));
+        self.choices -= usize::from(old.as_ref().is_some_and(Label::has_choice));
+        if old.iter().chain(new).any(Label::ties_variables) {
+            self.is_settled = self.choices == 0;
+        }
+        old
+    }
+
+    /// Whether each belief that can be whole or not [has the right form](crate::settle).
+    pub(crate) fn is_settled(&self) -> bool {
+        self.is_settled
+    }
+
+    pub(crate) fn mark_settled(&mut self) {
+        self.is_settled = true;
+    }
+
     /// What depends on the order of the evidence is computed from this.
     pub(crate) fn canonical(&self) -> Arranged {
+        let slots = self.canonical_slots();
+        Arranged { evidence: self.evidence.rearranged(&slots), slots }
+    }
+
+    /// The model's beliefs in its order, then the others by name, then observations by variable.
+    pub(crate) fn canonical_slots(&self) -> Vec<Slot> {
         let mut slots: Vec<Slot> = self.iter().map(|(slot, ..)| slot).collect();
         let own = slots.partition_point(|&slot| slot < self.original);
         slots[own..].sort_unstable_by_key(|&slot| {
             self.label(slot).map(|label| (label.name.is_none(), &label.name, &label.scope))
         });
-        Arranged { evidence: self.evidence.rearranged(&slots), slots }
+        slots
     }
 
     /// The evidence in the order that it is listed in.

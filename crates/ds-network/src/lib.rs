@@ -37,6 +37,7 @@ mod network;
 mod numbering;
 mod question;
 mod serial;
+mod settle;
 mod snapshot;
 mod source;
 mod workspace;

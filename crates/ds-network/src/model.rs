@@ -11,6 +11,7 @@ use ds_solve::{Limits, Piece};
 
 use crate::compile::{Compiled, Sources};
 use crate::ledger::Ledger;
+use crate::settle::reformed;
 use crate::source::Source;
 
 /// Variables and beliefs, checked and compiled. Put it in a [`Network`](crate::Network) to use it.
@@ -41,13 +42,23 @@ impl std::fmt::Debug for Origin {
 }
 
 impl Model {
-    pub(crate) fn new(description: Description, beliefs: Vec<Compiled>, origin: Origin) -> Self {
+    /// The beliefs may take `memory` bytes.
+    pub(crate) fn new(
+        description: Description,
+        beliefs: Vec<Compiled>,
+        origin: Origin,
+        memory: usize,
+    ) -> Self {
         let table = |Table { name, frame, values, .. }| {
             Source::new(Some(name), frame.scope().clone(), Piece::table(frame, values))
         };
         let beliefs = beliefs.into_iter().map(|belief| belief.source);
         let sources = beliefs.chain(description.tables.into_iter().map(table));
-        let ledger = Ledger::new(&description.variables, sources);
+        let mut ledger = Ledger::new(&description.variables, sources);
+        if let Ok(sources) = reformed(&ledger, &description.variables, memory, None) {
+            sources.into_iter().for_each(|source| _ = ledger.put(source));
+            ledger.mark_settled();
+        }
         Self {
             name: description.name,
             variables: Arc::new(description.variables),
@@ -61,10 +72,11 @@ impl Model {
     fn read(file: &str, text: String, format: Format, limits: &Limits) -> Result<Self, Error> {
         let is_ours = matches!(format, Format::Toml | Format::Json);
         let kept = if is_ours { text.len() } else { 0 };
-        let mut sources = Sources::of_model(limits.memory.saturating_sub(kept));
+        let memory = limits.memory.saturating_sub(kept);
+        let mut sources = Sources::of_model(memory);
         let description = read_model(file, &text, format, &mut sources)?;
         let origin = if is_ours { Origin::Text(text, format) } else { Origin::Tables };
-        Ok(Self::new(description, sources.finish(), origin))
+        Ok(Self::new(description, sources.finish(), origin, memory))
     }
 
     /// Reads a file in the [`Format`] that its extension names, within the default [`Limits`].

@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use ds_core::Scope;
-use ds_formats::Value;
+use ds_core::{Frame, Scope};
+use ds_formats::{Statement, Value};
 use ds_solve::Piece;
+
+use crate::compile::{Alternative, Choice};
 
 /// All that a solver does not need to know about a piece.
 #[derive(Clone, Debug)]
@@ -17,6 +19,37 @@ pub(crate) struct Label {
     pub(crate) text: Option<Arc<Value<'static>>>,
     /// Whether a selector joins more variables than the table of a contour function can have.
     pub(crate) has_selector: bool,
+    pub(crate) form: Form,
+}
+
+/// How a piece is laid out.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Form {
+    /// On the frame of its variables, as one mass function or as rows.
+    #[default]
+    Whole,
+    /// With the frames of its parts.
+    Split(Arc<[Frame]>),
+    /// Whole or not, [as the other beliefs call for](crate::settle).
+    Either { choice: Arc<Choice>, is_whole: bool },
+}
+
+impl Form {
+    /// For a statement that has just been compiled as `alternative`.
+    pub(crate) fn either(statement: Statement, alternative: Alternative) -> Self {
+        Self::Either { choice: Arc::new(Choice { statement, alternative }), is_whole: false }
+    }
+}
+
+impl Label {
+    /// Whether it can have a say in the form of others.
+    pub(crate) fn ties_variables(&self) -> bool {
+        self.scope.len() > 1
+    }
+
+    pub(crate) fn has_choice(&self) -> bool {
+        matches!(self.form, Form::Either { .. })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -28,7 +61,7 @@ pub(crate) struct Source {
 impl Source {
     pub(crate) fn new(name: Option<Arc<str>>, scope: Scope, piece: Piece) -> Self {
         Self {
-            label: Label { name, scope, text: None, has_selector: false },
+            label: Label { name, scope, text: None, has_selector: false, form: Form::Whole },
             piece: Arc::new(piece),
         }
     }

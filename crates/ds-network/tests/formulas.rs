@@ -2,7 +2,7 @@
 
 mod oracle;
 
-use ds_network::{Belief, Error, Model, Network, Query, Rule};
+use ds_network::{Belief, Error, Format, Model, Network, Query, Rule};
 use oracle::{Global, Masses, World, assert_near, name};
 
 /// The formula that variable `v` is 1.
@@ -165,19 +165,19 @@ fn a_sum_is_split_unless_its_partial_sums_are_as_many_as_its_cases() {
 }
 
 #[test]
-fn a_wide_condition_is_split_but_a_row_of_a_table_is_not() {
+fn a_wide_condition_is_split_even_if_it_names_one_configuration() {
     let world = World::new(&[2; 16]);
     let pairs = neighbours(15);
     let row = (0..15).map(|v| format!("V{v} == 0")).collect::<Vec<_>>().join(" and ");
-    for (given, holds, is_split) in [
-        (any_of(&pairs), world.set(|states| has_any(&pairs, states)), true),
-        (row, world.set(|states| !states[..15].contains(&1)), false),
+    for (given, holds) in [
+        (any_of(&pairs), world.set(|states| has_any(&pairs, states))),
+        (row, world.set(|states| !states[..15].contains(&1))),
     ] {
         let mut set = world.set(|states| states[15] == 1);
         set.iter_mut().zip(holds).for_each(|(member, holds)| *member |= !holds);
         let belief = Belief::on(["V15"]).set([1], 0.8).given(&given).reliability(0.5);
         let network = check(&world, &belief, &vec![(set, 0.4), (world.set(|_| true), 0.6)]);
-        assert_eq!(widths(&network).1 > 0, is_split);
+        assert!(widths(&network).1 > 0);
     }
 }
 
@@ -286,4 +286,151 @@ fn an_explanation_is_the_same_whether_or_not_its_question_is_split() {
         assert_near(explanation.outcome.bel.unwrap(), at_least_two(10));
         assert_near(explanation.without[0].1.bel.unwrap(), at_least_two(9));
     }
+}
+
+/// Each of 15 variables with the next, in an order of their own.
+fn scrambled(seed: u64) -> Vec<(usize, usize)> {
+    let mut order: Vec<usize> = (0..15).collect();
+    fastrand::Rng::with_seed(seed).shuffle(&mut order);
+    order.windows(2).map(|pair| (pair[0], pair[1])).collect()
+}
+
+/// That one of the pairs is true, with a probability from 0.8 to 0.9.
+fn likely(pairs: &[(usize, usize)]) -> Belief {
+    let formula = any_of(pairs);
+    Belief::new().formula(&formula, 0.8).formula(&format!("not ({formula})"), 0.1)
+}
+
+fn tangle(seed: u64) -> Belief {
+    likely(&scrambled(seed)).named(&format!("tangle{seed}"))
+}
+
+/// Holds a network with these tangles, and with V0 in a range, to brute force.
+fn check_tangles(network: &mut Network, seeds: &[u64]) {
+    let world = World::new(&[2; 15]);
+    let (is, all) = (|state| world.set(|states| states[0] == state), || world.set(|_| true));
+    let mut sources = vec![vec![(is(1), 0.1), (is(0), 0.6), (all(), 0.3)]];
+    for pairs in seeds.iter().copied().map(scrambled) {
+        let has = |wanted| world.set(|states| has_any(&pairs, states) == wanted);
+        sources.push(vec![(has(true), 0.8), (has(false), 0.1), (all(), 0.1)]);
+    }
+    let formula = format!("V0 == 0 and not {}", both(scrambled(seeds[0])[3]));
+    let (answer, (a, b)) = (network.ask(&formula).unwrap(), scrambled(seeds[0])[3]);
+    let event = world.set(|states| states[0] == 0 && !has_any(&[(a, b)], states));
+    let [bel, pl] = world.global(&sources).bel_and_pl(&event);
+    assert_near(answer.bel, bel);
+    assert_near(answer.pl, pl);
+}
+
+#[test]
+fn formulas_that_tangle_the_same_variables_are_whole() {
+    let mut network = network(15, (1..=3).map(tangle).chain([range(0, 0.1, 0.4)]));
+    assert_eq!(widths(&network), (15, 0));
+    check_tangles(&mut network, &[1, 2, 3]);
+}
+
+#[test]
+fn formulas_that_take_the_same_variables_in_the_same_order_stay_split() {
+    let twice = [tangle(1), tangle(1).named("again"), range(0, 0.1, 0.4)];
+    let mut network = network(15, twice);
+    assert!(widths(&network).0 <= 8);
+    check_tangles(&mut network, &[1, 1]);
+}
+
+#[test]
+fn a_formula_is_whole_beside_one_that_is_always_whole() {
+    let all_pairs: Vec<_> = (0..15).flat_map(|b| (0..b).map(move |a| (a, b))).collect();
+    assert_eq!(widths(&network(15, [tangle(1), likely(&all_pairs)])), (15, 0));
+}
+
+#[test]
+fn a_tangle_leaves_a_formula_on_other_variables_split() {
+    let elsewhere: Vec<_> = neighbours(20).iter().map(|(a, b)| (a + 15, b + 15)).collect();
+    let (width, hidden) = widths(&network(35, (1..=3).map(tangle).chain([likely(&elsewhere)])));
+    assert_eq!(width, 15);
+    assert!(hidden > 0);
+}
+
+#[test]
+fn formulas_stay_split_if_they_would_be_far_wider_whole() {
+    // Each formula is on two of three groups of ten. Whole, they make all thirty meet.
+    let beliefs = (0..4).map(|place: usize| {
+        let mut order: Vec<usize> = (0..20).map(|v| (10 * place + v) % 30).collect();
+        fastrand::Rng::with_seed(place as u64).shuffle(&mut order);
+        likely(&order.windows(2).map(|pair| (pair[0], pair[1])).collect::<Vec<_>>())
+    });
+    let (width, hidden) = widths(&network(30, beliefs));
+    assert!((17..30).contains(&width) && hidden > 0, "{width} {hidden}");
+}
+
+#[test]
+fn the_form_of_a_formula_follows_the_edits() {
+    let mut network = network(15, [tangle(1), range(0, 0.1, 0.4)]);
+    let alone = network.snapshot();
+    for seed in [2, 3] {
+        network.set(tangle(seed)).unwrap();
+    }
+    check_tangles(&mut network, &[1, 2, 3]);
+    assert_eq!(widths(&network), (15, 0));
+    let (tangled, edits) = (network.snapshot(), network.evidence_file());
+    assert!(!edits.contains("tangle1"));
+
+    network.remove("tangle1").unwrap();
+    network.remove("tangle3").unwrap();
+    check_tangles(&mut network, &[2]);
+    assert!(widths(&network).0 <= 4);
+
+    network.restore(tangled);
+    check_tangles(&mut network, &[1, 2, 3]);
+    assert_eq!(widths(&network), (15, 0));
+
+    network.restore(alone);
+    check_tangles(&mut network, &[1]);
+    assert!(widths(&network).0 <= 4);
+
+    network.add_evidence_text(&edits, Format::Toml).unwrap();
+    assert_eq!(widths(&network), (15, 0));
+    check_tangles(&mut network, &[1, 2, 3]);
+}
+
+/// That the variable after `parents` is likely 1 if they are as the bits of `row` say.
+fn rule(parents: usize, row: usize) -> Belief {
+    let conditions: Vec<_> = (0..parents).map(|v| format!("V{v} == {}", row >> v & 1)).collect();
+    let belief = Belief::on([name(parents)]).set([1], 0.7).set([0], 0.1);
+    belief.given(&conditions.join(" and ")).named(&format!("row{row}"))
+}
+
+/// The pairs that it takes to find that the child is believed to be 1 by `bel`.
+fn pairs_for_child(network: &mut Network, parents: usize, bel: f64) -> u64 {
+    let inference = network.query(&Query::new().ask(&one(parents))).unwrap();
+    assert_near(inference.answers[0].bel, bel);
+    inference.stats.pairs
+}
+
+#[test]
+fn a_lone_rule_is_cheap_whatever_the_number_of_its_conditions() {
+    for parents in 9..=20 {
+        let inputs = (0..parents).map(|v| range(v, 0.05, 0.1));
+        let mut network = network(parents + 1, inputs.chain([rule(parents, 0)]));
+        let pairs = pairs_for_child(&mut network, parents, 0.7 * 0.9_f64.powi(parents as i32));
+        assert!(pairs < 5000, "{parents}: {pairs}");
+    }
+}
+
+#[test]
+fn rules_are_rows_while_there_are_many_on_the_same_variables() {
+    let inputs = (0..9).map(|v| range(v, 0.1, 0.1));
+    let mut network = network(10, inputs.chain([rule(9, 0)]));
+    let alone = 0.7 * 0.9_f64.powi(9);
+    assert!(pairs_for_child(&mut network, 9, alone) < 1000);
+
+    // Multiplied out, these would have 3^512 focal sets.
+    (1..512).for_each(|row| _ = network.set(rule(9, row)).unwrap());
+    pairs_for_child(&mut network, 9, 0.7);
+
+    (1..512).for_each(|row| network.remove(&format!("row{row}")).unwrap());
+    pairs_for_child(&mut network, 9, alone);
+    // Without the plan that was kept from the full table.
+    let mut network = Network::new(network.model().clone());
+    assert!(pairs_for_child(&mut network, 9, alone) < 1000);
 }

@@ -80,6 +80,12 @@ fn asked(formula: &Expr) -> Statement {
     statement
 }
 
+/// Whether a statement that is split could also be whole, if the other beliefs call for that.
+pub(super) fn can_be_whole(statement: &Statement) -> bool {
+    let frame = statement.frame();
+    frame.size() <= WIDE_FRAME && !is_gate(statement, &frame)
+}
+
 pub(super) fn is_gate(statement: &Statement, frame: &Frame) -> bool {
     let variables = frame.scope().len();
     let mentions = || statement.formulas().map(|formula| formula.mentions().len()).sum::<usize>();

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use ds_core::{Conditional, Frame, MAX_CHILD, MassFunction, Scope, Valuation};
 use ds_formats::Statement;
+use ds_formats::formula::Expr;
 use localcomp::Budget;
 
-use super::choice::is_gate;
+use super::choice::{can_be_whole, is_gate};
 use super::models::models;
 use super::statement::{Fault, whole};
 
@@ -66,6 +67,13 @@ impl Tables {
             Conditional::new(&parents, &child, rows).expect("a belief's rows do not overlap")
         })
     }
+}
+
+/// Whether a belief of one statement has so many parents that it is only worth a row among others.
+pub(super) fn is_wide_rule(statement: &Statement) -> bool {
+    let Some(parents) = statement.given.as_ref().map(Expr::frame) else { return false };
+    let is_wide = parents.scope().len() > 2 && parents.size() > PARENTS_OF_A_RULE;
+    statement.rows == 1 && is_wide && can_be_whole(statement)
 }
 
 /// Whether a statement about `child`, whose condition is on `parents`, is small enough for a table.

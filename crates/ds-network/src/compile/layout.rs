@@ -9,7 +9,7 @@ use super::buckets::neighbourly_order;
 use super::contradiction::first_impossible;
 use super::split::Splitter;
 
-pub(super) enum Fault {
+pub(crate) enum Fault {
     /// The focal set at this place has mass and no members.
     Empty(usize),
     Other(Error),
@@ -22,7 +22,7 @@ impl From<Error> for Fault {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Way {
+pub(crate) struct Way {
     pub(super) formulas: Formulas,
     pub(super) focal_sets: FocalSets,
 }
@@ -120,16 +120,24 @@ fn certain_clauses(statement: &Statement) -> Option<&[Expr]> {
     }
 }
 
+pub(super) fn copy(statement: &Statement) -> Statement {
+    let mut copy = Statement::certain(
+        statement.on.clone(),
+        statement.given.clone(),
+        Event::Formula(Expr::Const(1)),
+    );
+    (copy.focal, copy.reliability) = (statement.focal.clone(), statement.reliability);
+    copy
+}
+
 /// A copy. Where no set needs `on`, its variables need not meet in one frame.
 fn without_unneeded_on(statement: &Statement) -> Result<Statement, Error> {
-    let mut copy = certain(Expr::Const(1));
-    (copy.given, copy.reliability) = (statement.given.clone(), statement.reliability);
-    copy.focal.clone_from(&statement.focal);
+    let mut copy = copy(statement);
     let needs_on = |(event, _): &(Event, f64)| matches!(event, Event::Set(set) if !set.is_full());
     if statement.focal.iter().any(needs_on) {
-        copy.on = statement.on.clone();
         return Ok(copy);
     }
+    copy.on = Frame::default();
     for (event, _) in &mut copy.focal {
         if let Event::Set(set) = event {
             *set = ConfigSet::full(&copy.on)?;

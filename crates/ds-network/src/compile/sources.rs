@@ -7,9 +7,11 @@ use ds_formats::{Compiler, Heading, Rejection, Resource, Statement, Variables};
 use ds_solve::{Evidence, Options, Piece, Slot};
 use localcomp::{Budget, Cancel, Exceeded, Limits};
 
-use super::conditional::Tables;
+use super::alternative::Alternative;
+use super::conditional::{Tables, is_wide_rule};
+use super::layout::copy;
 use super::statement::{Fault, compile};
-use crate::source::{Label, Source};
+use crate::source::{Form, Label, Source};
 
 /// A belief that has been read.
 pub(crate) struct Compiled {
@@ -28,6 +30,7 @@ pub(crate) struct Sources<'a> {
     parts: Vec<MassFunction>,
     tables: Tables,
     has_selector: bool,
+    form: Form,
 }
 
 impl<'a> Sources<'a> {
@@ -41,6 +44,7 @@ impl<'a> Sources<'a> {
             parts: Vec::new(),
             tables: Tables::default(),
             has_selector: false,
+            form: Form::Whole,
         }
     }
 
@@ -72,12 +76,21 @@ impl Compiler for Sources<'_> {
         let unused = self.unused.get_or_insert_with(after_declared);
         let mut fresh = || unused.next().expect("the numbers have no end");
         let budget = Budget::new(limits).with_cancel(self.cancel.clone());
+        let rule = is_wide_rule(&statement).then(|| copy(&statement));
         let Some(statement) = self.tables.take(statement, &budget).map_err(rejection)? else {
+            if let Some(rule) = rule {
+                self.form = Form::either(rule, Alternative::Row);
+            }
             return Ok(());
         };
+        let is_alone = statement.rows == 1;
         let mut split = compile(statement, &mut fresh, &budget).map_err(rejection)?;
         self.parts.append(&mut split.parts);
         self.has_selector |= split.has_selector;
+        // The rows of a table count as one whole, as they share their variables.
+        if is_alone {
+            self.form = split.form;
+        }
         Ok(())
     }
 
@@ -85,7 +98,8 @@ impl Compiler for Sources<'_> {
         let piece = Arc::new(Piece::belief(self.parts.drain(..)).with_tables(self.tables.finish()));
         self.room = self.room.saturating_sub(piece.bytes());
         let has_selector = std::mem::take(&mut self.has_selector);
-        let label = Label { name: Some(name), scope, text: text.map(Arc::new), has_selector };
+        let form = std::mem::take(&mut self.form);
+        let label = Label { name: Some(name), scope, text: text.map(Arc::new), has_selector, form };
         self.done.push(Compiled { source: Source { label, piece }, is_named });
     }
 }

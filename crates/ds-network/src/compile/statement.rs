@@ -4,10 +4,12 @@ use ds_core::{Error, MassFunction, VarId};
 use ds_formats::{Event, Statement};
 use localcomp::Budget;
 
-use super::choice::{WIDE_FRAME, choose};
+use super::alternative::Alternative;
+use super::choice::{WIDE_FRAME, can_be_whole, choose};
 use super::contradiction::first_impossible;
 use super::layout::lay_out;
 use super::models::models;
+use crate::source::Form;
 
 pub(super) use super::layout::Fault;
 
@@ -16,6 +18,7 @@ pub(super) struct Parts {
     pub(super) parts: Vec<MassFunction>,
     /// Whether a selector joins more variables than the table of a contour function can have.
     pub(super) has_selector: bool,
+    pub(super) form: Form,
 }
 
 /// `fresh` gives hidden variables, and `budget` has the memory that the focal sets may take.
@@ -25,17 +28,22 @@ pub(super) fn compile(
     budget: &Budget,
 ) -> Result<Parts, Fault> {
     let Some(way) = choose(&statement, budget)? else {
-        return Ok(Parts { parts: vec![whole(statement, budget)?], has_selector: false });
+        let parts = vec![whole(statement, budget)?];
+        return Ok(Parts { parts, has_selector: false, form: Form::Whole });
     };
     if let Some(place) = first_impossible(&statement, budget) {
         return Err(Fault::Empty(place));
     }
     let layout = lay_out(&statement, way, fresh, budget)?;
     let parts = layout.parts.into_iter().map(|part| whole(part, budget));
-    Ok(Parts {
-        parts: parts.collect::<Result<_, _>>()?,
-        has_selector: layout.selected > WIDE_FRAME,
-    })
+    let parts: Vec<MassFunction> = parts.collect::<Result<_, _>>()?;
+    let frames = parts.iter().map(|part| part.frame().clone());
+    let form = if can_be_whole(&statement) {
+        Form::either(statement, Alternative::Split(way, frames.collect()))
+    } else {
+        Form::Split(frames.collect())
+    };
+    Ok(Parts { parts, has_selector: layout.selected > WIDE_FRAME, form })
 }
 
 /// The statement as one mass function on its own frame.

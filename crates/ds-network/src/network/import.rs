@@ -62,6 +62,8 @@ impl Network {
             self.narrow(id, states.into());
         }
         self.warn(edits.warnings);
+        // The file is in, so a cancellation only leaves this to the next query.
+        _ = self.settle();
         Ok(())
     }
 

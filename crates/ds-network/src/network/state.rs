@@ -6,6 +6,7 @@ use ds_solve::{Meter, Options, Shortcuts, Slot, Stop};
 
 use crate::failure::Failure;
 use crate::model::Model;
+use crate::settle::reformed;
 use crate::snapshot::{Edit, Snapshot};
 use crate::source::Source;
 use crate::workspace::Workspace;
@@ -107,11 +108,24 @@ impl Network {
         }
     }
 
+    /// Gives each belief that can be whole or not the form that suits the others.
+    pub(super) fn settle(&mut self) -> Result<(), Error> {
+        let Model { variables, ledger, .. } = &self.model;
+        let Options { limits, cancel, .. } = &self.options;
+        let sources = reformed(ledger, variables, limits.memory, cancel.as_ref());
+        for source in sources.map_err(|_| Error::Cancelled)? {
+            self.put(source);
+        }
+        self.model.ledger.mark_settled();
+        Ok(())
+    }
+
     /// Does one query's `work` on one budget, and puts its failure into names.
     pub(super) fn metered<T>(
         &mut self,
         work: impl FnOnce(&mut Self, &mut Meter) -> Result<T, Failure>,
     ) -> Result<T, Error> {
+        self.settle()?;
         let mut meter = Meter::new(&self.options, self.model.ledger.evidence());
         let outcome = work(self, &mut meter);
         self.note(meter.shortcuts());
