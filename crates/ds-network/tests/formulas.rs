@@ -434,3 +434,27 @@ fn rules_are_rows_while_there_are_many_on_the_same_variables() {
     let mut network = Network::new(network.model().clone());
     assert!(pairs_for_child(&mut network, 9, alone) < 1000);
 }
+
+#[test]
+fn a_sum_of_a_few_large_variables_is_split_unless_that_gains_little() {
+    for (weights, is_split) in [([1, 1, 1, 1], true), ([1, 7, 23, 41], false)] {
+        let terms: Vec<_> = (0..4).map(|v| format!("{} * V{v}", weights[v])).collect();
+        let sum = terms.join(" + ");
+        let belief = Belief::new()
+            .formula(&format!("{sum} < 1"), 0.8)
+            .formula(&format!("not ({sum} < 1)"), 0.1);
+        let builder = (0..4).fold(Model::builder(), |all, v| all.integer(&name(v), 0..=31));
+        let mut network = Network::new(builder.belief(belief).build().unwrap());
+        assert_eq!(widths(&network).1 > 0, is_split);
+        assert_near(network.ask("V2 == 0").unwrap().bel, 0.8);
+    }
+}
+
+#[test]
+fn a_long_formula_that_is_written_along_its_variables_is_split_as_written() {
+    let pairs: Vec<_> = (1..60).map(|v| (v - 1, v)).collect();
+    let gate = Belief::new().formula(&format!("{} <-> {}", one(60), any_of(&pairs)), 1.0);
+    let mut network = network(61, (0..60).map(|v| range(v, 0.1, 0.2)).chain([gate]));
+    assert!(widths(&network).0 <= 5);
+    assert_near(network.ask(&one(60)).unwrap().bel, 1.0 - no_two_neighbours(60, 0.1));
+}

@@ -4,6 +4,7 @@ use ds_core::{Error, Frame, VarId};
 use ds_formats::formula::Expr;
 use ds_formats::limits::MAX_STATES;
 use ds_formats::{Event, Statement};
+use hashbrown::HashMap;
 use localcomp::Budget;
 
 use super::cost::{joined_size, steps};
@@ -24,10 +25,14 @@ const CHEAP: f64 = 3e7;
 /// steps is only given up for a split that is so many times cheaper.
 const AFFORDABLE: f64 = 1e9;
 const SURE_GAIN: f64 = 32.0;
+/// The estimate is closer where each variable is used once, as in a sum.
+const GAIN_OF_ONE_PASS: f64 = 4.0;
 /// A way to split must be this many times cheaper than one that is listed before it.
 const MARGIN: f64 = 2.0;
 /// With so few steps for each part, looking for a better way would cost more than it could save.
 const LIGHT_PART: f64 = 2000.0;
+/// Carrying variables with so few configurations together leaves regrouping nothing to gain.
+const LIGHT_LOAD: u64 = 4;
 /// Other rules than Dempster's join the parts again, which must not need a larger frame than this.
 const JOINABLE: f64 = (1_u64 << 30) as f64;
 
@@ -58,7 +63,7 @@ pub(super) fn choose(statement: &Statement, budget: &Budget) -> Result<Option<Wa
 
 /// Whether a formula that is asked splits much better with its operands regrouped.
 pub(crate) fn is_better_regrouped(formula: &Expr, budget: &Budget) -> bool {
-    repeats_a_variable(formula)
+    is_scattered(formula)
         && cheapest(&asked(formula), &formula.frame(), &[PLAINEST, REGROUPED], None, budget)
             .is_some_and(|(way, _)| way == REGROUPED)
 }
@@ -105,14 +110,27 @@ fn against_whole(statement: &Statement, frame: &Frame, budget: &Budget) -> Optio
         ways.push(Way { formulas: Formulas::Kept, focal_sets: FocalSets::Chain });
     }
     let (way, cost) = cheapest(statement, frame, &ways, Some(JOINABLE), budget)?;
-    let gain = if whole <= AFFORDABLE { SURE_GAIN } else { 1.0 };
+    let gain = if whole > AFFORDABLE {
+        1.0
+    } else if is_one_pass(statement, frame) {
+        GAIN_OF_ONE_PASS
+    } else {
+        SURE_GAIN
+    };
     (gain * cost < whole).then_some(way)
+}
+
+/// Whether each of its formulas mentions every variable once, and all in the same order.
+fn is_one_pass(statement: &Statement, frame: &Frame) -> bool {
+    let mut orders = statement.formulas().map(Expr::mentions);
+    let Some(first) = orders.next() else { return false };
+    first.len() == frame.scope().len() && orders.all(|order| order == first)
 }
 
 /// For a statement whose frame is too large to build.
 fn among_splits(statement: &Statement, frame: &Frame, budget: &Budget) -> Way {
     let mut ways = vec![PLAINEST];
-    if statement.formulas().any(repeats_a_variable) {
+    if statement.formulas().any(is_scattered) {
         ways.push(REGROUPED);
     }
     if statement.focal.len() >= 3
@@ -139,8 +157,22 @@ fn among_splits(statement: &Statement, frame: &Frame, budget: &Budget) -> Way {
         .map_or(ways[0], |(way, _)| way)
 }
 
-fn repeats_a_variable(formula: &Expr) -> bool {
-    formula.mentions().len() > formula.frame().scope().len()
+/// Whether splitting it as written would carry many variables from one mention to a later one.
+fn is_scattered(formula: &Expr) -> bool {
+    let mentions = formula.mentions();
+    let last_place: HashMap<VarId, usize> =
+        mentions.iter().enumerate().map(|(place, &(id, _))| (id, place)).collect();
+    let mut carried: Vec<(VarId, u32)> = Vec::new();
+    for (place, &(id, size)) in mentions.iter().enumerate() {
+        carried.retain(|&(other, _)| other != id);
+        if size > 1 && place < last_place[&id] {
+            carried.push((id, size));
+        }
+        if carried.iter().map(|&(_, size)| u64::from(size)).product::<u64>() > LIGHT_LOAD {
+            return true;
+        }
+    }
+    false
 }
 
 /// The best of `ways` and its cost, among those that can be made, and joined again within the limit.
