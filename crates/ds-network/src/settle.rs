@@ -16,6 +16,8 @@ use crate::source::{Form, Label, Source};
 /// Rules on the same variables are whole if they multiply out to no more focal sets than this. As
 /// rows they need the joint marginal of all their parents, however few they are.
 const FEW_SETS: f64 = (1_u64 << 16) as f64;
+/// Less mass than this is not ignorance.
+const ROUNDING: f64 = 1e-12;
 
 /// The beliefs that should change their form, in the new one. All evidence may take `memory` bytes.
 ///
@@ -93,6 +95,7 @@ fn sets_of_rules<'a>(labels: &[&'a Label]) -> HashMap<&'a Scope, f64> {
 
 /// With that of ignorance, if there is any.
 fn focal_sets(statement: &Statement) -> usize {
-    let given_out: f64 = statement.focal.iter().map(|(_, mass)| mass).sum();
-    statement.focal.len() + usize::from(statement.reliability * given_out < 1.0)
+    let masses = || statement.focal.iter().map(|(_, mass)| *mass).filter(|&mass| mass > 0.0);
+    let left_over = 1.0 - statement.reliability * masses().sum::<f64>();
+    masses().count() + usize::from(left_over > ROUNDING)
 }

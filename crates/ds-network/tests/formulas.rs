@@ -442,7 +442,8 @@ fn a_sum_of_a_few_large_variables_is_split_unless_that_gains_little() {
         let sum = terms.join(" + ");
         let belief = Belief::new()
             .formula(&format!("{sum} < 1"), 0.8)
-            .formula(&format!("not ({sum} < 1)"), 0.1);
+            .formula(&format!("not ({sum} < 1)"), 0.1)
+            .formula("true", 0.1);
         let builder = (0..4).fold(Model::builder(), |all, v| all.integer(&name(v), 0..=31));
         let mut network = Network::new(builder.belief(belief).build().unwrap());
         assert_eq!(widths(&network).1 > 0, is_split);

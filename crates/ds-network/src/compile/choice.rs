@@ -120,9 +120,9 @@ fn against_whole(statement: &Statement, frame: &Frame, budget: &Budget) -> Optio
     (gain * cost < whole).then_some(way)
 }
 
-/// Whether each of its formulas mentions every variable once, and all in the same order.
+/// Whether its formulas, but for constants, all mention every variable once and in the same order.
 fn is_one_pass(statement: &Statement, frame: &Frame) -> bool {
-    let mut orders = statement.formulas().map(Expr::mentions);
+    let mut orders = statement.formulas().map(Expr::mentions).filter(|order| !order.is_empty());
     let Some(first) = orders.next() else { return false };
     first.len() == frame.scope().len() && orders.all(|order| order == first)
 }
