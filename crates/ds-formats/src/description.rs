@@ -148,6 +148,9 @@ pub trait Compiler {
     /// The bytes that further beliefs may take.
     fn room(&self) -> usize;
 
+    /// Starts a belief. An earlier one that had a mistake was never [ended](Self::belief).
+    fn start(&mut self);
+
     /// Takes a statement of the current belief.
     ///
     /// # Errors

@@ -13,6 +13,7 @@
 //!     fn room(&self) -> usize {
 //!         usize::MAX
 //!     }
+//!     fn start(&mut self) {}
 //!     fn statement(&mut self, _: Statement, _: &Variables) -> Result<(), Rejection> {
 //!         Ok(())
 //!     }

@@ -69,6 +69,11 @@ impl Compiler for Sources<'_> {
         self.room
     }
 
+    fn start(&mut self) {
+        self.parts.clear();
+        self.tables = Tables::default();
+    }
+
     fn statement(&mut self, statement: Statement, variables: &Variables) -> Result<(), Rejection> {
         let mut limits = Limits::default();
         limits.memory = self.room;

@@ -39,6 +39,7 @@ impl<'r> BeliefReader<'r> {
         fallback: impl FnOnce() -> String,
         keep_text: bool,
     ) -> Option<()> {
+        self.compiler.start();
         let keys = [
             "name",
             "on",
