@@ -193,6 +193,14 @@ fn grid(side: usize) -> String {
 fn check_says_whether_a_model_is_quick() {
     let scratch = Scratch::new();
     scratch.write("2.json", grid(2)).write("5.json", grid(5)).write("12.json", grid(12));
+    // The 10,000 intersections of these sets take 25 MB.
+    let spans = |sign: &str, from: usize| {
+        let span = |end| json!({"where": format!("X {sign} {}", from + end), "mass": 0.01});
+        json!({"focal": (0..100).map(span).collect::<Vec<_>>()})
+    };
+    let beliefs = [spans(">", 0), spans("<", 19_000)];
+    let model = json!({"variables": {"X": {"from": 0, "to": 19_999}}, "belief": beliefs});
+    scratch.write("spans.json", model.to_string());
     scratch.write("no.toml", "[[belief]]\nfocal = [{ where = \"not P0\", mass = 1 }]");
     for (arguments, words) in [
         ("2.json", "surely quick"),
@@ -200,6 +208,7 @@ fn check_says_whether_a_model_is_quick() {
         ("12.json", "may be slow"),
         ("5.json --max-focal 4", "past a limit"),
         ("2.json --max-work 1000", "past a limit"),
+        ("spans.json --max-memory 16M", "past a limit"),
         ("5.json --evidence no.toml --observe P0=true", "total conflict"),
     ] {
         let checked = scratch.run(&format!("check {arguments}")).succeeds();

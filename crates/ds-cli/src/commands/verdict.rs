@@ -11,6 +11,8 @@ use crate::failure::Outcome;
 /// A second or two, and as long again for each 40,000 nodes as reading them takes.
 const QUICK_STEPS: f64 = 2e9;
 const QUICK_STEPS_PER_NODE: f64 = 5e4;
+/// The most memory that a step of the bound can fill.
+const BYTES_PER_STEP: f64 = 2.0;
 
 /// The verdict on all the marginals, and further lines that say why and what helps.
 pub(super) fn verdict(
@@ -20,7 +22,8 @@ pub(super) fn verdict(
     let quick = QUICK_STEPS + QUICK_STEPS_PER_NODE * structure.nodes.len() as f64;
     let mut options = network.options().clone();
     let own_limit = options.limits.work as f64;
-    let has_room = structure.bytes <= options.limits.memory as f64 / 16.0;
+    let has_room =
+        structure.bytes + BYTES_PER_STEP * structure.steps <= options.limits.memory as f64 / 2.0;
     if structure.steps <= quick.min(own_limit) && has_room && options.limits.focal == usize::MAX {
         let verdict = if structure.bayesian {
             "surely quick: its tables are small"

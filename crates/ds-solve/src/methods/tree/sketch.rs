@@ -126,7 +126,9 @@ fn most_steps(priors: &Priors, graph: &Hypergraph, tree: &MarkovTree) -> f64 {
         let pairs = with_messages.min((2.0 * size).exp2()).min(all_choices);
         // The sets of a small frame need no hashing.
         let each = if size <= 16.0 { 3.0 } else { 24.0 + 5.0 * (size / 64.0).ceil() };
-        combinations * (500.0 + pairs * each)
+        // A variable's marginal is read member by member.
+        let reading = if scope.len() == 1 { size * pairs.min(size.exp2()) } else { 0.0 };
+        combinations * (500.0 + pairs * each) + reading
     };
     tree.nodes().zip(at).map(steps_at).sum()
 }
