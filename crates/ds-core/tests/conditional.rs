@@ -330,3 +330,41 @@ fn a_table_checks_its_rows() {
     assert_eq!(error(&parent, &parent, Vec::new()), Error::OwnParent);
     assert_eq!(error(&parent, &frame(&[(1, 70_000)]), Vec::new()), Error::ChildTooLarge);
 }
+
+#[test]
+fn an_approximation_gives_up_a_fold_that_costs_too_much_and_its_bounds_hold() {
+    let (mut rng, child) = (Rng::with_seed(4), frame(&[(1, 18)]));
+    let parent = frame(&[(0, 9)]);
+    let mut row = |at| {
+        let sets: Vec<_> = (0..18).map(|state| ([state], rng.f64() / 18.0)).collect();
+        (vec![at], MassFunction::new(&child, sets).unwrap())
+    };
+    let rows: Rows = (0..9).map(&mut row).collect();
+    let rows = Factored::from(Conditional::new(&parent, &child, rows).unwrap());
+    let (event, exact_budget) = (ConfigSet::new(&child, 0..12).unwrap(), &mut Budget::default());
+    let exact = rows.marginalize_within(child.scope(), exact_budget).unwrap();
+    let truth = exact.to_mass(exact_budget).unwrap().support(&event).unwrap();
+
+    let budget = &mut Budget::default();
+    let coarse = rows.bounded(4).unwrap().marginalize_within(child.scope(), budget).unwrap();
+    let bounds = coarse.to_bounded(budget).unwrap().bounds(&event).unwrap();
+    assert!(budget.counts().work < exact_budget.counts().work);
+    assert!(bounds.bel[0] <= truth.bel && truth.bel <= bounds.bel[1]);
+}
+
+#[test]
+fn rows_that_hold_in_several_configurations_take_part_through_a_selector() {
+    let mut rng = Rng::with_seed(5);
+    let (parents, child) = (frame(&[(0, 4), (1, 3)]), frame(&[(2, 3)]));
+    for _ in 0..10 {
+        let rows = (0..5).map(|at| (vec![at, 11 - at], random_mass(&mut rng, &child, 3))).collect();
+        let beliefs = [
+            table(&parents, &child, rows),
+            mass(any_mass(&mut rng, &frame(&[(0, 4)]))),
+            mass(random_mass(&mut rng, &child, 2)),
+        ];
+        for onto in [&[0][..], &[1], &[2], &[0, 1], &[1, 2], &[]] {
+            assert_agrees(&beliefs, &Scope::of(onto.iter().copied()));
+        }
+    }
+}

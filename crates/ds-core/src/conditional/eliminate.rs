@@ -14,6 +14,8 @@ use crate::{ConfigSet, Error, MAX_FRAME, MassFunction, kernel};
 
 /// A table with more configurations of its parents gets no selector.
 const LARGEST_LINK: u64 = 1 << 22;
+/// Nor does one with no more focal sets than this.
+const FEW_SETS: f64 = 100.0;
 
 /// A way to get nearer to the marginal, with a table's place.
 #[derive(Clone, Copy)]
@@ -312,8 +314,11 @@ impl Elimination<'_> {
     }
 }
 
-/// One row needs none: it is no larger as a mass function.
+/// One row needs none, as it is no larger as a mass function. Nor do a few small ones.
 fn deserves_selector(table: &Conditional) -> bool {
     let (rows, size) = (table.rows.len() as u64, table.parents().size());
-    rows > 1 && size <= LARGEST_LINK && size * (rows + 1) <= MAX_FRAME
+    rows > 1
+        && table.log_focal_count() > FEW_SETS.ln()
+        && size <= LARGEST_LINK
+        && size * (rows + 1) <= MAX_FRAME
 }

@@ -33,6 +33,9 @@ pub(super) fn merge(
     if !fits || !parents.scope().intersection(child.scope()).is_empty() {
         return Ok(None);
     }
+    if plainly_overlap(a, b) {
+        return Ok(None);
+    }
     let (of_a, of_b) = (conditions_on(a, &parents, budget)?, conditions_on(b, &parents, budget)?);
     let Some(partners) = partners(&of_a, &of_b) else { return Ok(None) };
 
@@ -53,6 +56,16 @@ pub(super) fn merge(
     }
     account.settle()?;
     Conditional::of_rows(parents, child, rows).map(Some)
+}
+
+/// A quick look at the first rows, which catches long conditions that are nested or shifted.
+fn plainly_overlap(a: &Conditional, b: &Conditional) -> bool {
+    let (Some(Row { when: x, .. }), Some(Row { when: y, .. })) = (a.rows.first(), b.rows.first())
+    else {
+        return false;
+    };
+    let starts_in = |one: &Condition, other: &Condition| other.binary_search(&one[0]).is_ok();
+    a.parents() == b.parents() && x != y && (starts_in(x, y) || starts_in(y, x))
 }
 
 /// For each condition of `b`, the equal one of `a` if there is one. `None` if two only overlap.

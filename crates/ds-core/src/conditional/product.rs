@@ -15,10 +15,11 @@ use crate::{Error, MassFunction, kernel};
 
 /// More tables than this on one frame are multiplied out, as they are seldom worth another look.
 const TABLES_PER_FRAME: usize = 8;
-/// Under approximation, exact work on a table may take so many steps for each pair that combining
-/// its rows one by one would form.
-const STEPS_PER_PAIR: u64 = 8;
-const LEAST_ROWS: usize = 32;
+/// Under approximation, exact work on a table may take a few milliseconds, and more for each row and
+/// for each pair that combining the rows one by one would form.
+const LEAST_STEPS: u64 = 1 << 22;
+const STEPS_PER_ROW: u64 = 1 << 14;
+const STEPS_PER_PAIR: u64 = 16;
 
 #[derive(Clone, Debug)]
 pub(super) struct Product {
@@ -191,8 +192,9 @@ impl Product {
         work: impl FnOnce(&mut Budget) -> Result<Option<T>, Error>,
     ) -> Result<Option<T>, Error> {
         let Some(keep) = self.keep else { return work(budget) };
-        let pairs = bounded::pairs_for(keep).saturating_mul(rows.max(LEAST_ROWS));
-        let steps = STEPS_PER_PAIR.saturating_mul(pairs as u64);
+        let pairs = bounded::pairs_for(keep).min(keep.saturating_mul(keep)) as u64;
+        let per_row = STEPS_PER_PAIR.saturating_mul(pairs).saturating_add(STEPS_PER_ROW);
+        let steps = per_row.saturating_mul(rows as u64).saturating_add(LEAST_STEPS);
         let mut limits = budget.left();
         let may_give_up = steps <= limits.work;
         (limits.work, limits.terms) = (steps.min(limits.work), usize::MAX);

@@ -13,6 +13,8 @@ use crate::polled::BLOCK;
 const ALWAYS_DIRECT: u64 = 8;
 /// One up to this size gets them once it has seen about as many sets.
 const DIRECT: u64 = 24;
+/// The slots of a frame up to this size stay in the processor's cache.
+const CACHED: u64 = 16;
 /// The steps of any operation, and those of finding a set by its hash.
 const OVERHEAD: u64 = 20;
 const HASHING: u64 = 24;
@@ -70,7 +72,8 @@ impl<W: Chance> Sums<W> {
     #[inline]
     pub(super) fn expect(&mut self, sets: u64, account: &mut Account<'_>) -> Result<(), Exceeded> {
         if !self.slots.is_empty() {
-            return account.pay(sets.saturating_mul(2).saturating_add(OVERHEAD), sets);
+            let each = if self.configurations <= CACHED { 2 } else { 8 };
+            return account.pay(sets.saturating_mul(each).saturating_add(OVERHEAD), sets);
         }
         self.seen = self.seen.saturating_add(sets);
         if self.configurations <= DIRECT && self.seen >= (1 << self.configurations) / 8 {
@@ -85,6 +88,7 @@ impl<W: Chance> Sums<W> {
 
     #[cold]
     fn take_slots(&mut self, account: &mut Account<'_>) -> Result<(), Exceeded> {
+        account.pay(4 << self.configurations, 0)?;
         account.hold((size_of::<W>() + 8) << self.configurations)?;
         let mut so_far = RandomSet { width: 1, words: Vec::new(), weights: Vec::new() };
         self.take(&mut so_far, account)?;

@@ -267,21 +267,15 @@ impl Conditional {
     /// One row as a mass function on the whole frame.
     pub(super) fn ballooned(&self, row: &Row, budget: &mut Budget) -> Result<MassFunction, Error> {
         let size = checked_size(&self.frame)?;
-        let each = size.min(1 << 22) / 16 + 4 * row.when.len() as u64 * self.child().size();
-        budget.spend(500 + each * row.allows.count() as u64, 0)?;
+        let each = 500 + size.min(1 << 22) / 16 + self.child().size();
+        budget.spend(4 * row.when.len() as u64 + each * row.allows.count() as u64, 0)?;
         let holds = ConfigSet::new(self.parents(), row.when.iter().copied())?;
         let otherwise = holds.complement().extend_within(&self.frame, budget)?;
-        let child: Vec<usize> = self.child().offsets(|v| self.frame.stride(v) as usize).collect();
-        let firsts: Vec<u32> =
-            row.when.iter().map(|&at| moved(at, self.parents(), &self.frame)).collect();
 
         let (mut focal, mut bytes, mut lost) = (Vec::new(), 0, Wide::ZERO);
         for (allowed, weight) in row.allows.all().iter() {
-            let mut set = otherwise.clone();
-            for member in Members(Form::Dense(allowed)).iter() {
-                let offset = child[member as usize] as u32;
-                firsts.iter().try_for_each(|first| set.insert(first + offset))?;
-            }
+            let allowed = ConfigSet::copy_of(self.child(), Members(Form::Dense(allowed)), budget)?;
+            let set = allowed.extend_within(&self.frame, budget)?.union(&otherwise)?;
             // Each is copied on its way into the mass function.
             bytes += 3 * set.bytes();
             budget.allow(bytes, 1)?;
