@@ -18,7 +18,7 @@ fn random_network(world: &World, rng: &mut Rng) -> Vec<(Belief, Masses)> {
         parents.truncate(rng.usize(1..4));
         let child = &order[place..order.len().min(place + 1 + usize::from(rng.u8(..8) == 0))];
         // Brute force must stay small.
-        let rows = if choices < 20 { rng.usize(4..7) } else { rng.usize(1..4) };
+        let rows = if choices < 20 { rng.usize(6..10) } else { rng.usize(1..4) };
         let mut new = match rng.u8(..3) {
             _ if parents.is_empty() => Vec::new(),
             0 => world.givens(rng, &parents, child, rows),
@@ -260,4 +260,37 @@ fn a_formula_on_many_parents_of_a_vast_table_is_split_while_that_table_is_there(
 
     network.remove("belief-1").unwrap();
     assert_eq!(network.ask(formula).unwrap().betp, Some(0.5));
+}
+
+#[test]
+fn the_rows_of_a_belief_with_a_mistake_do_not_join_the_next() {
+    let row = |state| Belief::new().set([state], 0.5);
+    let table = || Belief::on(["B"]).parents(["A"]).row([true], row("true"));
+    let builder = Model::builder().boolean("A").boolean("B");
+    let built = builder.belief(table().row([false], row("x"))).belief(table()).build();
+    assert!(matches!(built, Err(Error::Input(mistakes)) if mistakes.len() == 1));
+}
+
+#[test]
+fn a_rule_on_a_precise_variable_of_many_states_takes_little_memory() {
+    let prior = Belief::on(["V0"]).set([0], 0.5).set([59_999], 0.5);
+    let rule = |from: usize| {
+        let condition = format!("V0 >= {from} and V0 < {}", from + 2000);
+        Belief::on(["V1"]).given(&condition).set([1], 0.7)
+    };
+    let builder = Model::builder().integer("V0", 0..=59_999).integer("V1", 0..=1).belief(prior);
+    let model = (0..10).fold(builder, |builder, step| builder.belief(rule(2000 * step)));
+    let mut network = one_shot(model.build().unwrap());
+    network.set_memory_limit(100 << 20);
+    assert_near(network.ask("V1 == 1").unwrap().bel, 0.35);
+    assert!(network.shortcuts().contains(Shortcut::ByRows));
+}
+
+#[test]
+fn a_tiny_conflict_of_a_small_table_keeps_its_digits() {
+    let prior = (0..10).fold(Belief::on(["V0"]), |prior, state| prior.set([state], 0.1));
+    let rule = Belief::on(["V1"]).given("V0 == 0").set([1], 1e-20);
+    let denial = Belief::new().formula("V1 == 0 and V2 == 1", 0.5);
+    let mut network = one_shot(World::new(&[10, 2, 2]).model([prior, rule, denial]));
+    assert_near(network.query(&Query::all()).unwrap().log_k / -5e-22, 1.0);
 }

@@ -340,7 +340,7 @@ fn history_changes_no_answer_about_conditional_tables() {
 
 #[test]
 fn history_changes_no_answer_about_tables_that_take_part_by_their_rows() {
-    let reached = play(100, 12, scenes::evidential);
+    let reached = play(80, 10, scenes::evidential);
     reached.includes(&KEEPING);
     reached.includes(&[
         Shortcut::ByRows,

@@ -105,26 +105,27 @@ pub(crate) fn conditional(rng: &mut Rng) -> Scene {
     Scene { belief, ..Scene::new(world, model, numbered(masses)) }
 }
 
-/// A few rows, which are kept apart if their parents are the first three variables.
-fn rows(world: &World, rng: &mut Rng) -> Vec<(Belief, Masses)> {
+/// A table or some `given` beliefs, with at most so many rows.
+fn rows(world: &World, rng: &mut Rng, count: usize) -> Vec<(Belief, Masses)> {
     let families: [(&[usize], usize); 5] =
-        [(&[0, 1, 2], 3), (&[0, 1, 2], 4), (&[0], 1), (&[1, 3], 4), (&[0], 2)];
+        [(&[0, 1, 2], 3), (&[0, 1], 3), (&[0], 1), (&[1, 3], 4), (&[0], 2)];
     let (parents, child) = families[rng.usize(..5)];
     if rng.bool() {
-        world.givens(rng, parents, &[child], 2)
+        world.givens(rng, parents, &[child], count)
     } else {
-        vec![world.table(rng, parents, &[child], 2)]
+        vec![world.table(rng, parents, &[child], count)]
     }
 }
 
+/// One table is often too large to be multiplied out.
 pub(crate) fn evidential(rng: &mut Rng) -> Scene {
-    let (world, is_bayesian) = (World::new(&[5, 2, 2, 2, 2]), rng.bool());
+    let (world, is_bayesian) = (World::new(&[6, 2, 2, 2, 2]), rng.bool());
     let mut beliefs = vec![world.belief(rng, &[0], is_bayesian)];
-    (0..2).for_each(|_| beliefs.extend(rows(&world, rng)));
+    [7, 1].into_iter().for_each(|count| beliefs.extend(rows(&world, rng, count)));
     let (beliefs, masses): (Vec<_>, Vec<_>) = beliefs.into_iter().unzip();
     let model = world.model(beliefs);
     let belief = |world: &World, rng: &mut Rng| {
-        if rng.u8(..3) == 0 { any_belief(world, rng) } else { rows(world, rng).swap_remove(0) }
+        if rng.u8(..3) == 0 { any_belief(world, rng) } else { rows(world, rng, 2).swap_remove(0) }
     };
     Scene { belief, ..Scene::new(world, model, numbered(masses)) }
 }

@@ -3,6 +3,8 @@
 //! Keeping factors apart costs a little in every operation, and wide nodes can cost much. So a tiny
 //! table becomes one mass function.
 
+use std::sync::Arc;
+
 use ds_core::{Conditional, Scope, VarId};
 use hashbrown::{HashMap, HashSet};
 
@@ -11,22 +13,28 @@ use crate::method::Followed;
 
 /// The tables on one child are tiny if they have at most so many focal sets together.
 const FEW_SETS: f64 = 64.5;
-/// And if none has more configurations of its parents.
-const FEW_ROWS: u64 = 16;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Form {
-    /// By child: the logarithm of the focal sets of its tables.
-    log_sets: HashMap<Scope, f64>,
+    children: HashMap<Scope, Child>,
     /// The variables of the tables that are not tiny.
     in_large: HashSet<VarId>,
 }
 
+/// The tables on one child.
+#[derive(Clone, Debug, Default)]
+struct Child {
+    /// The logarithm of their focal sets together.
+    log_sets: f64,
+    /// One of them, which stands for all.
+    leader: Option<Arc<Conditional>>,
+}
+
 fn tables<'a>(
     factors: impl IntoIterator<Item = &'a Factor>,
-) -> impl Iterator<Item = &'a Conditional> {
+) -> impl Iterator<Item = &'a Arc<Conditional>> {
     factors.into_iter().filter_map(|factor| match factor {
-        Factor::Conditional(table) => Some(&**table),
+        Factor::Conditional(table) => Some(table),
         _ => None,
     })
 }
@@ -35,7 +43,7 @@ impl Form {
     /// The form for the conditional tables among `factors`.
     pub(super) fn of<'a>(factors: impl IntoIterator<Item = &'a Factor>) -> Self {
         let (all, mut form) = (Vec::from_iter(tables(factors)), Self::default());
-        all.iter().for_each(|table| form.count(table, 1.0));
+        all.iter().for_each(|table| form.add(table));
         let large = all.iter().filter(|table| !form.is_tiny(table));
         form.in_large = large.flat_map(|table| table.frame().scope()).copied().collect();
         form
@@ -57,15 +65,27 @@ impl Form {
         table.frame().scope().iter().any(|&variable| self.is_in_large(variable))
     }
 
+    /// For one of the tables on each child, the focal sets of them all.
+    pub(super) fn sets_led_by(&self, factor: &Factor) -> Option<f64> {
+        let Factor::Conditional(table) = factor else { return None };
+        let child = self.children.get(table.child().scope())?;
+        Arc::ptr_eq(child.leader.as_ref()?, table).then(|| child.log_sets.exp())
+    }
+
     /// Follows an edit, unless it makes a table large where the tree has no wide nodes for it.
     pub(super) fn follow<'a>(
         &mut self,
         old: impl IntoIterator<Item = &'a Factor>,
         new: impl IntoIterator<Item = &'a Factor>,
     ) -> Followed {
-        tables(old).for_each(|table| self.count(table, -1.0));
+        for table in tables(old) {
+            if let Some(child) = self.children.get_mut(table.child().scope()) {
+                child.log_sets -= table.log_focal_count();
+                child.leader.take_if(|leader| Arc::ptr_eq(leader, table));
+            }
+        }
         for table in tables(new) {
-            self.count(table, 1.0);
+            self.add(table);
             if !self.is_tiny(table) && !table.frame().scope().iter().all(|&v| self.is_in_large(v)) {
                 return Followed::Outdated;
             }
@@ -73,12 +93,13 @@ impl Form {
         Followed::Yes
     }
 
-    fn count(&mut self, table: &Conditional, times: f64) {
-        *self.log_sets.entry(table.child().scope().clone()).or_default() +=
-            times * table.log_focal_count();
+    fn add(&mut self, table: &Arc<Conditional>) {
+        let child = self.children.entry(table.child().scope().clone()).or_default();
+        child.log_sets += table.log_focal_count();
+        child.leader.get_or_insert_with(|| table.clone());
     }
 
     fn is_tiny(&self, table: &Conditional) -> bool {
-        self.log_sets[table.child().scope()] <= FEW_SETS.ln() && table.parents().size() <= FEW_ROWS
+        self.children[table.child().scope()].log_sets <= FEW_SETS.ln()
     }
 }

@@ -16,7 +16,7 @@ use crate::piece::Piece;
 use crate::problem::{Owner, Part};
 
 /// A message toward a parent with more states than this is much smaller if that is pinned.
-const FEW_STATES: u32 = 4;
+const FEW_STATES: u32 = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Pins {
@@ -74,7 +74,8 @@ impl Pins {
             // A few tables among many mass functions would only be converted back and forth.
             2 * pinned >= used
                 || request.problem.evidence.tables() > 0
-                || parts.iter().any(|part| pins.hold_a_large_parent_of(&part.factor))
+                || (request.problem.evidence.has_vast_table()
+                    && parts.iter().any(|part| pins.hold_a_large_parent_of(&part.factor)))
         };
         if pays { pins } else { Self::default() }
     }

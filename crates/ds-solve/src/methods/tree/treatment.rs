@@ -19,6 +19,9 @@ use crate::prune::{Pruned, prune};
 use crate::shortcut::Shortcut;
 use crate::stop::Stop;
 
+/// A table is not told of a pinned parent with more states, as their sets take too much memory.
+const MOST_PINNED: u32 = 1 << 10;
+
 /// How parts are turned into priors. An edit is treated the same way, if it can be.
 #[derive(Clone, Debug)]
 pub(super) struct Treatment {
@@ -169,15 +172,21 @@ impl Treatment {
                 treated = Arc::new(treated.restrict(variable, state, steps)?);
             }
         }
-        if let Some(other_form) = self.in_form(&treated, steps)? {
+        if let Some(other_form) = self.in_form(&treated, self.form.sets_led_by(factor), steps)? {
             treated = Arc::new(other_form);
         }
         treated.check_focal(budget)?;
         Ok(treated)
     }
 
-    /// A factor in the form that it is propagated in, unless it has that already.
-    fn in_form(&self, factor: &Factor, budget: &mut Budget) -> Result<Option<Factor>, Error> {
+    /// A factor in the form that it is propagated in, unless it has that already. It may lead
+    /// tables with so many `sets`.
+    fn in_form(
+        &self,
+        factor: &Factor,
+        sets: Option<f64>,
+        budget: &mut Budget,
+    ) -> Result<Option<Factor>, Error> {
         if self.pins.make_table_of(factor) {
             if factor.is_table() {
                 return Ok(None);
@@ -190,7 +199,12 @@ impl Treatment {
         if self.is_by_rows() {
             let mut factored = match factor {
                 Factor::Conditional(table) if self.form.keeps_rows_of(table) => {
-                    with_pinned(table.clone().into(), &table.parents().project(&pinned), budget)?
+                    let is_worth_it = |states| {
+                        states <= MOST_PINNED && sets.is_some_and(|sets| sets > states as f64)
+                    };
+                    let parents = table.parents().project(&pinned);
+                    let parents = parents.filter(|v| parents.states(v).is_some_and(is_worth_it));
+                    with_pinned(table.clone().into(), &parents, budget)?
                 }
                 other => other.to_mass(budget)?.into_owned().into(),
             };
