@@ -22,7 +22,7 @@ const FEW_SETS: f64 = 100.0;
 enum Move {
     /// The table gives up its variables that no other table has.
     Fold(usize),
-    /// The table becomes a mass function, so that another can give up a variable of both.
+    /// The table becomes a mass function: it has few focal sets, or is in the way of another.
     MultiplyOut(usize),
 }
 
@@ -49,7 +49,11 @@ pub(super) fn eliminate(
         if !has_moved {
             match work.cheapest_move() {
                 Move::Fold(place) => work.fold(place)?,
-                Move::MultiplyOut(place) => work.multiply_out(place)?,
+                Move::MultiplyOut(place) => {
+                    // A mass function on only some parents may yet go in a fused step, which is cheaper.
+                    let table = work.product.tables[place].clone();
+                    work.multiply_out(place, |scope| table.parents().scope().is_subset(scope))?;
+                }
             }
         }
     }
@@ -62,7 +66,7 @@ pub(super) fn whole(product: &mut Product, budget: &mut Budget) -> Result<MassFu
     work.onto = work.onto.union(&work.all_variables());
     while !work.product.tables.is_empty() {
         if !work.restrict_to_a_sure_state()? {
-            work.multiply_out(0)?;
+            work.multiply_out(0, |_| true)?;
         }
     }
     let masses = std::mem::take(&mut work.product.masses);
@@ -199,24 +203,28 @@ impl Elimination<'_> {
     fn cheapest_move(&self) -> Move {
         let mut moves = Vec::new();
         for (place, table) in self.product.tables.iter().enumerate() {
-            let (scope, private) = (table.frame().scope(), self.private(place));
-            if !private.is_empty() {
-                let mut left = table.frame().clone();
-                let mut log_choices = 0.0;
-                for mass in self.masses_on(&private) {
-                    left = left.union(&mass.frame).unwrap_or(left);
-                    log_choices += (mass.focal_count() as f64).ln();
-                }
-                let size = left.filter(|v| !private.contains(v)).size() as f64;
-                // Without a choice to make, the result is a table again.
-                let cost =
-                    if log_choices == 0.0 { 0.0 } else { log_choices + log_sets(table, size) };
-                moves.push((cost, Move::Fold(place)));
+            let (private, whole) =
+                (self.private(place), log_sets(table, table.frame().size() as f64));
+            let shares_one = !table.frame().scope().difference(&private).is_subset(&self.onto);
+            if private.is_empty() {
+                moves.extend(shares_one.then_some((whole, Move::MultiplyOut(place))));
+                continue;
             }
-            if !scope.difference(&private).is_subset(&self.onto) {
-                moves
-                    .push((log_sets(table, table.frame().size() as f64), Move::MultiplyOut(place)));
+            let (mut met, mut log_choices) = (table.frame().clone(), 0.0);
+            for mass in self.masses_on(&private) {
+                met = met.union(&mass.frame).unwrap_or(met);
+                log_choices += (mass.focal_count() as f64).ln();
             }
+            // A choice costs far more in a fold than in the kernel, where equal sets also merge early.
+            if log_choices > whole {
+                moves.push((whole, Move::MultiplyOut(place)));
+                continue;
+            }
+            let left = met.filter(|v| !private.contains(v)).size() as f64;
+            // Without a choice to make, the result is a table again.
+            let cost = if log_choices == 0.0 { 0.0 } else { log_choices + log_sets(table, left) };
+            // A fold also makes way for other tables, and for no more than multiplying out would cost.
+            moves.push((if shares_one { cost.min(whole) } else { cost }, Move::Fold(place)));
         }
         let cheapest = moves.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
         cheapest.expect("a variable that goes is private to a table, or shared").1
@@ -251,10 +259,13 @@ impl Elimination<'_> {
         self.fold_in(&table, masses, &in_use.difference(&gone))
     }
 
-    fn multiply_out(&mut self, place: usize) -> Result<(), Error> {
+    /// Multiplies a table out, with the mass functions within its frame whose scopes pass `test`.
+    fn multiply_out(&mut self, place: usize, test: impl Fn(&Scope) -> bool) -> Result<(), Error> {
         let table = self.product.tables.remove(place);
         let scope = table.frame().scope();
-        let masses = self.product.take_masses(|mass| variables(mass).is_subset(scope));
+        let masses = self
+            .product
+            .take_masses(|mass| variables(mass).is_subset(scope) && test(mass.frame.scope()));
         // One configuration at a time has one row, while row after row would pass over them all.
         if masses.iter().any(|mass| {
             mass.frame == *table.parents() && mass.focal_count() > 1 && mass.is_bayesian()

@@ -167,11 +167,13 @@ impl Product {
         onto: &Scope,
         budget: &mut Budget,
     ) -> Result<Arc<MassFunction>, Error> {
-        // The smallest frames meet first, and so are last in the list.
-        masses.sort_by_key(|mass| std::cmp::Reverse((mass.frame.size(), mass.focal_count())));
-        let Some(mut so_far) = masses.pop() else {
+        // The widest takes in the others, those with the fewest focal sets first. Among themselves
+        // they might only multiply, with no sets merging and no variable going.
+        masses.sort_by_key(|mass| std::cmp::Reverse(mass.focal_count()));
+        let Some(widest) = (0..masses.len()).max_by_key(|&place| masses[place].frame.size()) else {
             return Ok(Arc::new(kernel::vacuous(&Default::default())?));
         };
+        let mut so_far = masses.remove(widest);
         while let Some(next) = masses.pop() {
             let needed =
                 masses.iter().fold(onto.clone(), |all, mass| all.union(mass.frame.scope()));
