@@ -29,6 +29,8 @@ const TRIAL_WORK: u64 = 1 << 30;
 pub(crate) struct Question {
     pub(crate) text: String,
     formula: Expr,
+    frame: Frame,
+    is_beside_table: bool,
     pub(crate) form: Form,
 }
 
@@ -56,6 +58,13 @@ pub(crate) fn trial_steps(options: &Options) -> u64 {
     TRIAL_WORK.min(options.limits.work / 2)
 }
 
+/// Whether a joint frame goes on trial for a vast table on one of its variables.
+fn is_beside_table(frame: &Frame, evidence: &Evidence) -> bool {
+    frame.scope().len() > 1
+        && (NARROW_BESIDE_TABLES + 1..=WIDE).contains(&frame.size())
+        && evidence.has_vast_table_on(frame.scope())
+}
+
 impl Question {
     pub(crate) fn new(
         text: &str,
@@ -64,20 +73,22 @@ impl Question {
         meter: &Meter,
     ) -> Result<Self, Failure> {
         let frame = formula.frame();
-        let can_split = if evidence.has_vast_table() {
-            frame.scope().len() > 1 && frame.size() > NARROW_BESIDE_TABLES
-        } else {
-            frame.scope().len() > 3 && frame.size() > NARROW
-        };
+        let is_beside_table = is_beside_table(&frame, evidence);
+        let can_split = is_beside_table || (frame.scope().len() > 3 && frame.size() > NARROW);
         let form = if !can_split {
             let event = models(&formula, &frame, &meter.budget());
             Form::Narrow(Arc::new(event.map_err(|cause| failure(text, cause))?))
         } else if frame.size() <= WIDE {
-            Form::OnTrial(frame, None)
+            Form::OnTrial(frame.clone(), None)
         } else {
             Form::Wide
         };
-        Ok(Self { text: text.to_owned(), formula, form })
+        Ok(Self { text: text.to_owned(), formula, frame, is_beside_table, form })
+    }
+
+    /// Whether [`new`](Self::new) would give it the same form for this evidence.
+    pub(crate) fn suits(&self, evidence: &Evidence) -> bool {
+        self.is_beside_table == is_beside_table(&self.frame, evidence)
     }
 
     /// The same question for those who need no BetP: it gets no trial if it is far cheaper split.

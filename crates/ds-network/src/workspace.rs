@@ -20,8 +20,6 @@ pub(crate) struct Workspace {
     solver: Solver,
     /// The distinct formulas of the latest query.
     asked: Vec<Asked>,
-    /// Whether the evidence then had a vast table, which bears on their forms.
-    beside_vast_table: bool,
     overlay: Option<Overlay>,
 }
 
@@ -145,10 +143,7 @@ impl Workspace {
         Subject { variables, evidence, .. }: Subject<'_>,
         meter: &Meter,
     ) -> Result<Vec<usize>, Failure> {
-        if self.beside_vast_table != evidence.has_vast_table() {
-            self.beside_vast_table = evidence.has_vast_table();
-            self.asked.clear();
-        }
+        self.asked.retain(|asked| asked.question.suits(evidence));
         if self.asked.iter().map(|asked| &asked.question.text).eq(formulas) {
             return Ok((0..formulas.len()).collect());
         }

@@ -118,9 +118,13 @@ impl Evidence {
         self.tables
     }
 
-    /// Whether some conditional table would have millions of focal sets as one mass function, as
-    /// even a small joint marginal then may.
-    pub fn has_vast_table(&self) -> bool {
+    /// Whether a conditional table with one of these variables would have millions of focal sets as
+    /// one mass function, as even a small joint marginal on them then may.
+    pub fn has_vast_table_on(&self, scope: &Scope) -> bool {
+        scope.iter().any(|&variable| self.vast.any_on(variable))
+    }
+
+    pub(crate) fn has_vast_table(&self) -> bool {
         self.vast.any()
     }
 

@@ -1,8 +1,9 @@
 //! Keeping count of the conditional tables that could never be multiplied out.
 
+use std::collections::BTreeMap;
 use std::f64::consts::LN_2;
 
-use ds_core::Scope;
+use ds_core::{Scope, VarId};
 use hashbrown::HashMap;
 
 use crate::factor::Factor;
@@ -18,11 +19,19 @@ pub(crate) struct Vast {
     /// By child: the logarithm of the focal sets of its tables.
     by_child: HashMap<Scope, u64>,
     count: usize,
+    /// By variable and child: the tables that have both.
+    uses: BTreeMap<(VarId, Scope), u64>,
 }
 
 impl Vast {
     pub(crate) fn any(&self) -> bool {
         self.count > 0
+    }
+
+    pub(crate) fn any_on(&self, variable: VarId) -> bool {
+        let from_here = self.uses.range((variable, Scope::default())..);
+        let mut own = from_here.take_while(|((other, _), _)| *other == variable);
+        own.any(|((_, child), &tables)| tables > 0 && self.by_child[child] > BITS * PER_BIT)
     }
 
     pub(crate) fn add(&mut self, piece: &Piece) {
@@ -39,6 +48,11 @@ impl Vast {
             // A small frame has few subsets, and precise rows may become a dense table.
             if table.frame().size() <= BITS || table.is_precise() {
                 continue;
+            }
+            for &variable in table.frame().scope() {
+                let tables =
+                    self.uses.entry((variable, table.child().scope().clone())).or_default();
+                *tables = change(*tables, 1);
             }
             let sum = self.by_child.entry(table.child().scope().clone()).or_default();
             self.count -= usize::from(*sum > BITS * PER_BIT);
