@@ -294,3 +294,33 @@ fn a_tiny_conflict_of_a_small_table_keeps_its_digits() {
     let mut network = one_shot(World::new(&[10, 2, 2]).model([prior, rule, denial]));
     assert_near(network.query(&Query::all()).unwrap().log_k / -5e-22, 1.0);
 }
+
+#[test]
+fn a_formula_away_from_a_vast_table_has_its_betp() {
+    let builder = (0..6).fold(Model::builder(), |all, v| all.integer(&name(v), 0..=1));
+    let builder = builder.integer("X", 0..=1099).integer("Y", 0..=1099);
+    let mut network = one_shot(builder.belief(family(5, false).remove(0)).build().unwrap());
+    assert_near(network.ask("X < Y").unwrap().betp.unwrap(), 1099.0 / 2200.0);
+}
+
+#[test]
+fn many_rules_with_nested_conditions_on_many_variables_are_cheap() {
+    let sum = (0..12).map(name).collect::<Vec<_>>().join(" + ");
+    let rule = |least| {
+        Belief::on(["V12"]).given(&format!("{sum} >= {least}")).set([1], 0.1).set([0, 1], 0.9)
+    };
+    let strong = |least| {
+        interval(Belief::on(["V12"]), [0.1, 1.0 - 1e-13]).given(&format!("{sum} >= {least}"))
+    };
+    let priors = || (0..12).map(|v| interval(Belief::on([name(v)]), [0.5, 0.8]));
+    // With k inputs surely true, k rules apply.
+    let ways = |k: i32| (0..k).map(|i| f64::from(12 - i) / f64::from(i + 1)).product::<f64>();
+    let expected: f64 = (0..=12).map(|k| ways(k) / 4096.0 * (1.0 - 0.9_f64.powi(k))).sum();
+    let world = World::new(&[2; 13]);
+    for rules in [Vec::from_iter((1..=12).map(rule)), Vec::from_iter((1..=12).map(strong))] {
+        let mut network = Network::new(world.model(rules.into_iter().chain(priors())));
+        let inference = network.query(&Query::new().ask("V12 == 1")).unwrap();
+        assert_near(inference.answers[0].bel, expected);
+        assert!(inference.stats.pairs < 3_u64.pow(12), "{}", inference.stats.pairs);
+    }
+}

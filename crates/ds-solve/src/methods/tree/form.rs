@@ -3,6 +3,7 @@
 //! Keeping factors apart costs a little in every operation, and wide nodes can cost much. So a tiny
 //! table becomes one mass function.
 
+use std::f64::consts::LN_2;
 use std::sync::Arc;
 
 use ds_core::{Conditional, Scope, VarId};
@@ -13,6 +14,8 @@ use crate::method::Followed;
 
 /// The tables on one child are tiny if they have at most so many focal sets together.
 const FEW_SETS: f64 = 64.5;
+/// So is any table on a frame of up to so many configurations, which has few subsets.
+const SMALL_FRAME: u64 = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Form {
@@ -59,10 +62,15 @@ impl Form {
         self.in_large.contains(&variable)
     }
 
-    /// Whether a table takes part by its rows. A tiny one does if it is next to a large one, with
-    /// which it may merge.
-    pub(super) fn keeps_rows_of(&self, table: &Conditional) -> bool {
-        table.frame().scope().iter().any(|&variable| self.is_in_large(variable))
+    /// Whether a factor is a table that takes part by its rows.
+    pub(super) fn keeps_rows_of(&self, factor: &Factor) -> bool {
+        matches!(factor, Factor::Conditional(table) if !self.is_tiny(table))
+    }
+
+    /// The binary logarithm of the focal sets of all the tables on a table's child.
+    pub(super) fn bits_of(&self, table: &Conditional) -> u64 {
+        let child = self.children.get(table.child().scope());
+        child.map_or(0, |child| (child.log_sets / LN_2) as u64)
     }
 
     /// For one of the tables on each child, the focal sets of them all.
@@ -100,6 +108,8 @@ impl Form {
     }
 
     fn is_tiny(&self, table: &Conditional) -> bool {
-        self.children[table.child().scope()].log_sets <= FEW_SETS.ln()
+        let child = self.children.get(table.child().scope());
+        table.frame().size() <= SMALL_FRAME
+            || child.is_none_or(|child| child.log_sets <= FEW_SETS.ln())
     }
 }

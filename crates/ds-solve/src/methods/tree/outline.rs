@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use ds_core::{Frame, Scope};
+use ds_core::Scope;
 use hypertree::{Elimination, Hypergraph};
 use localcomp::Valuation;
 
 use super::treatment::{Selection, Treatment};
+use super::widen::Extent;
 use crate::meter::Meter;
 use crate::orders::{cheapest_order, first_order, hypergraph};
 use crate::problem::{Part, Problem};
@@ -18,8 +19,8 @@ pub(super) struct Priors {
     pub(super) treatment: Treatment,
     /// The memory of those that are not the evidence's own.
     pub(super) copied_bytes: usize,
-    /// The place of each part that takes part by its rows, and its variables that are not pinned.
-    pub(super) tables: Vec<(usize, Frame)>,
+    /// The place of each part that takes part by its rows.
+    pub(super) tables: Vec<(usize, Extent)>,
 }
 
 /// A hypergraph of some priors and joint queries, in that order, and its cheapest known order.
@@ -35,8 +36,7 @@ impl Priors {
         Selection { mut parts, treatment, .. }: Selection,
         meter: &Meter,
     ) -> Result<Self, Stop> {
-        let table =
-            |(place, part): (usize, &Part)| Some((place, treatment.free_frame(&part.factor)?));
+        let table = |(place, part): (usize, &Part)| Some((place, treatment.extent(&part.factor)?));
         let tables = parts.iter().enumerate().filter_map(table).collect();
         let (budget, mut copied_bytes) = (meter.budget(), 0);
         for Part { owner, factor } in &mut parts {

@@ -61,7 +61,7 @@ impl TreePlan {
                 return rooted(tree, meter);
             }
             let tables =
-                priors.tables.iter().map(|(place, frame)| (tree.edge_nodes()[*place], frame));
+                priors.tables.iter().map(|(place, extent)| (tree.edge_nodes()[*place], extent));
             let in_tables = |variable| priors.treatment.form.is_in_large(variable);
             rooted(&widened(tree, &outline.graph, tables, in_tables, meter)?, meter)
         };

@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::form::Form;
 use super::pins::Pins;
+use super::widen::Extent;
 use crate::changes::Edit;
 use crate::factor::{Factor, from_table_error};
 use crate::meter::Meter;
@@ -97,11 +98,14 @@ impl Treatment {
         self.form.is_by_rows()
     }
 
-    /// If a factor takes part by its rows, its variables that are neither cut nor pinned.
-    pub(super) fn free_frame(&self, factor: &Factor) -> Option<Frame> {
+    /// What bears on the messages from a factor, if it takes part by its rows.
+    pub(super) fn extent(&self, factor: &Factor) -> Option<Extent> {
         let Factor::Conditional(table) = factor else { return None };
         let is_free = |v| !self.cut.contains_key(&v) && !self.pins.contains(v);
-        self.form.keeps_rows_of(table).then(|| table.frame().filter(is_free))
+        self.form.keeps_rows_of(factor).then(|| Extent {
+            frame: table.frame().filter(is_free),
+            bits: self.form.bits_of(table),
+        })
     }
 
     pub(super) fn keeps(&self, variable: VarId) -> bool {
@@ -172,19 +176,19 @@ impl Treatment {
                 treated = Arc::new(treated.restrict(variable, state, steps)?);
             }
         }
-        if let Some(other_form) = self.in_form(&treated, self.form.sets_led_by(factor), steps)? {
+        if let Some(other_form) = self.in_form(&treated, factor, steps)? {
             treated = Arc::new(other_form);
         }
         treated.check_focal(budget)?;
         Ok(treated)
     }
 
-    /// A factor in the form that it is propagated in, unless it has that already. It may lead
-    /// tables with so many `sets`.
+    /// A factor in the form that it is propagated in, unless it has that already. It is what
+    /// is left of the part `uncut`.
     fn in_form(
         &self,
         factor: &Factor,
-        sets: Option<f64>,
+        uncut: &Factor,
         budget: &mut Budget,
     ) -> Result<Option<Factor>, Error> {
         if self.pins.make_table_of(factor) {
@@ -198,7 +202,8 @@ impl Treatment {
         let keep = self.keep.filter(|_| !self.pins.any());
         if self.is_by_rows() {
             let mut factored = match factor {
-                Factor::Conditional(table) if self.form.keeps_rows_of(table) => {
+                Factor::Conditional(table) if self.form.keeps_rows_of(uncut) => {
+                    let sets = self.form.sets_led_by(uncut);
                     let is_worth_it = |states| {
                         states <= MOST_PINNED && sets.is_some_and(|sets| sets > states as f64)
                     };

@@ -17,20 +17,28 @@ const SMALL_SEPARATOR: u64 = 12;
 /// Each message out of a node takes out all its other variables anew, so they must be few.
 const MOST_ADDED: usize = 16;
 
-/// The same tree with wider nodes. `tables` has the node of each table and those of its variables
-/// that are not pinned, and `in_tables` tells all their variables.
+/// How many focal sets a table can put into a message.
+pub(super) struct Extent {
+    /// Its variables that are neither cut nor pinned.
+    pub(super) frame: Frame,
+    /// The binary logarithm of the focal sets of the tables on its child.
+    pub(super) bits: u64,
+}
+
+/// The same tree with wider nodes. `tables` has the node of each table, and `in_tables` tells their
+/// variables.
 pub(super) fn widened<'a>(
     tree: &MarkovTree,
     graph: &Hypergraph,
-    tables: impl IntoIterator<Item = (NodeId, &'a Frame)>,
+    tables: impl IntoIterator<Item = (NodeId, &'a Extent)>,
     in_tables: impl Fn(VarId) -> bool,
     meter: &Meter,
 ) -> Result<MarkovTree, Stop> {
     let mut scopes: Vec<Scope> = tree.nodes().map(|node| tree.scope(node).clone()).collect();
     let mut is_visited = vec![false; tree.node_count()];
-    for (node, frame) in tables {
+    for (node, extent) in tables {
         meter.poll()?;
-        if let Some((nodes, scope)) = entangled(tree, graph, node, frame, &mut is_visited) {
+        if let Some((nodes, scope)) = entangled(tree, graph, node, extent, &mut is_visited) {
             nodes.iter().for_each(|node| scopes[node.index()] = scope.clone());
         }
     }
@@ -58,7 +66,7 @@ pub(super) fn widened<'a>(
     Ok(wide.expect("a variable spreads only to the neighbours of nodes that have it"))
 }
 
-/// The nodes that share much of a table's `frame`, with all their variables, if they are better off
+/// The nodes that share much of a table's frame, with all their variables, if they are better off
 /// as one. Such are the tables of a sibling, and a formula on several parents.
 ///
 /// Apart, they exchange a focal set for each subset of what they share. Together, there is a choice
@@ -67,21 +75,21 @@ fn entangled(
     tree: &MarkovTree,
     graph: &Hypergraph,
     start: NodeId,
-    frame: &Frame,
+    Extent { frame, bits }: &Extent,
     is_visited: &mut [bool],
 ) -> Option<(Vec<NodeId>, Scope)> {
     let (mut nodes, mut pending) = (Vec::new(), vec![start]);
     let (mut added, mut most_shared) = (Vec::new(), 0);
     while let Some(node) = pending.pop() {
         let shared = frame.project(tree.scope(node));
-        if shared.scope().len() < 2 || shared.size() <= SMALL_SEPARATOR || is_visited[node.index()]
-        {
+        let shared_bits = shared.size().min(*bits);
+        if shared.scope().len() < 2 || shared_bits <= SMALL_SEPARATOR || is_visited[node.index()] {
             continue;
         }
         is_visited[node.index()] = true;
         let others = tree.scope(node).difference(tree.scope(start));
         if !others.is_empty() {
-            most_shared = most_shared.max(shared.size());
+            most_shared = most_shared.max(shared_bits);
         }
         added.extend_from_slice(&others);
         nodes.push(node);
