@@ -16,6 +16,8 @@ use crate::{ConfigSet, Error, MAX_FRAME, MassFunction, kernel};
 const LARGEST_LINK: u64 = 1 << 22;
 /// Nor does one with no more focal sets than this.
 const FEW_SETS: f64 = 100.0;
+/// A choice in a fold costs about as much as so many pairs in the kernel.
+const PAIRS_PER_CHOICE: f64 = 16.0;
 
 /// A way to get nearer to the marginal, with a table's place.
 #[derive(Clone, Copy)]
@@ -215,8 +217,11 @@ impl Elimination<'_> {
                 met = met.union(&mass.frame).unwrap_or(met);
                 log_choices += (mass.focal_count() as f64).ln();
             }
-            // A choice costs far more in a fold than in the kernel, where equal sets also merge early.
-            if log_choices > whole {
+            // In the kernel equal sets merge early, so the pairs with the largest mass function count.
+            let largest =
+                self.masses_on(&private).map(|mass| mass.focal_count()).max().unwrap_or(1);
+            let log_pairs = whole + (largest as f64).ln();
+            if log_choices > whole && log_choices + PAIRS_PER_CHOICE.ln() > log_pairs {
                 moves.push((whole, Move::MultiplyOut(place)));
                 continue;
             }
