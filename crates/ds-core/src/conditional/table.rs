@@ -113,6 +113,17 @@ impl Conditional {
         &self.frame
     }
 
+    /// The rows that say something. Each has the configurations of the parents in which it holds,
+    /// and sets of the child with their masses. After [`restrict`](Self::restrict) one may be empty.
+    pub fn rows(
+        &self,
+    ) -> impl Iterator<Item = (&[u32], impl Iterator<Item = (Members<'_>, Wide)>)> {
+        self.rows.iter().map(|row| {
+            let sets = row.allows.all().iter();
+            (&row.when[..], sets.map(|(set, mass)| (Members(Form::Dense(set)), mass)))
+        })
+    }
+
     /// The natural logarithm of the number of focal sets that it would have as one mass function.
     pub fn log_focal_count(&self) -> f64 {
         self.rows.iter().map(|row| (row.allows.count() as f64).ln()).sum()
