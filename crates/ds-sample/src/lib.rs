@@ -1,0 +1,4 @@
+//! Estimates of belief and plausibility, by sampling.
+
+mod lanes;
+mod worlds;
