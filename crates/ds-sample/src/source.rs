@@ -1,0 +1,266 @@
+//! One part of the evidence, as independent choices of focal sets.
+
+use ds_core::{Conditional, Error, Frame, MassFunction, Members, Scope, VarId, Wide};
+use fastrand::Rng;
+use localcomp::Budget;
+use potentials::{Potential, SumProduct, Table};
+
+use crate::choice::Choice;
+use crate::lanes::{Lanes, add, add_common};
+use crate::worlds::Worlds;
+
+/// What is held for each configuration, for each focal set, and for each member of one.
+const BYTES_PER_CONFIGURATION: usize = 48;
+const BYTES_PER_SET: usize = 96;
+const BYTES_PER_MEMBER: usize = 24;
+
+/// A belief, a conditional table or a Bayesian table. A mass function is a table of one row.
+#[derive(Clone, Debug)]
+pub struct Source {
+    frame: Frame,
+    /// From a configuration of the child to one of the frame, with the parents in their first states.
+    child: Vec<u32>,
+    rows: Vec<Row>,
+    /// For each configuration of the frame, the row that holds there and the child's configuration.
+    places: Vec<Option<(u32, u32)>>,
+    set_count: usize,
+    log_k: f64,
+}
+
+#[derive(Clone, Debug)]
+struct Row {
+    /// Where it holds: configurations of the frame with the child in its first.
+    when: Vec<u32>,
+    choice: Choice,
+    /// The number of its first focal set among those of all rows.
+    first: usize,
+}
+
+type Focal = Vec<(Vec<u32>, Wide)>;
+
+/// Lists sets, if `budget` has room for them beside the bytes that are `held`.
+fn listed<'a>(
+    sets: impl Iterator<Item = (Members<'a>, Wide)>,
+    held: &mut usize,
+    budget: &Budget,
+) -> Result<Focal, Error> {
+    let list = |(members, mass): (Members<'_>, Wide)| {
+        *held += BYTES_PER_SET + BYTES_PER_MEMBER * members.len() as usize;
+        budget.allow(*held, 1)?;
+        Ok((members.iter().collect(), mass))
+    };
+    sets.map(list).collect()
+}
+
+impl Source {
+    /// A belief, with its K.
+    ///
+    /// # Errors
+    /// [`Error::Limit`].
+    pub fn of_mass(mass: &MassFunction, budget: &Budget) -> Result<Self, Error> {
+        let held = &mut (BYTES_PER_CONFIGURATION * mass.frame().size() as usize);
+        let sets: Vec<_> = mass.focal_sets().collect();
+        let focal = listed(sets.iter().map(|(set, mass)| (set.members(), *mass)), held, budget)?;
+        Ok(Self::new(mass.frame(), mass.frame(), [(vec![0], focal)], mass.log_k()))
+    }
+
+    /// A table whose rows are independent beliefs.
+    ///
+    /// # Errors
+    /// [`Error::Limit`].
+    pub fn of_conditional(table: &Conditional, budget: &Budget) -> Result<Self, Error> {
+        let frame = table.frame();
+        let held = &mut (BYTES_PER_CONFIGURATION * frame.size() as usize);
+        budget.allow(*held, 1)?;
+        let firsts: Vec<usize> = table.parents().offsets(|v| frame.stride(v) as usize).collect();
+        let mut rows = Vec::new();
+        for (when, sets) in table.rows() {
+            let when = when.iter().map(|&condition| firsts[condition as usize] as u32).collect();
+            rows.push((when, listed(sets, held, budget)?));
+        }
+        Ok(Self::new(frame, table.child(), rows, 0.0))
+    }
+
+    /// The belief whose focal sets are single configurations, with these unnormalized masses.
+    ///
+    /// # Errors
+    /// [`Error::TotalConflict`] if all are zero, and [`Error::Limit`].
+    pub fn of_table(table: &Potential, budget: &Budget) -> Result<Self, Error> {
+        let each = BYTES_PER_CONFIGURATION + BYTES_PER_SET + BYTES_PER_MEMBER;
+        budget.allow(each * table.frame().size() as usize, 1)?;
+        let total: Wide = table.values().sum();
+        if total.is_zero() {
+            return Err(Error::TotalConflict);
+        }
+        let positive = (0..).zip(table.values()).filter(|(_, weight)| !weight.is_zero());
+        let focal = positive.map(|(member, weight)| (vec![member], weight / total)).collect();
+        Ok(Self::new(table.frame(), table.frame(), [(vec![0], focal)], total.ln()))
+    }
+
+    fn new(
+        frame: &Frame,
+        child: &Frame,
+        listed: impl IntoIterator<Item = (Vec<u32>, Focal)>,
+        log_k: f64,
+    ) -> Self {
+        let child: Vec<u32> =
+            child.offsets(|v| frame.stride(v) as usize).map(|offset| offset as u32).collect();
+        let (mut rows, mut places) = (Vec::new(), vec![None; frame.size() as usize]);
+        let mut set_count = 0;
+        for (index, (when, focal)) in (0..).zip(listed) {
+            for condition in &when {
+                for (element, offset) in (0..).zip(&child) {
+                    places[(condition + offset) as usize] = Some((index, element));
+                }
+            }
+            let (first, choice) = (set_count, Choice::new(child.len(), focal));
+            set_count += choice.set_count();
+            rows.push(Row { when, choice, first });
+        }
+        Self { frame: frame.clone(), child, rows, places, set_count, log_k }
+    }
+
+    /// The same source on other variables, which `number` must keep in order.
+    ///
+    /// # Errors
+    /// If it gives two variables of different sizes one number.
+    pub fn renumbered(self, number: impl Fn(VarId) -> VarId) -> Result<Self, Error> {
+        let variables = self.frame.variables().map(|(id, states)| (number(id), states));
+        Ok(Self { frame: Frame::new(variables)?, ..self })
+    }
+
+    /// Its variables.
+    pub fn scope(&self) -> &Scope {
+        self.frame.scope()
+    }
+
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
+        let members: usize = self.rows.iter().map(|row| row.choice.member_count()).sum();
+        BYTES_PER_CONFIGURATION * self.places.len()
+            + BYTES_PER_SET * self.set_count
+            + BYTES_PER_MEMBER * members
+    }
+
+    pub(crate) fn frame(&self) -> &Frame {
+        &self.frame
+    }
+
+    pub(crate) fn log_k(&self) -> f64 {
+        self.log_k
+    }
+
+    pub(crate) fn set_count(&self) -> usize {
+        self.set_count
+    }
+
+    /// Whether it is the same in every world.
+    pub(crate) fn is_certain(&self) -> bool {
+        self.set_count == self.rows.len()
+    }
+
+    /// About how many steps drawing it for 64 lanes takes.
+    pub(crate) fn steps(&self) -> usize {
+        4 * self.places.len() + self.rows.iter().map(|row| row.choice.steps()).sum::<usize>()
+    }
+
+    /// The plausibility of each configuration, times K.
+    pub(crate) fn contour(&self) -> Potential {
+        let k = Wide::exp(self.log_k);
+        let values = self.plausibilities().map(|pl| pl * k).collect();
+        let table = Table::<SumProduct>::new(self.frame.clone(), values);
+        table.expect("there is a finite value for each configuration").into()
+    }
+
+    /// In every lane, all that some world allows.
+    pub(crate) fn core(&self, lanes: usize) -> Worlds {
+        let mut core = Worlds::vacuous(self.frame.clone(), lanes);
+        let impossible = self.plausibilities().enumerate().filter(|(_, pl)| pl.is_zero());
+        impossible.for_each(|(configuration, _)| core.allowed.row_mut(configuration).fill(0));
+        core
+    }
+
+    /// Draws every row by its masses.
+    pub(crate) fn draw(&self, lanes: usize, rng: &mut Rng) -> Worlds {
+        let settled = Lanes::zeros(self.rows.len(), lanes);
+        self.draw_rest(&settled, Lanes::zeros(self.set_count, lanes), rng)
+    }
+
+    /// Draws for each lane a world that allows its configuration, which must be plausible.
+    pub(crate) fn draw_allowing(&self, configurations: &[u32], rng: &mut Rng) -> Worlds {
+        let lanes = configurations.len();
+        let mut settled = Lanes::zeros(self.rows.len(), lanes);
+        let mut chosen = Lanes::zeros(self.set_count, lanes);
+        for (lane, &configuration) in configurations.iter().enumerate() {
+            if let Some((index, element)) = self.places[configuration as usize] {
+                let row = &self.rows[index as usize];
+                chosen.set(row.first + row.choice.draw_holding(element as usize, rng), lane);
+                settled.set(index as usize, lane);
+            }
+        }
+        self.draw_rest(&settled, chosen, rng)
+    }
+
+    /// Draws each row afresh in turn, and keeps the draw in the worlds that still allow something.
+    /// `outside` is what the rest of each world allows on the same frame.
+    pub(crate) fn redraw(&self, old: &Worlds, outside: &Worlds, rng: &mut Rng) -> Worlds {
+        let (lanes, outside) = (old.allowed.lanes(), &outside.allowed);
+        // Row r has the lanes that are kept alive by row r or a later one, or where no row holds.
+        let mut alive_from = Lanes::zeros(self.rows.len() + 1, lanes);
+        let mut alive = vec![0; lanes / 64];
+        let unruled = self.places.iter().enumerate().filter(|(_, place)| place.is_none());
+        unruled.for_each(|(configuration, _)| add(&mut alive, outside.row(configuration)));
+        for (index, row) in self.rows.iter().enumerate().rev() {
+            add(alive_from.row_mut(index + 1), &alive);
+            for (at, _) in self.cells(row) {
+                add_common(&mut alive, old.allowed.row(at), outside.row(at));
+            }
+        }
+
+        let mut new = self.draw(lanes, rng);
+        let (mut alive_before, mut accepted) = (vec![0; lanes / 64], alive);
+        for (index, row) in self.rows.iter().enumerate() {
+            accepted.copy_from_slice(alive_from.row(index + 1));
+            add(&mut accepted, &alive_before);
+            for (at, _) in self.cells(row) {
+                add_common(&mut accepted, new.allowed.row(at), outside.row(at));
+            }
+            for (at, _) in self.cells(row) {
+                let words = new.allowed.row_mut(at).iter_mut().zip(old.allowed.row(at));
+                for ((new, old), accepted) in words.zip(&accepted) {
+                    *new = *new & accepted | old & !accepted;
+                }
+                add_common(&mut alive_before, new.allowed.row(at), outside.row(at));
+            }
+        }
+        new
+    }
+
+    fn draw_rest(&self, settled: &Lanes, mut chosen: Lanes, rng: &mut Rng) -> Worlds {
+        let mut worlds = Worlds::vacuous(self.frame.clone(), chosen.lanes());
+        let mut of_child = Lanes::zeros(self.child.len(), chosen.lanes());
+        for (index, row) in self.rows.iter().enumerate() {
+            row.choice.draw(settled.row(index), &mut chosen, row.first, rng);
+            row.choice.spell_out(&chosen, row.first, &mut of_child);
+            for (at, element) in self.cells(row) {
+                worlds.allowed.row_mut(at).copy_from_slice(of_child.row(element));
+            }
+        }
+        worlds
+    }
+
+    /// Each configuration of the frame in which a row holds, with that of the child.
+    fn cells<'a>(&'a self, row: &'a Row) -> impl Iterator<Item = (usize, usize)> + 'a {
+        row.when.iter().flat_map(|&condition| {
+            let offsets = self.child.iter().enumerate();
+            offsets.map(move |(element, offset)| ((condition + offset) as usize, element))
+        })
+    }
+
+    fn plausibilities(&self) -> impl Iterator<Item = Wide> {
+        self.places.iter().map(|place| match *place {
+            Some((row, element)) => self.rows[row as usize].choice.contour[element as usize],
+            None => Wide::ONE,
+        })
+    }
+}
