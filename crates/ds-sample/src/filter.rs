@@ -1,0 +1,185 @@
+//! Sequential Monte Carlo, from Karp and Luby's worlds to those of Dempster's rule.
+//!
+//! Draw a configuration by its plausibility, the *witness*, and then a world that allows it. Each
+//! world comes up as often as it allows configurations, where it should count once. So the variables
+//! are *freed* of their witness one at a time. If a world allows c states of the variable, with the
+//! earlier ones free and the later ones as witnessed, its weight is divided by c. In the end it has
+//! been counted once, and the mean weight times the sum of the contour is unbiased for K.
+//!
+//! The counts come from one Boolean propagation. Worlds are resampled as their weights drift apart.
+
+use ds_core::{Error, VarId};
+use fastrand::Rng;
+use hypertree::RootedTree;
+use localcomp::{Budget, Valuation};
+
+use crate::guide::Guide;
+use crate::population::{Population, Sample};
+use crate::route::{Route, places};
+use crate::source::Source;
+use crate::worlds::Worlds;
+
+/// The weights are looked at once this share of them has changed by much.
+const DISTURBED: f64 = 0.25;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Filter {
+    guide: Guide,
+    turns: Vec<Turn>,
+    freed_at: Vec<usize>,
+}
+
+/// The freeing of one variable.
+#[derive(Clone, Debug)]
+struct Turn {
+    variable: VarId,
+    /// The sources of which it is the first variable to be freed.
+    sources: Vec<usize>,
+    /// The guide's steps that must have been taken.
+    drawn: usize,
+}
+
+impl Filter {
+    /// The filter for the `members` of `sources`, each of which has a variable and a node in `tree`.
+    pub(crate) fn new(
+        sources: &[Source],
+        members: impl Iterator<Item = usize> + Clone,
+        tree: &RootedTree,
+        variables: usize,
+        budget: &mut Budget,
+    ) -> Result<Self, Error> {
+        let Route { drawing, freeing } = Route::new(tree, variables);
+        let guide = Guide::new(members.clone().map(|member| &sources[member]), &drawing, budget)?;
+        let mut steps_to = vec![0; variables];
+        for (count, step) in (1..).zip(&guide.steps) {
+            steps_to[step.variable.index()] = count;
+        }
+
+        let freed_at = places(&freeing);
+        let turn = |variable| Turn { variable, sources: Vec::new(), drawn: 0 };
+        let mut turns: Vec<Turn> = freeing.into_iter().map(turn).collect();
+        for member in members {
+            let scope = sources[member].scope().iter().map(|variable| variable.index());
+            let Some(first) = scope.clone().map(|index| freed_at[index]).min() else { continue };
+            let turn = &mut turns[first];
+            turn.sources.push(member);
+            turn.drawn = scope.map(|index| steps_to[index]).fold(turn.drawn, usize::max);
+        }
+        turns.retain(|turn| steps_to[turn.variable.index()] > 0);
+        Ok(Self { guide, turns, freed_at })
+    }
+
+    /// The logarithm of the sum of the contour.
+    pub(crate) fn log_total(&self) -> f64 {
+        self.guide.log_total
+    }
+
+    /// The logarithm of the number of configurations of its variables.
+    pub(crate) fn log_configurations(&self) -> f64 {
+        self.guide.steps.iter().map(|step| (step.states as f64).ln()).sum()
+    }
+
+    /// The families that are left of so many `particles`, in one run.
+    pub(crate) fn families(
+        &self,
+        sources: &[Source],
+        particles: usize,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<f64, Error> {
+        Ok(self.run(sources, particles, particles, rng, budget)?.families)
+    }
+
+    /// Filters so many `particles`, and picks so many `lanes` of them.
+    pub(crate) fn run(
+        &self,
+        sources: &[Source],
+        particles: usize,
+        lanes: usize,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<Sample, Error> {
+        let mut population = Population::new(particles, &self.freed_at);
+        let mut later_steps = self.guide.steps.iter();
+        // For each step, the guide's floor changes up to this share of the weights.
+        let (mut drawn, mut disturbed) = (0, 0.0);
+        for turn in &self.turns {
+            for step in later_steps.by_ref().take(turn.drawn.saturating_sub(drawn)) {
+                budget.poll()?;
+                let given = population.configurations(&step.given);
+                let states = step.draw(&given, &mut population.log_weights, rng);
+                population.witness(step.variable, states);
+                disturbed += DISTURBED / 8.0;
+                drawn += 1;
+            }
+            for &member in &turn.sources {
+                budget.poll()?;
+                let source = &sources[member];
+                let table = if source.is_certain() {
+                    source.core(particles)
+                } else {
+                    let table =
+                        source.draw_allowing(&population.configurations(source.frame()), rng);
+                    population.remember(member, &table);
+                    table
+                };
+                file(table, &mut population, budget)?;
+            }
+            disturbed += free(turn.variable, &mut population, budget)?;
+            if disturbed >= DISTURBED {
+                population.resample_if_due(rng);
+                disturbed = 0.0;
+            }
+        }
+        Ok(population.into_sample(lanes, rng, budget)?)
+    }
+}
+
+/// Puts a table in its bucket. Where that costs no room it is combined at once, so few stay.
+fn file(table: Worlds, population: &mut Population<'_>, budget: &mut Budget) -> Result<(), Error> {
+    let Some(bucket) = population.bucket(&table.frame) else { return Ok(()) };
+    match bucket.iter_mut().find(|other| other.scope() == table.scope()) {
+        Some(other) => *other = other.combine_marginalize(&table, table.scope(), budget)?,
+        None => bucket.push(table),
+    }
+    Ok(())
+}
+
+/// Frees a variable, and gives the share of the worlds that allowed it more than one state.
+fn free(
+    variable: VarId,
+    population: &mut Population<'_>,
+    budget: &mut Budget,
+) -> Result<f64, Error> {
+    let lanes = population.log_weights.len();
+    let mut tables = population.free(variable);
+    tables.sort_by_key(|table| table.frame.size());
+    let largest = tables.pop().expect("a variable has a source, or a message from one");
+    let mut others = tables.into_iter();
+    let first = others.next().unwrap_or_else(|| Worlds::neutral(lanes));
+    let rest = others.try_fold(first, |rest, table| {
+        rest.combine_marginalize(&table, &rest.scope().union(table.scope()), budget)
+    })?;
+
+    let states = largest.frame.states(variable).expect("the bucket is this variable's") as usize;
+    let [(a, a_stride), (b, b_stride)] = [&largest, &rest].map(|table| {
+        (population.configurations(&table.frame), table.frame.stride(variable) as usize)
+    });
+    let mut counts = vec![0_u32; lanes];
+    for state in 0..states {
+        budget.poll()?;
+        for (lane, ((count, &a), &b)) in counts.iter_mut().zip(&a).zip(&b).enumerate() {
+            let in_largest = largest.allowed.get(a as usize + state * a_stride, lane);
+            *count += u32::from(in_largest & rest.allowed.get(b as usize + state * b_stride, lane));
+        }
+    }
+    let most = counts.iter().copied().max().unwrap_or(1);
+    let logs: Vec<f64> = (0..=most).map(|count| f64::from(count).ln()).collect();
+    for (log_weight, &count) in population.log_weights.iter_mut().zip(&counts) {
+        *log_weight -= logs[count as usize];
+    }
+
+    let onto = largest.scope().union(rest.scope()).filter(|other| other != variable);
+    file(largest.combine_marginalize(&rest, &onto, budget)?, population, budget)?;
+    Ok(counts.iter().filter(|&&count| count > 1).count() as f64 / lanes as f64)
+}

@@ -1,0 +1,163 @@
+//! The worlds that a filter is building: their weights, their witnesses and their past.
+
+use std::collections::BTreeMap;
+
+use ds_core::{Frame, VarId};
+use fastrand::Rng;
+use localcomp::{Budget, Exceeded};
+
+use crate::lanes::Lanes;
+use crate::weights::Shares;
+use crate::worlds::Worlds;
+
+/// Resampling is due when the effective size has fallen to this share of what the last one left,
+const WORN: f64 = 0.5;
+/// or the mean weight by this logarithm, as lanes that looked negligible may have gained as much.
+const DRIFT: f64 = 4.0;
+/// The states of so many variables that are freed soonest, and as many that are freed last, are
+/// defended in resampling. So are the configurations of a message with at most the next number.
+const DEFENDED_VARIABLES: usize = 24;
+const DEFENDED_CONFIGURATIONS: u64 = 64;
+
+/// Between two resamplings.
+struct Era {
+    /// The tables that were drawn in it, one after another.
+    drawn: Lanes,
+    /// The number and the frame of the source of each.
+    sources: Vec<(usize, Frame)>,
+    /// For each lane, the one of the era before that it is a copy of.
+    ancestors: Vec<u32>,
+}
+
+pub(crate) struct Population<'a> {
+    /// For each variable, the turn at which it is freed.
+    freed_at: &'a [usize],
+    /// By turn, for the variables that are drawn and not yet freed: the state in each lane.
+    witnesses: BTreeMap<usize, Vec<u32>>,
+    /// By turn: what the worlds allow of the variable that is freed then, and of later ones.
+    buckets: BTreeMap<usize, Vec<Worlds>>,
+    pub(crate) log_weights: Vec<f64>,
+    past: Vec<Era>,
+    present: Era,
+    /// The effective size and the logarithm of the mean weight when this era began.
+    start: (f64, f64),
+}
+
+/// Worlds of equal weight that all allow something.
+pub(crate) struct Sample {
+    /// The table of each source, with its number.
+    pub(crate) tables: Vec<(usize, Worlds)>,
+    /// The logarithm of an unbiased estimate of K, over the sum of the contour.
+    pub(crate) log_mean: f64,
+    /// As many unrelated worlds would be as good, if those with a common ancestor were the same.
+    pub(crate) families: f64,
+}
+
+impl Era {
+    fn new(ancestors: Vec<u32>) -> Self {
+        Self { drawn: Lanes::zeros(0, ancestors.len()), sources: Vec::new(), ancestors }
+    }
+}
+
+impl<'a> Population<'a> {
+    pub(crate) fn new(lanes: usize, freed_at: &'a [usize]) -> Self {
+        Self {
+            freed_at,
+            witnesses: BTreeMap::new(),
+            buckets: BTreeMap::new(),
+            log_weights: vec![0.0; lanes],
+            past: Vec::new(),
+            present: Era::new((0..lanes as u32).collect()),
+            start: (lanes as f64, 0.0),
+        }
+    }
+
+    pub(crate) fn witness(&mut self, variable: VarId, states: Vec<u32>) {
+        self.witnesses.insert(self.freed_at[variable.index()], states);
+    }
+
+    /// Forgets the witness of a variable, and gives all that is known about it.
+    pub(crate) fn free(&mut self, variable: VarId) -> Vec<Worlds> {
+        let turn = self.freed_at[variable.index()];
+        self.witnesses.remove(&turn);
+        self.buckets.remove(&turn).unwrap_or_default()
+    }
+
+    /// Each lane's configuration of `frame`, with first states for the variables that are freed.
+    pub(crate) fn configurations(&self, frame: &Frame) -> Vec<u32> {
+        let (mut configurations, mut stride) = (vec![0; self.log_weights.len()], 1);
+        for (variable, size) in frame.variables().rev() {
+            let states = self.witnesses.get(&self.freed_at[variable.index()]);
+            for (sum, state) in configurations.iter_mut().zip(states.into_iter().flatten()) {
+                *sum += state * stride;
+            }
+            stride *= size;
+        }
+        configurations
+    }
+
+    /// The bucket that a table on `frame` belongs in, unless that has no variable.
+    pub(crate) fn bucket(&mut self, frame: &Frame) -> Option<&mut Vec<Worlds>> {
+        let first = frame.scope().iter().map(|variable| self.freed_at[variable.index()]).min()?;
+        Some(self.buckets.entry(first).or_default())
+    }
+
+    pub(crate) fn remember(&mut self, source: usize, table: &Worlds) {
+        self.present.drawn.append(&table.allowed);
+        self.present.sources.push((source, table.frame.clone()));
+    }
+
+    pub(crate) fn resample_if_due(&mut self, rng: &mut Rng) {
+        let shares = Shares::of(&self.log_weights);
+        let (size, log_mean) = self.start;
+        if shares.effective_size() > WORN * size && shares.log_mean > log_mean - DRIFT {
+            return;
+        }
+        let next = self.buckets.values().next().into_iter().flatten();
+        let small = next.filter(|table| table.frame.size() <= DEFENDED_CONFIGURATIONS);
+        let joint: Vec<Vec<u32>> = small.map(|table| self.configurations(&table.frame)).collect();
+        let mut witnesses = self.witnesses.values();
+        let last: Vec<&Vec<u32>> = witnesses.by_ref().rev().take(DEFENDED_VARIABLES).collect();
+        let groupings = witnesses.take(DEFENDED_VARIABLES).chain(last).chain(&joint);
+        let (picks, due) = shares.pick_defending(groupings.map(Vec::as_slice), rng);
+
+        self.log_weights = gather(&self.log_weights, &picks);
+        self.log_weights.iter_mut().zip(due).for_each(|(weight, due)| *weight -= due.ln());
+        self.witnesses.values_mut().for_each(|states| *states = gather(states, &picks));
+        for table in self.buckets.values_mut().flatten() {
+            table.allowed = table.allowed.gather(&picks);
+        }
+        self.past.push(std::mem::replace(&mut self.present, Era::new(picks)));
+        let shares = Shares::of(&self.log_weights);
+        self.start = (shares.effective_size(), shares.log_mean);
+    }
+
+    /// Picks so many `lanes` by weight, and follows each back through its ancestors.
+    pub(crate) fn into_sample(
+        self,
+        lanes: usize,
+        rng: &mut Rng,
+        budget: &Budget,
+    ) -> Result<Sample, Exceeded> {
+        let shares = Shares::of(&self.log_weights);
+        let (mut picks, mut tables) = (shares.pick(lanes, rng), Vec::new());
+        for era in self.past.into_iter().chain([self.present]).rev() {
+            budget.poll()?;
+            let (drawn, mut first) = (era.drawn.gather(&picks), 0);
+            for (source, frame) in era.sources {
+                let allowed = drawn.part(first, frame.size() as usize);
+                first += allowed.rows();
+                tables.push((source, Worlds { frame, allowed }));
+            }
+            picks = gather(&era.ancestors, &picks);
+        }
+        // Picks are always in order, so a family's lanes are next to each other.
+        let pairs: usize = picks.chunk_by(|a, b| a == b).map(|kin| kin.len() * kin.len()).sum();
+        let families = (lanes * lanes) as f64 / pairs as f64;
+        Ok(Sample { tables, log_mean: shares.log_mean, families })
+    }
+}
+
+fn gather<T: Copy>(values: &[T], picks: &[u32]) -> Vec<T> {
+    picks.iter().map(|&lane| values[lane as usize]).collect()
+}
