@@ -1,0 +1,266 @@
+//! The sampling of one island: how many replicates it needs, of what size, and what they come to.
+
+use ds_core::Error;
+use fastrand::Rng;
+use localcomp::Budget;
+
+use crate::cost::Cost;
+use crate::filter::Filter;
+use crate::island::{Effort, Island, Replicate};
+use crate::lanes::BLOCK_LANES;
+use crate::reading::Target;
+use crate::tally::{Interval, LEAST_REPLICATES, Tally, Verdict};
+
+/// The first look at the weights is after so many replicates.
+const FIRST_LOOK: usize = 16;
+/// By then, this share of them should be effective, or larger ones are the better bargain.
+const EFFICIENT_SHARE: f64 = 0.6;
+/// Replicates come in multiples of this, and no round has more than so many times the earlier ones.
+const ROUND: usize = 8;
+const GROWTH: f64 = 2.0;
+/// Particles at first, at the most, and ever. A filter that is too small grows by the last factor.
+const FIRST_PARTICLES: usize = 2048;
+const MOST_PARTICLES: usize = 1 << 20;
+const ENLARGEMENT: usize = 4;
+
+/// What sampling has found about one [`Target`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Bel, Pl and BetP of each configuration of a marginal, or of the one event.
+    pub events: Vec<[Interval; 3]>,
+    /// A marginal's focal sets with their masses, unless there are too many to count.
+    pub focal: Option<Vec<(Vec<u32>, f64)>>,
+}
+
+/// The steps and the bytes that an island may still use.
+#[derive(Clone, Copy)]
+pub(crate) struct Allowance {
+    pub(crate) steps: f64,
+    pub(crate) bytes: f64,
+}
+
+pub(crate) struct Survey<'a> {
+    island: &'a Island,
+    pub(crate) cost: Cost,
+    filter: Filter,
+    seed: u64,
+    pub(crate) effort: Effort,
+    /// Of the replicates so far. Those of another effort stay only until there is a new one.
+    tally: Option<(Effort, Tally)>,
+    /// The replicates of this effort that are wanted in all.
+    wanted: usize,
+    /// For each event, whether any world allows it and whether any allows its opposite.
+    possibilities: Option<Vec<[bool; 2]>>,
+}
+
+impl<'a> Survey<'a> {
+    /// `allowance` must have room for the least replicate.
+    pub(crate) fn new(
+        island: &'a Island,
+        cost: Cost,
+        seed: u64,
+        precision: f64,
+        allowance: Allowance,
+        budget: &mut Budget,
+    ) -> Result<Self, Error> {
+        let filter = island.filter(budget)?;
+        let (effort, tally, possibilities) = (Effort::LEAST, None, None);
+        let mut survey =
+            Self { island, cost, filter, seed, effort, tally, wanted: 1, possibilities };
+        if survey.is_certain() {
+            return Ok(survey);
+        }
+        // Twice the independent worlds that the precision takes, shared among the least replicates.
+        let particles = (2.0 / (precision * precision) / LEAST_REPLICATES as f64) as usize;
+        let mut particles = particles.clamp(BLOCK_LANES, FIRST_PARTICLES).next_power_of_two();
+        while particles >= BLOCK_LANES && !survey.resize(particles, allowance, budget)? {
+            particles /= 2;
+        }
+        if particles < BLOCK_LANES && survey.affords(Effort::LEAST, allowance) {
+            survey.wanted = FIRST_LOOK;
+        }
+        Ok(survey)
+    }
+
+    /// The numbers of the replicates that are wanted next.
+    pub(crate) fn pending(&self) -> std::ops::Range<usize> {
+        self.current().map_or(0, |tally| tally.replicates)..self.wanted
+    }
+
+    pub(crate) fn replicate(&self, number: usize, budget: &mut Budget) -> Result<Replicate, Error> {
+        self.island.replicate(&self.filter, self.effort, &mut self.rng(number as u64), budget)
+    }
+
+    /// Takes in the first of the pending replicates.
+    pub(crate) fn add(&mut self, replicate: Replicate) {
+        match &mut self.tally {
+            Some((effort, tally)) if *effort == self.effort => tally.add(&replicate),
+            _ => self.tally = Some((self.effort, Tally::of(replicate))),
+        }
+    }
+
+    /// Decides what is wanted next, once nothing is pending. It may be nothing.
+    pub(crate) fn review(
+        &mut self,
+        precision: f64,
+        allowance: Allowance,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
+        let Some(tally) = self.current() else { return Ok(()) };
+        let (done, verdict, enough) = (tally.replicates, tally.verdict(), tally.enough());
+        let is_inefficient =
+            done == FIRST_LOOK && tally.effective() < EFFICIENT_SHARE * done as f64;
+        let is_extreme = |[bel, pl, _]: [Interval; 3]| pl.value == 0.0 || bel.value == 1.0;
+        if self.possibilities.is_none() && tally.intervals().any(is_extreme) {
+            self.possibilities = Some(self.island.possibilities(budget)?);
+        }
+        if done < FIRST_LOOK {
+            return Ok(());
+        }
+
+        let is_unsound = matches!(verdict, Verdict::Uneven | Verdict::Drifting);
+        if (is_unsound || is_inefficient)
+            && self.resize(self.effort.particles * ENLARGEMENT, allowance, budget)?
+        {
+            return Ok(());
+        }
+        let needed = match verdict {
+            Verdict::Uneven | Verdict::Drifting => return Ok(()),
+            Verdict::TooFew => enough,
+            Verdict::Trusted if self.half_width() <= precision => return Ok(()),
+            Verdict::Trusted => {
+                done as f64 * (self.half_width() / precision).powi(2).min(1.0 + GROWTH)
+            }
+        };
+        let affordable = (allowance.steps / self.cost.steps(self.effort)) as usize;
+        let wanted = (needed.ceil() as usize).max(done + 1).next_multiple_of(ROUND);
+        self.wanted = wanted.min(done.saturating_add(affordable));
+        Ok(())
+    }
+
+    pub(crate) fn has_findings(&self) -> bool {
+        self.tally.is_some()
+    }
+
+    pub(crate) fn is_trusted(&self) -> bool {
+        self.is_certain() || self.trusted().is_some()
+    }
+
+    pub(crate) fn has_targets(&self) -> bool {
+        !self.island.readers.is_empty()
+    }
+
+    /// That of the widest interval of a Bel or a Pl.
+    pub(crate) fn half_width(&self) -> f64 {
+        let widths = self.intervals().map(|[bel, pl, _]| bel.half_width().max(pl.half_width()));
+        widths.fold(0.0, f64::max)
+    }
+
+    /// The worlds that the findings rest on.
+    pub(crate) fn worlds(&self) -> u64 {
+        let worlds = |(effort, tally): &(Effort, Tally)| effort.worlds() * tally.replicates;
+        self.tally.as_ref().map_or(0, worlds) as u64
+    }
+
+    pub(crate) fn findings(&self) -> Vec<Finding> {
+        let mut intervals = self.intervals();
+        let focal = self.tally.iter().flat_map(|(_, tally)| &tally.focal);
+        let finding = |(target, focal): (&Target, &crate::reading::FocalSets)| Finding {
+            events: intervals.by_ref().take(target.events()).collect(),
+            focal: focal.masses(),
+        };
+        self.island.targets().zip(focal).map(finding).collect()
+    }
+
+    /// ln K, and how far it may be off.
+    pub(crate) fn log_k(&self) -> LogK {
+        // The contour counts each world at least once, and at most once for each configuration.
+        let most = self.filter.log_total();
+        let sure = [most - self.filter.log_configurations(), most];
+        let value = self.tally.as_ref().map_or(most, |(_, tally)| tally.log_k());
+        let value = value.clamp(sure[0], sure[1]);
+        if self.island.core_sources().all(|source| source.is_certain()) {
+            // There is one world, and it allows something.
+            let known = self.island.core_sources().map(|source| source.log_k()).sum();
+            return LogK { value: known, sure: [known; 2], margins: Some([0.0; 2]) };
+        }
+        let margins = self.trusted().map(|tally| [tally.log_k_margin(), tally.unseen()]);
+        LogK { value, sure, margins }
+    }
+
+    fn intervals(&self) -> impl Iterator<Item = [Interval; 3]> {
+        let (is_certain, is_trusted) = (self.is_certain(), self.is_trusted());
+        let all = self.tally.iter().flat_map(|(_, tally)| tally.intervals());
+        all.enumerate().map(move |(event, [bel, pl, betp])| {
+            let betp = Interval { value: betp.value.max(bel.value).min(pl.value), ..betp };
+            match self.possibilities.as_ref().map(|all| all[event]) {
+                Some([false, _]) => [Interval::exact(0.0); 3],
+                Some([_, false]) => [Interval::exact(1.0); 3],
+                _ if is_certain => [bel, pl, betp].map(|each| Interval::exact(each.value)),
+                _ if is_trusted => [bel, pl, betp],
+                _ => [bel, pl, betp].map(|each| Interval { range: [0.0, 1.0], ..each }),
+            }
+        })
+    }
+
+    /// Starts again with so many particles, if enough such replicates can be had.
+    fn resize(
+        &mut self,
+        particles: usize,
+        allowance: Allowance,
+        budget: &mut Budget,
+    ) -> Result<bool, Error> {
+        if particles > MOST_PARTICLES
+            || !self.affords(Effort { particles, ..Effort::LEAST }, allowance)
+        {
+            return Ok(false);
+        }
+        // A trial, because a replicate whose sweeps depended on its own families would be biased.
+        let (sources, rng) = (&self.island.sources, &mut self.rng(u64::MAX));
+        let families = self.filter.families(sources, particles, rng, budget)?;
+        let effort = self.cost.effort(particles, families);
+        if !self.affords(effort, allowance) {
+            return Ok(false);
+        }
+        (self.effort, self.wanted) = (effort, FIRST_LOOK);
+        Ok(true)
+    }
+
+    fn affords(&self, effort: Effort, allowance: Allowance) -> bool {
+        self.cost.bytes(effort) <= allowance.bytes
+            && LEAST_REPLICATES as f64 * self.cost.steps(effort) <= allowance.steps
+    }
+
+    /// Whether there is only one world.
+    fn is_certain(&self) -> bool {
+        self.island.sources.iter().all(|source| source.is_certain())
+    }
+
+    fn current(&self) -> Option<&Tally> {
+        self.tally.as_ref().filter(|(effort, _)| *effort == self.effort).map(|(_, tally)| tally)
+    }
+
+    fn trusted(&self) -> Option<&Tally> {
+        self.current().filter(|tally| tally.verdict() == Verdict::Trusted)
+    }
+
+    fn rng(&self, replicate: u64) -> Rng {
+        Rng::with_seed(mixed(mixed(self.seed, self.effort.particles as u64), replicate))
+    }
+}
+
+/// An island's ln K.
+pub(crate) struct LogK {
+    pub(crate) value: f64,
+    /// Bounds that always hold.
+    pub(crate) sure: [f64; 2],
+    /// If the replicates can be trusted: the margin from their spread, and that for the unseen.
+    pub(crate) margins: Option<[f64; 2]>,
+}
+
+/// A seed that has nothing in common with those of other numbers.
+pub(crate) fn mixed(seed: u64, number: u64) -> u64 {
+    let scrambled = Rng::with_seed(seed).u64(..);
+    Rng::with_seed(scrambled ^ Rng::with_seed(!number).u64(..)).u64(..)
+}

@@ -1,0 +1,190 @@
+//! From independent replicates to estimates with intervals, and whether those can be trusted.
+//!
+//! An estimate is the mean of the replicates' own, each weighted by its K. The spread of whole
+//! replicates gives its error, so it does not matter how the worlds within one are related.
+
+use crate::island::Replicate;
+use crate::reading::FocalSets;
+
+/// With fewer replicates, or fewer effective ones, an interval misses by far too often.
+pub(crate) const LEAST_REPLICATES: usize = 64;
+const LEAST_EFFECTIVE: f64 = 48.0;
+/// If the effective replicates are a smaller share of all, heavier ones are likely still to come.
+const LEAST_EFFECTIVE_SHARE: f64 = 0.4;
+/// Intervals are this much wider, as sampling tends to stop when their widths are underestimated.
+const STOPPING: f64 = 1.04;
+/// Chains that move an estimate by this many standard errors did not start where they belong.
+const DRIFT: f64 = 6.0;
+/// If n worlds show nothing, a share of more than this over n is ruled out.
+const UNSEEN: f64 = 3.84;
+
+/// An estimate with a 95% confidence interval.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interval {
+    /// The estimate.
+    pub value: f64,
+    /// The low end and the high end.
+    pub range: [f64; 2],
+}
+
+impl Interval {
+    /// A value that is known.
+    pub fn exact(value: f64) -> Self {
+        Self { value, range: [value; 2] }
+    }
+
+    pub(crate) fn half_width(self) -> f64 {
+        (self.range[1] - self.range[0]) / 2.0
+    }
+}
+
+/// Sums of a quantity x over replicates of weight w.
+#[derive(Clone, Copy, Debug, Default)]
+struct Moments {
+    wx: f64,
+    wwx: f64,
+    wwxx: f64,
+}
+
+/// What is wrong with a tally.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Verdict {
+    Trusted,
+    /// More of the same replicates will do.
+    TooFew,
+    /// A few replicates carry the weight, so each needs more particles.
+    Uneven,
+    /// The chains disagree with the filter, which needs more particles.
+    Drifting,
+}
+
+/// Running sums, whose size does not depend on the number of replicates.
+#[derive(Clone, Debug)]
+pub(crate) struct Tally {
+    pub(crate) replicates: usize,
+    /// The largest ln K of a replicate. Weights are relative to it.
+    reference: f64,
+    w: f64,
+    ww: f64,
+    /// The sum of w² over each replicate's families.
+    ww_per_family: f64,
+    means: Vec<[Moments; 3]>,
+    drifts: Vec<[Moments; 3]>,
+    pub(crate) focal: Vec<FocalSets>,
+}
+
+impl Tally {
+    pub(crate) fn of(first: Replicate) -> Self {
+        let moments = |x: f64| Moments { wx: x, wwx: x, wwxx: x * x };
+        let all = |values: &[[f64; 3]]| values.iter().map(|each| each.map(moments)).collect();
+        Self {
+            replicates: 1,
+            reference: first.log_k,
+            w: 1.0,
+            ww: 1.0,
+            ww_per_family: 1.0 / first.families,
+            means: all(&first.means),
+            drifts: all(&first.drifts),
+            focal: first.focal,
+        }
+    }
+
+    pub(crate) fn add(&mut self, replicate: &Replicate) {
+        let reference = self.reference.max(replicate.log_k);
+        let (old, w) = ((self.reference - reference).exp(), (replicate.log_k - reference).exp());
+        self.reference = reference;
+        self.replicates += 1;
+        self.w = self.w * old + w;
+        self.ww = self.ww * old * old + w * w;
+        self.ww_per_family = self.ww_per_family * old * old + w * w / replicate.families;
+        let all = self.means.iter_mut().chain(&mut self.drifts).flatten();
+        for (sums, x) in all.zip(replicate.means.iter().chain(&replicate.drifts).flatten()) {
+            sums.wx = sums.wx * old + w * x;
+            sums.wwx = sums.wwx * old * old + w * w * x;
+            sums.wwxx = sums.wwxx * old * old + w * w * x * x;
+        }
+        for (sets, more) in self.focal.iter_mut().zip(&replicate.focal) {
+            if old < 1.0 {
+                sets.scale(old);
+            }
+            sets.add(more, w);
+        }
+    }
+
+    /// As many replicates of equal weight would be as good.
+    pub(crate) fn effective(&self) -> f64 {
+        self.w * self.w / self.ww
+    }
+
+    pub(crate) fn verdict(&self) -> Verdict {
+        if self.effective() < LEAST_EFFECTIVE_SHARE * self.replicates as f64 {
+            Verdict::Uneven
+        } else if self.replicates < LEAST_REPLICATES || self.effective() < LEAST_EFFECTIVE {
+            Verdict::TooFew
+        } else if self.drifts.iter().flatten().any(|sums| self.is_drifting(sums)) {
+            Verdict::Drifting
+        } else {
+            Verdict::Trusted
+        }
+    }
+
+    /// The replicates that would be enough to trust, if they went on like this.
+    pub(crate) fn enough(&self) -> f64 {
+        (LEAST_EFFECTIVE * self.replicates as f64 / self.effective()).max(LEAST_REPLICATES as f64)
+    }
+
+    /// Bel, Pl and BetP of each event.
+    pub(crate) fn intervals(&self) -> impl Iterator<Item = [Interval; 3]> {
+        self.means.iter().map(|sums| sums.map(|sums| self.interval(&sums)))
+    }
+
+    /// ln K.
+    pub(crate) fn log_k(&self) -> f64 {
+        self.reference + (self.w / self.replicates as f64).ln()
+    }
+
+    /// The half-width of an interval for ln K.
+    pub(crate) fn log_k_margin(&self) -> f64 {
+        let replicates = self.replicates as f64;
+        let variance = (replicates / self.effective() - 1.0).max(0.0) / (replicates - 1.0).max(1.0);
+        self.quantile() * variance.sqrt()
+    }
+
+    /// The share of the mass that may lie in worlds of a kind that has not come up.
+    pub(crate) fn unseen(&self) -> f64 {
+        UNSEEN * self.ww_per_family / (self.w * self.w)
+    }
+
+    /// A rare event's error grows with its chance, so the interval reaches further toward one
+    /// half, as Wilson's does. Each end also leaves room for what has not been seen.
+    fn interval(&self, sums: &Moments) -> Interval {
+        let (mean, variance) = self.mean_and_variance(sums);
+        let value = mean.clamp(0.0, 1.0);
+        let squared = self.quantile().powi(2) * variance;
+        let margin = |room: f64| {
+            let growth = (2.0 * room - 1.0).max(0.0) / (room * (1.0 - room)).max(f64::EPSILON);
+            let lean = (squared * growth).min(1.0) / 2.0;
+            (lean + (lean * lean + squared).sqrt()).max(self.unseen() * room).min(room)
+        };
+        Interval { value, range: [value - margin(value), (value + margin(1.0 - value)).min(1.0)] }
+    }
+
+    fn is_drifting(&self, sums: &Moments) -> bool {
+        let (mean, variance) = self.mean_and_variance(sums);
+        mean.abs() > DRIFT * variance.sqrt() + self.unseen()
+    }
+
+    /// The weighted mean, and its variance by the delta method.
+    fn mean_and_variance(&self, sums: &Moments) -> (f64, f64) {
+        let mean = sums.wx / self.w;
+        let squares = (sums.wwxx - 2.0 * mean * sums.wwx + mean * mean * self.ww).max(0.0);
+        let effective = self.effective();
+        (mean, squares / (self.w * self.w) * effective / (effective - 1.0).max(1.0))
+    }
+
+    /// The 97.5% point of Student's t, by the first terms of its series.
+    fn quantile(&self) -> f64 {
+        let freedom = (self.effective() - 1.0).max(1.0);
+        STOPPING * (1.96 + 2.373 / freedom + 2.823 / (freedom * freedom))
+    }
+}
