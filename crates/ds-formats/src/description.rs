@@ -48,6 +48,18 @@ pub struct Table {
     pub frame: Frame,
     /// A finite number that is not negative for each configuration, in the frame's order.
     pub values: Vec<f64>,
+    /// Its child and parents, if each of its rows is a probability distribution of the child.
+    pub family: Option<Family>,
+}
+
+/// The roles of a table's variables, which its frame does not tell.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Family {
+    /// The variable that the probabilities are about.
+    pub child: VarId,
+    /// The others, in the file's order.
+    pub parents: Vec<VarId>,
 }
 
 /// A focal set as it is written.

@@ -51,7 +51,9 @@ mod variables;
 mod warning;
 
 pub use decode::Decoder;
-pub use description::{Compiler, Description, Edits, Event, Heading, Rejection, Statement, Table};
+pub use description::{
+    Compiler, Description, Edits, Event, Family, Heading, Rejection, Statement, Table,
+};
 pub use diagnostic::{Diagnostic, Place};
 pub use error::{Conflict, Error, Refusal, Resource};
 pub use file::read_text;

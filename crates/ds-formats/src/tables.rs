@@ -5,7 +5,7 @@ use std::ops::Range;
 use ds_core::{MAX_FRAME, VarId};
 
 use crate::decimal::decimal;
-use crate::description::Table;
+use crate::description::{Family, Table};
 use crate::diagnostic::{Diagnostic, Located};
 use crate::error::{Error, Refusal, Resource};
 use crate::limits::bytes;
@@ -76,5 +76,13 @@ pub(crate) fn table(name: &str, variables: &Variables, scope: &[VarId], values: 
     let stride = |id| variables.stride(scope, id);
     let frame = variables.frame(scope.iter().copied());
     let values = frame.offsets(stride).map(|offset| values[offset]).collect();
-    Table { name: name.into(), frame, values }
+    Table { name: name.into(), frame, values, family: None }
+}
+
+/// The table of a Bayesian network, named after its child. Its `values` are rows that sum to one,
+/// and run through the parents with the last one fastest.
+pub(crate) fn conditional(variables: &Variables, family: Family, values: &[f64]) -> Table {
+    let scope = [&family.parents[..], &[family.child]].concat();
+    let table = table(variables[family.child].name(), variables, &scope, values);
+    Table { family: Some(family), ..table }
 }

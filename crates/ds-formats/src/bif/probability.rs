@@ -5,7 +5,7 @@ use std::ops::Range;
 use ds_core::VarId;
 
 use super::scanner::{Scanner, Token};
-use crate::description::Table;
+use crate::description::{Family, Table};
 use crate::names::{list, quoted};
 use crate::tables::{self, Fault};
 use crate::variables::Variables;
@@ -80,11 +80,8 @@ pub(super) fn read(
         };
         rows.values[row * width..][..width].copy_from_slice(default);
     }
-    Ok((
-        child,
-        parents.to_vec(),
-        tables::table(variables[child].name(), variables, &scope, &rows.values),
-    ))
+    let family = Family { child, parents: parents.to_vec() };
+    Ok((child, parents.to_vec(), tables::conditional(variables, family, &rows.values)))
 }
 
 /// The child, then its parents.
