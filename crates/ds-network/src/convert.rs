@@ -1,4 +1,4 @@
-//! A model file in the other of our two formats.
+//! A model file in one of our two formats.
 
 use std::path::Path;
 
@@ -6,12 +6,15 @@ use ds_formats::{Diagnostic, Document, Error, Format, Value, Warning, read_text,
 use ds_solve::Limits;
 
 use crate::compile::Sources;
+use crate::model::Model;
 
 /// The text of a TOML or JSON model file in either of those formats. Order, fractions and every
 /// digit are kept; comments are not. An evidence file is converted too, but cannot be checked.
 ///
+/// A Bayesian network becomes a model with precise rows. For other rows, see [`Model::with_doubt`].
+///
 /// # Errors
-/// If the file has mistakes, or either format is another.
+/// If the file has mistakes or is a UAI file, or `to` is neither TOML nor JSON.
 pub fn convert(path: impl AsRef<Path>, to: Format, limits: &Limits) -> Result<String, Error> {
     Ok(convert_with_warnings(path, to, limits)?.0)
 }
@@ -27,9 +30,14 @@ pub fn convert_with_warnings(
 ) -> Result<(String, Vec<Warning>), Error> {
     let path = path.as_ref();
     let from = Format::of(path)?;
-    if [from, to].iter().any(|format| !matches!(format, Format::Toml | Format::Json)) {
-        let unsupported = Diagnostic::new("only TOML and JSON files can be converted");
-        return Err(unsupported.with_help("BIF and UAI files are read as they are").into());
+    if from == Format::Uai {
+        let unsupported = Diagnostic::new("a UAI file cannot be converted");
+        let help = "its tables need not be conditional probabilities; use the file as it is";
+        return Err(unsupported.with_help(help).into());
+    }
+    if !matches!(from, Format::Toml | Format::Json) {
+        let model = Model::load_within(path, limits)?.with_doubt(0.0, limits)?;
+        return Ok((model.to_text(to)?, model.warnings().to_vec()));
     }
     let (file, text) = (path.display().to_string(), read_text(path, limits.memory)?);
     let document = Document::parse(&file, &text, from)?;

@@ -21,7 +21,7 @@ pub struct Model {
     pub(crate) variables: Arc<Variables>,
     pub(crate) ledger: Ledger,
     /// The number of tables with which K is a probability, if there is one.
-    normalized_with: Option<usize>,
+    pub(crate) normalized_with: Option<usize>,
     pub(crate) origin: Arc<Origin>,
     warnings: Arc<[Warning]>,
 }
@@ -30,7 +30,13 @@ pub struct Model {
 pub(crate) enum Origin {
     Text(String, Format),
     Built(Value<'static>),
-    /// A Bayesian network file.
+    /// A Bayesian network file, with its [doubt](Model::with_doubt) if it has been given one.
+    Bayesian {
+        text: Arc<String>,
+        format: Format,
+        doubt: Option<f64>,
+    },
+    /// A file whose tables need not be conditional probabilities.
     Tables,
     Forgotten,
 }
@@ -75,7 +81,14 @@ impl Model {
         let memory = limits.memory.saturating_sub(kept);
         let mut sources = Sources::of_model(memory);
         let description = read_model(file, &text, format, &mut sources)?;
-        let origin = if is_ours { Origin::Text(text, format) } else { Origin::Tables };
+        let tables = &description.tables;
+        let origin = if is_ours {
+            Origin::Text(text, format)
+        } else if !tables.is_empty() && tables.iter().all(|table| table.family.is_some()) {
+            Origin::Bayesian { text: Arc::new(text), format, doubt: None }
+        } else {
+            Origin::Tables
+        };
         Ok(Self::new(description, sources.finish(), origin, memory))
     }
 
@@ -105,8 +118,8 @@ impl Model {
         Self::read("model", text.trim_start_matches('\u{feff}').into(), format, &Limits::default())
     }
 
-    /// The same model without the text that [`to_text`](Self::to_text) needs, which saves about the
-    /// size of its file.
+    /// The same model without the text that [`to_text`](Self::to_text) and
+    /// [`with_doubt`](Self::with_doubt) need, which saves about the size of its file.
     #[must_use]
     pub fn without_text(self) -> Self {
         Self { origin: Arc::new(Origin::Forgotten), ..self }

@@ -14,8 +14,8 @@ impl Model {
     /// belief named `observe:VAR`.
     ///
     /// # Errors
-    /// If the format is another, the model is a BIF or UAI file, or it is
-    /// [`without_text`](Self::without_text).
+    /// If the format is another, the model is a UAI file or a Bayesian network that is not
+    /// [`with_doubt`](Self::with_doubt), or it is [`without_text`](Self::without_text).
     pub fn to_text(&self, format: Format) -> Result<String, Error> {
         let Value::Table(mut entries) = self.as_written()? else { unreachable!("it was checked") };
         let listed = entries.iter().position(|(key, _)| key == "belief");
@@ -79,9 +79,15 @@ impl Model {
                 Ok(Document::parse("model", text, *format)?.value().to_static())
             }
             Origin::Built(value) => Ok(value.clone()),
+            Origin::Bayesian { text, format, doubt: Some(doubt) } => {
+                self.doubted_document(text, *format, *doubt)
+            }
+            Origin::Bayesian { doubt: None, .. } => {
+                let unfit = Diagnostic::new("a Bayesian network cannot be written as it stands");
+                Err(unfit.with_help("make beliefs of its rows first, with a doubt of 0").into())
+            }
             Origin::Tables => {
-                let unfit =
-                    Diagnostic::new("a BIF or UAI network cannot be written as a model file");
+                let unfit = Diagnostic::new("a UAI network cannot be written as a model file");
                 Err(unfit.with_help("keep its own file, and save the edits as evidence").into())
             }
             Origin::Forgotten => Err(Diagnostic::new("this model has not kept its text").into()),

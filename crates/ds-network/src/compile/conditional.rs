@@ -12,7 +12,7 @@ use super::models::models;
 use super::statement::{Fault, whole};
 
 /// No table is larger, so that its contour function can always be listed.
-const LARGEST_TABLE: u64 = 1 << 22;
+pub(super) const LARGEST_TABLE: u64 = 1 << 22;
 /// Parents with more configurations are better split as a formula, unless rows fill them.
 const SMALL_PARENTS: u64 = 1 << 14;
 const CONFIGURATIONS_PER_ROW: u64 = 64;

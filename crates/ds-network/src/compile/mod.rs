@@ -6,6 +6,7 @@ mod choice;
 mod conditional;
 mod contradiction;
 mod cost;
+mod doubted;
 mod layout;
 mod models;
 mod sources;
@@ -15,6 +16,7 @@ mod tangle;
 
 pub(crate) use alternative::{Alternative, Choice};
 pub(crate) use choice::{is_better_regrouped, is_far_cheaper_split};
+pub(crate) use doubted::doubted;
 pub(crate) use models::models;
 pub(crate) use sources::{Compiled, Sources};
 pub(crate) use split::Splitter;

@@ -68,8 +68,9 @@ fn named_outcomes<S: Serializer>(
 }
 
 impl Network {
-    /// Explains the answer to a formula. The tables of a BIF or UAI file are never left out. Each
-    /// piece that is left out makes a query of its own, with the whole limit on work.
+    /// Explains the answer to a formula. The tables of a BIF or UAI file are never left out,
+    /// unless [doubt](Model::with_doubt) has made beliefs of them. Each piece that is left out makes
+    /// a query of its own, with the whole limit on work.
     ///
     /// # Errors
     /// Mistakes in the formula, a limit or cancellation. Total conflict is a result, not an error.
