@@ -41,7 +41,7 @@ pub(crate) enum Command {
     Combine(Combine),
     /// Write the results as one HTML page that works offline
     Report(Report),
-    /// Rewrite a model as TOML or JSON
+    /// Rewrite a model or a Bayesian network as TOML or JSON
     Convert(Convert),
     /// Print the JSON Schema of model files, for editors
     Schema,
@@ -62,6 +62,9 @@ pub(crate) struct Setup {
     /// Add the beliefs of a .toml or .json file, or the observations of a .evid file
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub(crate) evidence: Vec<PathBuf>,
+    /// Doubt each row of a Bayesian network: move this share of its mass, from 0 to 1, to ignorance
+    #[arg(long, value_name = "E", value_parser = doubt, allow_hyphen_values = true, help_heading = "Evidence")]
+    pub(crate) doubt: Option<f64>,
     /// Use this many threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Resources")]
     pub(crate) threads: Option<u16>,
@@ -208,7 +211,7 @@ pub(crate) struct Report {
 
 #[derive(Args)]
 pub(crate) struct Convert {
-    /// A .toml or .json model or evidence file
+    /// A .toml or .json model or evidence file, or a .bif file
     pub(crate) model: PathBuf,
     /// The file to write, in the format of its extension [default: standard output]
     #[arg(value_name = "OUTPUT")]
@@ -216,9 +219,12 @@ pub(crate) struct Convert {
     /// The same as OUTPUT
     #[arg(long, short, value_name = "FILE", conflicts_with = "target")]
     pub(crate) output: Option<PathBuf>,
-    /// The format to write [default: that of OUTPUT, or else the one that MODEL is not]
+    /// The format to write [default: that of OUTPUT, or else JSON for a TOML file and TOML for others]
     #[arg(long, visible_alias = "format")]
     pub(crate) to: Option<ModelFormat>,
+    /// Doubt each row of a Bayesian network: move this share of its mass, from 0 to 1, to ignorance
+    #[arg(long, value_name = "E", value_parser = doubt, allow_hyphen_values = true)]
+    pub(crate) doubt: Option<f64>,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -285,6 +291,16 @@ fn size(text: &str) -> Result<usize, &'static str> {
         .filter(|bytes| bytes.is_finite() && *bytes >= 1.0)
         .map(|bytes| bytes as usize)
         .ok_or("write a size such as 512M or 4G")
+}
+
+fn doubt(text: &str) -> Result<f64, &'static str> {
+    let doubt = text.trim().parse::<f64>().ok().filter(|doubt| (0.0..=1.0).contains(doubt));
+    let doubt = doubt.ok_or("a doubt is a number from 0 to 1; for 5%, write 0.05")?;
+    let mut digits = text.chars().take_while(|c| !matches!(c, 'e' | 'E'));
+    if doubt == 0.0 && digits.any(|digit| matches!(digit, '1'..='9')) {
+        return Err("this is so small that it would read as 0; write 0, or at least 1e-323");
+    }
+    Ok(doubt)
 }
 
 fn steps(text: &str) -> Result<u64, &'static str> {

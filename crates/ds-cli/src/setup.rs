@@ -6,6 +6,7 @@ use ds_network::{Format, Model, Network, Options, Query};
 
 use crate::args::{Propagation, Setup};
 use crate::failure::{Outcome, warn};
+use crate::output::table::MeaningOfK;
 use crate::{memory, progress, threads};
 
 /// Freeing a large network piece by piece would only delay the exit.
@@ -26,7 +27,11 @@ impl Setup {
         adjust(&mut options);
 
         let model = progress::watch("reading", progress::counter(), || {
-            Model::load_within(&self.model, &options.limits).map(Model::without_text)
+            let model = Model::load_within(&self.model, &options.limits)?;
+            match self.doubt {
+                Some(doubt) => model.with_doubt(doubt, &options.limits).map(Model::without_text),
+                None => Ok(model.without_text()),
+            }
         })?;
         let mut network = ManuallyDrop::new(Network::with_options(model, options));
         self.evidence.iter().try_for_each(|file| network.add_evidence(file))?;
@@ -38,9 +43,12 @@ impl Setup {
         Ok(network)
     }
 
-    /// Whether K is the probability of the evidence, so that a small one is no cause for alarm.
-    pub(crate) fn is_bayesian_file(&self) -> bool {
-        matches!(Format::of(&self.model), Ok(Format::Bif | Format::Uai))
+    pub(crate) fn meaning_of_k(&self) -> MeaningOfK {
+        match Format::of(&self.model) {
+            _ if self.doubt.is_some() => MeaningOfK::Plausibility,
+            Ok(Format::Bif | Format::Uai) => MeaningOfK::Probability,
+            _ => MeaningOfK::Agreement,
+        }
     }
 
     /// The model's own title, or else its file's name.

@@ -29,8 +29,8 @@ pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
         progress::watch("combining", network.options().progress.clone(), || network.combine(rule))?;
     match args.display.format {
         Format::Table => {
-            let (mut columns, style) =
-                (Columns::default(), table::Style { full: args.display.full, bayesian: false });
+            let style = table::Style { full: args.display.full, k: table::MeaningOfK::Agreement };
+            let mut columns = Columns::default();
             table::states(&mut columns, &combination.marginal, style);
             columns.line("");
             columns.line(format!("Masses by the {name} rule"));

@@ -4,7 +4,7 @@ use std::fs;
 use std::io::Write;
 use std::path::Path;
 
-use ds_network::{Diagnostic, Format, Limits, convert_with_warnings, printable};
+use ds_network::{Diagnostic, Format, Limits, Model, convert_with_warnings, printable};
 
 use crate::args::{Convert, ModelFormat};
 use crate::destination::{Destination, back_up};
@@ -23,10 +23,17 @@ pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
         (Some(ModelFormat::Json), _) => Format::Json,
         (None, Ok(named)) => named,
         (None, Err(unknown)) if !output.is_stream() => return Err(unknown.into()),
-        (None, Err(_)) if Format::of(&args.model)? == Format::Json => Format::Toml,
-        (None, Err(_)) => Format::Json,
+        (None, Err(_)) if Format::of(&args.model)? == Format::Toml => Format::Json,
+        (None, Err(_)) => Format::Toml,
     };
-    let (text, warnings) = convert_with_warnings(&args.model, format, &Limits::default())?;
+    let limits = Limits::default();
+    let (text, warnings) = match args.doubt {
+        Some(doubt) => {
+            let model = Model::load_within(&args.model, &limits)?.with_doubt(doubt, &limits)?;
+            (model.to_text(format)?, model.warnings().to_vec())
+        }
+        None => convert_with_warnings(&args.model, format, &limits)?,
+    };
     warn(&warnings);
     // Nothing in a file shows whether it was edited by hand. But one with another kind of name was
     // picked as the output with `--to`, and so on purpose.

@@ -8,7 +8,7 @@ use ds_network::{Explanation, Outcome as Answer};
 use crate::args::{Explain, Format};
 use crate::failure::Outcome;
 use crate::output::json;
-use crate::output::table::{Style, more};
+use crate::output::table::{MeaningOfK, Style, more};
 use crate::output::text::{Columns, bounds, change, count, degree, has_moved};
 use crate::progress;
 
@@ -24,7 +24,7 @@ pub(super) fn run(args: &Explain, out: &mut impl Write) -> Outcome {
         Format::Table => table(
             out,
             &explanation,
-            Style { full: args.display.full, bayesian: args.propagation.setup.is_bayesian_file() },
+            Style { full: args.display.full, k: args.propagation.setup.meaning_of_k() },
         ),
         Format::Json => as_json(out, &explanation, args.propagation.approximate.is_some()),
     }?)
@@ -108,7 +108,7 @@ pub(super) fn table(
         }
     };
     section(title, &drivers, style.most(10));
-    if all.bel.is_some() && !dissenters.is_empty() && !style.bayesian {
+    if all.bel.is_some() && !dissenters.is_empty() && style.k == MeaningOfK::Agreement {
         section("The conflict falls most without:", &dissenters, style.most(5));
     }
     if let idle @ 1.. = explanation.without.len() - drivers.len()

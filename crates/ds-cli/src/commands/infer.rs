@@ -24,10 +24,7 @@ pub(super) fn run(args: &Infer, out: &mut impl Write) -> Outcome {
         (ManuallyDrop::new(inference), args.propagation.approximate.is_some());
     match args.format {
         InferFormat::Table => {
-            let style = table::Style {
-                full: args.full,
-                bayesian: args.propagation.setup.is_bayesian_file(),
-            };
+            let style = table::Style { full: args.full, k: args.propagation.setup.meaning_of_k() };
             table::inference(out, &inference, style)?;
         }
         InferFormat::Csv => csv::inference(out, &inference, approximate)?,

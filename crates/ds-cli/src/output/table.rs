@@ -14,8 +14,18 @@ pub(crate) const HIGH_CONFLICT: f64 = 0.5;
 pub(crate) struct Style {
     /// Whether long lists stay whole.
     pub(crate) full: bool,
-    /// Whether K is the probability of the evidence.
-    pub(crate) bayesian: bool,
+    pub(crate) k: MeaningOfK,
+}
+
+/// What K tells a reader.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum MeaningOfK {
+    /// How far the sources agree. Only here is a small K cause for alarm.
+    Agreement,
+    /// The probability of the evidence in a Bayesian network.
+    Probability,
+    /// The plausibility of the evidence in a doubted one, which has no conflict of its own.
+    Plausibility,
 }
 
 impl Style {
@@ -105,8 +115,11 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
     let about = if inference.exact { "" } else { "at least " };
     match inference.conflict {
         None => writeln!(out, "ln K: {log_k:.6}")?,
-        Some(_) if style.bayesian => {
+        Some(_) if style.k == MeaningOfK::Probability => {
             writeln!(out, "Probability of the evidence: {}", survival(log_k))?
+        }
+        Some(_) if style.k == MeaningOfK::Plausibility => {
+            writeln!(out, "Plausibility of the evidence: {}", plausibility(inference))?
         }
         Some(conflict) if conflict < HIGH_CONFLICT => {
             writeln!(out, "Conflict: {about}{}", degree(conflict))?
@@ -126,6 +139,12 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
         )?;
     }
     Ok(())
+}
+
+/// K as a plausibility, which an approximation bounds from above.
+pub(crate) fn plausibility(inference: &Inference) -> String {
+    let about = if inference.exact { "" } else { "at most " };
+    format!("{about}{}", survival(inference.log_k))
 }
 
 /// K from its logarithm, however small it is.

@@ -40,7 +40,8 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
         explanations: &explanations,
         // A query can succeed on part of a network that has no tree as a whole.
         structure: network.structure().ok(),
-        bayesian: setup.is_bayesian_file(),
+        k: setup.meaning_of_k(),
+        doubt: setup.doubt,
     };
     checked_output(args)?.write(page.render().as_bytes(), out)
 }

@@ -5,7 +5,7 @@ use ds_network::{Answer, Explanation, Inference, Marginal, Network, Outcome, Str
 use super::diagram;
 use super::html::{note, row, table, text};
 use crate::commands::explain::{dissenters, drivers};
-use crate::output::table::{HIGH_CONFLICT, survival};
+use crate::output::table::{HIGH_CONFLICT, MeaningOfK, plausibility, survival};
 use crate::output::text::{count, degree};
 use crate::output::{heading, label, largest, main_focal_sets};
 
@@ -26,7 +26,8 @@ pub(super) struct Page<'a> {
     /// One for each answer.
     pub(super) explanations: &'a [Explanation],
     pub(super) structure: Option<Structure>,
-    pub(super) bayesian: bool,
+    pub(super) k: MeaningOfK,
+    pub(super) doubt: Option<f64>,
 }
 
 impl Page<'_> {
@@ -79,6 +80,9 @@ impl Page<'_> {
             count(model.variables().len(), "variable"),
             count(model.beliefs().count(), "belief")
         );
+        if let Some(doubt) = self.doubt {
+            html += &format!(" Each row of the network's tables has a doubt of {doubt:?}.");
+        }
         let observed: Vec<String> = self
             .network
             .observations()
@@ -90,7 +94,11 @@ impl Page<'_> {
         }
         html += &match conflict {
             None => format!("</p><p>The logarithm of the total weight, ln K, is {log_k:.6}.</p>"),
-            Some(_) if self.bayesian => {
+            Some(_) if self.k == MeaningOfK::Plausibility => {
+                let k = plausibility(self.inference);
+                format!("</p><p>The plausibility of the evidence is {k}.</p>")
+            }
+            Some(_) if self.k == MeaningOfK::Probability => {
                 format!("</p><p>The probability of the evidence is {}.</p>", survival(*log_k))
             }
             Some(conflict) if *conflict >= HIGH_CONFLICT => format!(
@@ -142,7 +150,7 @@ impl Page<'_> {
         section("The evidence that matters most", drivers(why));
         section(
             "The evidence that causes the conflict",
-            if self.bayesian { Vec::new() } else { dissenters(why, MOST_PIECES) },
+            if self.k == MeaningOfK::Agreement { dissenters(why, MOST_PIECES) } else { Vec::new() },
         );
         if drivers(why).is_empty() {
             html += &note("Leaving out any one piece of evidence does not change this answer.");

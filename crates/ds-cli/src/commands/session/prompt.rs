@@ -59,7 +59,7 @@ pub(super) fn converse(
         count(model.beliefs().count(), "belief")
     );
     writeln!(out, "{}: {size}. Type `help` for the commands.", printable(&setup.title(model)))?;
-    let style = Style { full: false, bayesian: setup.is_bayesian_file() };
+    let style = Style { full: false, k: setup.meaning_of_k() };
     let mut session = Session {
         network,
         saver: Saver::new(setup),
