@@ -99,12 +99,15 @@ pub struct Refusal {
     pub message: String,
     /// Whether approximation might get an answer.
     pub approximation_may_help: bool,
+    /// Whether an estimate by sampling might.
+    pub estimate_may_help: bool,
 }
 
 impl Refusal {
-    /// A refusal that approximation would not help with.
+    /// A refusal that neither approximation nor an estimate would help with.
     pub fn new(resource: Resource, message: impl Into<String>) -> Self {
-        Self { resource, message: message.into(), approximation_may_help: false }
+        let message = message.into();
+        Self { resource, message, approximation_may_help: false, estimate_may_help: false }
     }
 
     /// A refusal of something at a place in a file.

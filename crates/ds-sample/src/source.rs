@@ -165,7 +165,7 @@ impl Source {
     }
 
     /// The plausibility of each configuration, times K.
-    pub(crate) fn contour(&self) -> Potential {
+    pub fn contour(&self) -> Potential {
         let k = Wide::exp(self.log_k);
         let values = self.plausibilities().map(|pl| pl * k).collect();
         let table = Table::<SumProduct>::new(self.frame.clone(), values);

@@ -28,6 +28,7 @@
 mod best;
 mod changes;
 mod culprits;
+mod estimate;
 mod evidence;
 mod factor;
 mod foresight;
@@ -56,6 +57,10 @@ mod vast;
 
 pub use best::best;
 pub use culprits::culprits;
+pub use ds_sample::{Finding, Interval, Sampled, Target};
+pub use estimate::{
+    Cheap, Estimates, Found, estimate, is_bayesian, is_sparse, sampling_operations,
+};
 pub use evidence::{Evidence, Slot};
 pub use fuse::{Unfused, fuse};
 pub use limits::Limits;
@@ -63,7 +68,7 @@ pub use machine::{Ceiling, CeilingKind};
 pub use meter::Meter;
 pub use method::Shape;
 pub use methods::{Sketch, SketchNode, sketch};
-pub use options::{Options, Schedule, UnknownSchedule};
+pub use options::{Estimate, Options, Schedule, UnknownSchedule};
 pub use piece::Piece;
 pub use posterior::{Posterior, SharedMass, Singletons};
 pub use problem::Problem;

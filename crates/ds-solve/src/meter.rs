@@ -97,11 +97,10 @@ impl Meter {
         steps: u64,
         work: impl FnOnce(&mut Self) -> Result<T, Stop>,
     ) -> Result<T, Stop> {
-        let (before, has_room) = (self.shortage.clone(), memory <= self.left.memory);
-        let outcome = self.capped(memory, steps, work);
-        if has_room {
-            self.shortage = before;
-        } else if let Err(Stop::Refused(refused)) = &outcome {
+        let outcome = self.aside(memory, steps, work);
+        if memory > self.left.memory
+            && let Err(Stop::Refused(refused)) = &outcome
+        {
             self.note_refusal(refused);
         }
         outcome
@@ -117,6 +116,21 @@ impl Meter {
         let mut part = self.part(memory, steps);
         let result = work(&mut part);
         self.absorb(&part);
+        result
+    }
+
+    /// As [`capped`](Self::capped), but passing `memory` is no shortage unless the query has less.
+    pub(crate) fn aside<T>(
+        &mut self,
+        memory: usize,
+        steps: u64,
+        work: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let (before, has_room) = (self.shortage.clone(), memory <= self.left.memory);
+        let result = self.capped(memory, steps, work);
+        if has_room {
+            self.shortage = before;
+        }
         result
     }
 

@@ -45,6 +45,24 @@ impl FromStr for Schedule {
     }
 }
 
+/// How to estimate by sampling. Start from the default and change fields.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Samples even where an exact answer is cheap, so that the sampler can be checked.
+    pub always: bool,
+    /// The half-width that the 95% interval of each Bel and Pl should reach: 0.01 by default.
+    pub precision: f64,
+    /// With the same seed, every bit is the same at any number of threads.
+    pub seed: u64,
+}
+
+impl Default for Estimate {
+    fn default() -> Self {
+        Self { always: false, precision: 0.01, seed: 0 }
+    }
+}
+
 /// Settings of a network. Start from the default and change fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -56,6 +74,9 @@ pub struct Options {
     /// Keeps at most this many focal sets in each valuation, and reports bounds. A wholly Bayesian
     /// model still runs exactly, on tables. Bounds depend on the tree, so each query starts afresh.
     pub approximate: Option<NonZeroUsize>,
+    /// Lets a query be answered by sampling, unless an exact answer is cheap. Each query then starts
+    /// afresh. It does not go with `approximate`, and nothing but a query heeds it.
+    pub estimate: Option<Estimate>,
     /// Fits the tree to the first query and the evidence as it stands, and keeps no messages. That
     /// query is faster and smaller, and each later one starts afresh.
     pub one_shot: bool,
@@ -64,6 +85,7 @@ pub struct Options {
     /// Where long work reports how far it has come.
     pub progress: Option<Progress>,
     /// While this is on, queries and the compiling of beliefs stop, and leave the network as it was.
+    /// Sampling that has an estimate by then gives that.
     pub cancel: Option<Cancel>,
 }
 

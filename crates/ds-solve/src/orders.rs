@@ -106,12 +106,21 @@ pub(crate) fn first_order(graph: &Hypergraph, meter: &Meter) -> Result<Eliminati
 
 /// The order whose cliques are smallest in all, which is the true cost of tables.
 pub(crate) fn cheapest_order(graph: &Hypergraph, meter: &Meter) -> Result<Elimination, Stop> {
+    cheapest_order_for(graph, 1.0, meter)
+}
+
+/// The same for so many `passes` over the tables, which repay a longer search.
+pub(crate) fn cheapest_order_for(
+    graph: &Hypergraph,
+    passes: f64,
+    meter: &Meter,
+) -> Result<Elimination, Stop> {
     let mut best = first_order(graph, meter).map_err(Stop::on_tables)?;
     let least: f64 = graph.edges().iter().map(|edge| graph.frame_size(edge)).sum();
     let mut spent = 0.0;
     for order in Order::all().skip(1) {
         spent += effort(&best);
-        if spent > LONGEST_SEARCH.min(SEARCH_SHARE * ENTRY_TIME * (best.cost() - least)) {
+        if spent > LONGEST_SEARCH.min(SEARCH_SHARE * passes * ENTRY_TIME * (best.cost() - least)) {
             break;
         }
         match order.eliminate(graph, best.cost(), meter) {

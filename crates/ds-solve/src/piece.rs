@@ -66,6 +66,12 @@ impl Piece {
         Self { role: Role::Observation { variable, states }, parts }
     }
 
+    /// A piece of one part, whose variables all count as declared.
+    pub(crate) fn of_part(factor: Arc<Factor>) -> Self {
+        let role = if factor.is_table() { Role::Table } else { Role::Belief };
+        Self { role, parts: SmallVec::from_buf([factor]) }
+    }
+
     /// The variable and its ascending states, if this is an observation.
     pub fn observed(&self) -> Option<(VarId, &[u32])> {
         match &self.role {

@@ -45,9 +45,7 @@ pub(crate) fn prune(
     if !wanted.contains(&false) {
         return Ok(pruned);
     }
-    let has_conditionals = parts.iter().any(|part| part.factor.is_conditional());
-    let grouping = if has_conditionals { Grouping::Conditionals } else { Grouping::Alone };
-    let mut peeling = Peeling::new(parts, wanted, grouping);
+    let mut peeling = Peeling::new(parts, wanted, Grouping::for_pruning(parts));
     while let Some(layer) = peeling.next(meter)? {
         layer.private.iter().for_each(|variable| pruned.dropped[variable.index()] = true);
         pruned.leans_on_tables |= layer.parts.iter().any(|&index| parts[index].factor.is_table());
@@ -62,6 +60,13 @@ pub(crate) fn prune(
     let mut is_gone = peeling.is_gone.into_iter();
     parts.retain(|_| is_gone.next() == Some(false));
     Ok(pruned)
+}
+
+/// The places of the parts that [`prune`] would keep.
+pub(crate) fn unpruned(parts: &[Part], wanted: &[bool], meter: &Meter) -> Result<Vec<usize>, Stop> {
+    let mut peeling = Peeling::new(parts, wanted, Grouping::for_pruning(parts));
+    while peeling.next(meter)?.is_some() {}
+    Ok((0..parts.len()).filter(|&place| !peeling.is_gone[place]).collect())
 }
 
 /// Whether `factors`, once combined, say nothing about `shared`. False if that is too hard to tell.
@@ -87,6 +92,13 @@ pub(crate) enum Grouping {
     Rows,
     /// As `Rows`, if a conditional belief is among them.
     Conditionals,
+}
+
+impl Grouping {
+    fn for_pruning(parts: &[Part]) -> Self {
+        let has_conditionals = parts.iter().any(|part| part.factor.is_conditional());
+        if has_conditionals { Self::Conditionals } else { Self::Alone }
+    }
 }
 
 /// Parts that are barren together, once the earlier layers are gone.

@@ -40,6 +40,8 @@ pub enum Shortcut {
     JointsApart,
     /// K was shown to be exactly 1.
     NoConflict,
+    /// An island was solved exactly, beside others that were sampled.
+    ExactIsland,
 }
 
 /// A set of [`Shortcut`]s.
