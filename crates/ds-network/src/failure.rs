@@ -4,7 +4,7 @@ use ds_core::{MAX_FRAME, Scope};
 use ds_formats::limits::bytes;
 use ds_formats::names::list;
 use ds_formats::{Conflict, Diagnostic, Error, Refusal, Resource, Variables};
-use ds_solve::{Limit, Meter, Options, Refused, Schedule, Slot, Stop, culprits};
+use ds_solve::{Limit, Meter, Options, Refused, Schedule, Slot, Stop, culprits, is_bayesian};
 
 use crate::model::Model;
 
@@ -52,6 +52,14 @@ pub(crate) fn without_approximation(mut error: Error) -> Error {
     if let Error::Limit(refusal) = &mut error {
         refusal.approximation_may_help = false;
     }
+    without_estimate(error)
+}
+
+/// The same error, from an operation that cannot be estimated.
+pub(crate) fn without_estimate(mut error: Error) -> Error {
+    if let Error::Limit(refusal) = &mut error {
+        refusal.estimate_may_help = false;
+    }
     error
 }
 
@@ -97,6 +105,10 @@ fn refusal(refused: &Refused, model: &Model, options: &Options) -> Refusal {
     let mut refusal = Refusal::new(resource, message);
     refusal.approximation_may_help =
         resource != Resource::Size && !on_tables && options.schedule == Schedule::Xu;
+    refusal.approximation_may_help &= options.estimate.is_none();
+    refusal.estimate_may_help = resource != Resource::Size
+        && options.estimate.is_none()
+        && !is_bayesian(model.ledger.evidence());
     refusal
 }
 

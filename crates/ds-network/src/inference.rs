@@ -7,6 +7,7 @@ use ds_formats::names::printable;
 use serde::Serialize;
 
 use crate::marginal::{Degrees, Marginal, write_interval};
+use crate::sampling::{Intervals, Sampling};
 use crate::serial;
 
 /// What to report: marginals of variables, and degrees of belief in formulas.
@@ -47,12 +48,17 @@ impl Query {
 #[non_exhaustive]
 pub struct Inference {
     /// The natural logarithm of K, the mass that survives combining all the evidence. For a
-    /// Bayesian network K is P(evidence). Unless [`exact`](Self::exact), this is an upper estimate.
+    /// Bayesian network K is P(evidence). Under approximation this is an upper estimate.
     pub log_k: f64,
     /// 1 − K; `None` where K need not be a probability, as with UAI files.
     pub conflict: Option<f64>,
-    /// False if an approximation merged focal sets on the way to any of these results.
+    /// False if an approximation merged focal sets on the way to any of these results, or if they
+    /// were sampled.
     pub exact: bool,
+    /// How sampling went, if the results are estimates. `log_k`, `conflict` and the masses of focal
+    /// sets are then estimates too.
+    #[serde(flatten)]
+    pub sampling: Option<Sampling>,
     /// In the query's order.
     pub marginals: Vec<Marginal>,
     /// In the query's order.
@@ -77,14 +83,20 @@ pub struct Answer {
     /// Intervals that hold the exact values, if approximation was asked for.
     #[serde(flatten, serialize_with = "serial::bounds")]
     pub bounds: Option<Bounds>,
+    /// Confidence intervals, if these are estimates from sampling.
+    #[serde(flatten)]
+    pub intervals: Option<Intervals>,
 }
 
 impl Answer {
     /// If the formula `is_split`, the BetP of `degrees` is on another frame than its own.
     pub(crate) fn new(formula: &str, degrees: Degrees, is_split: bool) -> Self {
-        let Degrees { bel, pl, betp, bounds } = degrees;
+        let Degrees { bel, pl, betp, bounds, mut intervals } = degrees;
+        if let Some(intervals) = intervals.as_mut().filter(|_| is_split) {
+            intervals.betp = (bel == pl).then_some([intervals.bel[0], intervals.pl[1]]);
+        }
         let betp = (!is_split || bel == pl).then_some(betp);
-        Self { formula: formula.to_owned(), bel, pl, betp, bounds }
+        Self { formula: formula.to_owned(), bel, pl, betp, bounds, intervals }
     }
 }
 
@@ -92,7 +104,7 @@ impl Answer {
 impl fmt::Display for Answer {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}: ", printable(&self.formula))?;
-        write_interval(f, [self.bel, self.pl], self.bounds)
+        write_interval(f, [self.bel, self.pl], self.bounds, self.intervals)
     }
 }
 

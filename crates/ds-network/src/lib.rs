@@ -29,6 +29,7 @@ mod builder;
 mod compile;
 mod convert;
 mod doubt;
+mod estimate;
 mod failure;
 mod inference;
 mod ledger;
@@ -38,6 +39,7 @@ mod network;
 mod numbering;
 mod question;
 mod rows;
+mod sampling;
 mod serial;
 mod settle;
 mod snapshot;
@@ -54,10 +56,11 @@ pub use ds_formats::{
     Conflict, Decoder, Diagnostic, Error, Format, JSON_SCHEMA, Place, Refusal, Resource, Variable,
     Warning, WarningKind,
 };
-pub use ds_solve::{Ceiling, CeilingKind, Limits, Options, Schedule, UnknownSchedule};
+pub use ds_solve::{Ceiling, CeilingKind, Estimate, Limits, Options, Schedule, UnknownSchedule};
 pub use inference::{Answer, Inference, Query, Stats};
 pub use localcomp::{Cancel, Progress};
 pub use marginal::{Degrees, Marginal};
 pub use model::Model;
 pub use network::{Best, Combination, Explanation, Network, Outcome, Structure, TreeNode};
+pub use sampling::{Intervals, Sampling};
 pub use snapshot::Snapshot;

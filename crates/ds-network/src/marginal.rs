@@ -5,14 +5,15 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 
-use ds_core::{Bounds, ConfigSet, Frame, Fusion, MassFunction, Support, VarId, Wide};
+use ds_core::{Bounds, ConfigSet, Exceeded, Frame, Fusion, MassFunction, Support, VarId, Wide};
 use ds_formats::names::printable;
 use ds_formats::{Variable, Variables};
-use ds_solve::{Meter, Posterior, SharedMass, Singletons, Stop};
+use ds_solve::{Finding, Interval, Meter, Posterior, SharedMass, Singletons, Stop};
 use serde::{Serialize, Serializer};
 use smallvec::SmallVec;
 
 use crate::belief::Belief;
+use crate::sampling::Intervals;
 use crate::serial;
 
 /// Variables in the order they were asked for.
@@ -31,15 +32,31 @@ pub struct Degrees {
     /// Intervals that hold the exact values, if approximation was asked for.
     #[serde(flatten, serialize_with = "serial::bounds")]
     pub bounds: Option<Bounds>,
+    /// Confidence intervals, if these are estimates from sampling.
+    #[serde(flatten)]
+    pub intervals: Option<Intervals>,
 }
 
 impl Degrees {
     fn new(Support { bel, pl, betp, .. }: Support, bounds: Option<Bounds>) -> Self {
         let middle = |[low, high]: [f64; 2]| low.midpoint(high);
+        let as_given = Self { bel, pl, betp, bounds, intervals: None };
         match bounds.map(|bounds| (middle(bounds.bel), middle(bounds.pl))) {
-            Some((bel, pl)) => Self { bel: bel.min(pl), pl, betp: betp.max(bel).min(pl), bounds },
-            None => Self { bel, pl, betp, bounds },
+            Some((bel, pl)) => {
+                Self { bel: bel.min(pl), pl, betp: betp.max(bel).min(pl), ..as_given }
+            }
+            None => as_given,
         }
+    }
+
+    pub(crate) fn sampled(estimates: [Interval; 3]) -> Self {
+        let [bel, pl, betp] = estimates.map(|estimate| estimate.value);
+        Self { bel, pl, betp, bounds: None, intervals: Some(estimates.into()) }
+    }
+
+    /// Exact degrees, to stand beside estimates.
+    pub(crate) fn with_intervals(self) -> Self {
+        Self::sampled([self.bel, self.pl, self.betp].map(Interval::exact))
     }
 
     pub(crate) fn read(
@@ -52,10 +69,11 @@ impl Degrees {
     }
 }
 
-/// `bel 0.2, pl 0.7`, to the precision that is asked for. Bounds that differ show as ranges.
+/// `bel 0.2, pl 0.7`, to the precision that is asked for. Bounds that differ show as ranges, and
+/// estimates as `about` their intervals.
 impl fmt::Display for Degrees {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write_interval(f, [self.bel, self.pl], self.bounds)
+        write_interval(f, [self.bel, self.pl], self.bounds, self.intervals)
     }
 }
 
@@ -63,10 +81,17 @@ pub(crate) fn write_interval(
     f: &mut fmt::Formatter<'_>,
     [bel, pl]: [f64; 2],
     bounds: Option<Bounds>,
+    intervals: Option<Intervals>,
 ) -> fmt::Result {
-    let (bel, pl) = bounds.map_or(([bel; 2], [pl; 2]), |bounds| (bounds.bel, bounds.pl));
+    let (bel, pl) = match (bounds, intervals) {
+        (Some(Bounds { bel, pl, .. }), _) | (_, Some(Intervals { bel, pl, .. })) => (bel, pl),
+        (None, None) => ([bel; 2], [pl; 2]),
+    };
     for (lead, [low, high]) in [("bel ", bel), (", pl ", pl)] {
         f.write_str(lead)?;
+        if high != low && intervals.is_some() {
+            f.write_str("about ")?;
+        }
         fmt::Display::fmt(&low, f)?;
         if high != low {
             f.write_str(" to ")?;
@@ -84,14 +109,31 @@ pub(crate) fn write_interval(
 pub struct Marginal {
     variables: Arc<Variables>,
     order: Order,
-    /// In the frame's numbering. `None` if all focal sets are single configurations.
-    mass: Option<SharedMass>,
+    focal: Focal,
     /// The total mass of the focal sets.
     share: f64,
     /// From the frame's numbering to this one; empty if they are the same.
     renumbered: Vec<u32>,
     supports: Vec<Support>,
     bounds: Vec<Bounds>,
+    intervals: Vec<Intervals>,
+}
+
+/// A marginal's focal sets.
+#[derive(Clone)]
+enum Focal {
+    /// In the frame's numbering.
+    Listed(SharedMass),
+    /// The single configurations, each with its belief.
+    Singletons,
+    /// Sampling met too many to count.
+    Uncounted,
+}
+
+impl From<Option<SharedMass>> for Focal {
+    fn from(mass: Option<SharedMass>) -> Self {
+        mass.map_or(Self::Singletons, Self::Listed)
+    }
 }
 
 impl Marginal {
@@ -103,7 +145,29 @@ impl Marginal {
     ) -> Result<Self, Stop> {
         let frame = variables.frame(order.iter().copied());
         let Singletons { supports, bounds, mass, .. } = posterior.singletons(&frame, meter)?;
-        Ok(Self { mass, bounds, ..Self::of(variables, order, supports) }.in_order(&frame))
+        let marginal = Self { focal: mass.into(), bounds, ..Self::of(variables, order, supports) };
+        Ok(marginal.in_order(&frame))
+    }
+
+    pub(crate) fn sampled(finding: Finding, variables: &Arc<Variables>, order: &[VarId]) -> Self {
+        let frame = variables.frame(order.iter().copied());
+        let support = |&[bel, pl, betp]: &[Interval; 3]| {
+            let mut support = Support::default();
+            (support.bel, support.pl, support.betp) = (bel.value, pl.value, betp.value);
+            support
+        };
+        let supports = finding.events.iter().map(support).collect();
+        let intervals = finding.events.into_iter().map(Intervals::from).collect();
+        let mass = finding.focal.and_then(|focal| MassFunction::new(&frame, focal).ok());
+        let focal = mass.map_or(Focal::Uncounted, |mass| Focal::Listed(mass.into()));
+        Self { focal, intervals, ..Self::of(variables, order, supports) }.in_order(&frame)
+    }
+
+    /// An exact marginal, to stand beside estimates.
+    pub(crate) fn with_intervals(self) -> Self {
+        let intervals =
+            self.states().filter_map(|state| state.with_intervals().intervals).collect();
+        Self { intervals, ..self }
     }
 
     /// The result of a rule, on its variables in the model's order.
@@ -114,20 +178,21 @@ impl Marginal {
     ) -> Result<Self, Stop> {
         let supports = fusion.singletons_within(&meter.budget()).map_err(|_| Stop::Cancelled)?;
         let rest = fusion.normalized();
-        let mass = rest.map(|rest| rest.clone().into());
+        let focal = rest.map(|rest| SharedMass::from(rest.clone())).into();
         let share = rest.map_or(0.0, |rest| rest.log_k().exp());
-        Ok(Self { mass, share, ..Self::of(variables, fusion.frame().scope(), supports) })
+        Ok(Self { focal, share, ..Self::of(variables, fusion.frame().scope(), supports) })
     }
 
     fn of(variables: &Arc<Variables>, order: &[VarId], supports: Vec<Support>) -> Self {
         Self {
             variables: variables.clone(),
             order: order.into(),
-            mass: None,
+            focal: Focal::Singletons,
             share: 1.0,
             renumbered: Vec::new(),
             supports,
             bounds: Vec::new(),
+            intervals: Vec::new(),
         }
     }
 
@@ -143,6 +208,7 @@ impl Marginal {
             self.renumbered = frame.offsets(stride).map(|place| place as u32).collect();
             permute(&mut self.supports, &self.renumbered);
             permute(&mut self.bounds, &self.renumbered);
+            permute(&mut self.intervals, &self.renumbered);
         }
         self
     }
@@ -178,18 +244,23 @@ impl Marginal {
     }
 
     /// The focal sets, as ascending configurations, with their masses. Any whose mass is too small
-    /// for `f64` is left out. Under approximation these are the outer sets.
+    /// for `f64` is left out. Under approximation these are the outer sets. An estimate has the
+    /// sets that came up, or none if that is more than 1,024 or it has over 64 configurations.
     pub fn focal(
         &self,
     ) -> impl Iterator<Item = (impl ExactSizeIterator<Item = usize> + Clone, f64)> {
         type Set = SmallVec<[usize; 8]>;
-        let listed = self.mass.iter().flat_map(|mass| mass.get().focal());
+        let (listed, singles) = match &self.focal {
+            Focal::Listed(mass) => (Some(mass), &[][..]),
+            Focal::Singletons => (None, &self.supports[..]),
+            Focal::Uncounted => (None, &[][..]),
+        };
+        let listed = listed.into_iter().flat_map(|mass| mass.get().focal());
         let sets = listed.map(|(members, mass)| {
             let mut set: Set = members.iter().map(|member| self.number(member) as usize).collect();
             set.sort_unstable();
             (set, mass * self.share)
         });
-        let singles = if self.mass.is_none() { &self.supports[..] } else { &[] };
         let singles = singles.iter().enumerate();
         let singles =
             singles.map(|(configuration, one)| (Set::from_slice(&[configuration]), one.bel));
@@ -203,19 +274,21 @@ impl Marginal {
     /// left off the empty set, and else 1. Under approximation it has the outer sets.
     ///
     /// # Errors
-    /// [`ds_core::Error::TotalConflict`] if a rule has left all the mass on the empty set.
+    /// [`ds_core::Error::TotalConflict`] if a rule has left all the mass on the empty set, and
+    /// [`ds_core::Error::Limit`] for an estimate without [focal sets](Self::focal).
     pub fn to_mass_function(&self) -> Result<MassFunction, ds_core::Error> {
         let sizes = self.order.iter().map(|&id| self.variables.size(id));
         let frame = Frame::new((0..).map(VarId).zip(sizes))?;
         let mut focal = Vec::new();
-        match &self.mass {
-            Some(mass) => {
+        match &self.focal {
+            Focal::Uncounted => return Err(Exceeded::Terms(self.supports.len()).into()),
+            Focal::Listed(mass) => {
                 for (set, weight) in mass.get().focal_sets() {
                     let members = set.members().iter().map(|member| self.number(member));
                     focal.push((ConfigSet::new(&frame, members)?, weight * Wide::new(self.share)));
                 }
             }
-            None => {
+            Focal::Singletons => {
                 for (configuration, one) in (0..).zip(&self.supports) {
                     focal.push((ConfigSet::new(&frame, [configuration])?, Wide::new(one.bel)));
                 }
@@ -230,7 +303,9 @@ impl Marginal {
     }
 
     fn at(&self, configuration: usize) -> Degrees {
-        Degrees::new(self.supports[configuration], self.bounds.get(configuration).copied())
+        let bounds = self.bounds.get(configuration).copied();
+        let intervals = self.intervals.get(configuration).copied();
+        Degrees { intervals, ..Degrees::new(self.supports[configuration], bounds) }
     }
 
     fn names(&self) -> Vec<&str> {
@@ -240,6 +315,7 @@ impl Marginal {
 
 /// The belief that says what a marginal does, for a network with the same variables. Mass that a
 /// rule left on the empty set becomes ignorance, and an approximate marginal gives its outer sets.
+/// An estimate without [focal sets](Marginal::focal) says nothing.
 impl From<&Marginal> for Belief {
     fn from(marginal: &Marginal) -> Self {
         marginal.focal().fold(Self::on(marginal.names()), |belief, (set, mass)| {
@@ -293,7 +369,7 @@ impl Serialize for Marginal {
             Joint(Vec<Cow<'a, str>>),
         }
         #[derive(Serialize)]
-        struct Focal<'a> {
+        struct FocalSet<'a> {
             set: Vec<Label<'a>>,
             mass: f64,
         }
@@ -306,14 +382,15 @@ impl Serialize for Marginal {
         #[derive(Serialize)]
         struct Fields<'a> {
             variables: Vec<&'a str>,
-            focal: Vec<Focal<'a>>,
+            focal: Vec<FocalSet<'a>>,
             states: Vec<State<'a>>,
         }
         let label = |configuration| {
             let mut states: Vec<_> = self.label(configuration).collect();
             if states.len() == 1 { Label::One(states.remove(0)) } else { Label::Joint(states) }
         };
-        let focal = self.focal().map(|(set, mass)| Focal { set: set.map(label).collect(), mass });
+        let focal =
+            self.focal().map(|(set, mass)| FocalSet { set: set.map(label).collect(), mass });
         let state = |(configuration, degrees)| State { state: label(configuration), degrees };
         let states = self.states().enumerate().map(state).collect();
         Fields { variables: self.names(), focal: focal.collect(), states }.serialize(serializer)

@@ -7,9 +7,9 @@
 use std::sync::Arc;
 
 use ds_core::{ConfigSet, Frame, VarId};
-use ds_formats::formula::Expr;
+use ds_formats::formula::{self, Expr};
 use ds_formats::names::quoted;
-use ds_formats::{Error, Refusal, Resource};
+use ds_formats::{Error, Refusal, Resource, Variables};
 use ds_solve::{Evidence, Meter, Options, Piece, Stop};
 use localcomp::Exceeded;
 
@@ -51,6 +51,21 @@ pub(crate) struct Overlay {
     pub(crate) definitions: Arc<Piece>,
     /// For each question, its event on one variable at most.
     pub(crate) events: Vec<Arc<ConfigSet>>,
+}
+
+/// Each text with its formula, or else the mistakes of all.
+pub(crate) fn parse_all<'a>(
+    texts: impl IntoIterator<Item = &'a String>,
+    variables: &Variables,
+) -> Result<Vec<(&'a String, Expr)>, Error> {
+    let (mut parsed, mut mistakes) = (Vec::new(), Vec::new());
+    for text in texts {
+        match formula::parse(text, variables) {
+            Ok(formula) => parsed.push((text, formula)),
+            Err(mistake) => mistakes.push(mistake),
+        }
+    }
+    if mistakes.is_empty() { Ok(parsed) } else { Err(Error::Input(mistakes)) }
 }
 
 /// The steps of one trial. It leaves half of a tight limit for the formula to be split.

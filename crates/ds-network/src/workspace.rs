@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use ds_core::{ConfigSet, Scope, VarId};
-use ds_formats::{Error, Variables, formula};
+use ds_formats::Variables;
 use ds_solve::{Evidence, Meter, Options, Piece, Problem, Shape, Slot, Solution, Solver, Stop};
 use hashbrown::HashMap;
 
 use crate::failure::Failure;
 use crate::inference::Answer;
 use crate::marginal::{Degrees, Marginal, Order};
-use crate::question::{Form, Overlay, Question, TRIAL_MEMORY, trial_steps};
+use crate::question::{Form, Overlay, Question, TRIAL_MEMORY, parse_all, trial_steps};
+use crate::sampling::Sampling;
 
 /// So many formulas on trial keep their plans, and share one trial's memory for that.
 const KEPT_TRIALS: usize = 8;
@@ -52,6 +53,7 @@ pub(crate) struct Totals {
     pub(crate) log_k: Option<f64>,
     pub(crate) exact: bool,
     pub(crate) shape: Shape,
+    pub(crate) sampling: Option<Sampling>,
 }
 
 impl Totals {
@@ -97,7 +99,8 @@ impl Workspace {
         meter: &mut Meter,
     ) -> Result<Results, Failure> {
         let places = self.prepare(formulas, subject, meter)?;
-        let mut totals = Totals { log_k: None, exact: true, shape: Shape::default() };
+        let mut totals =
+            Totals { log_k: None, exact: true, shape: Shape::default(), sampling: None };
         let mut answers = self.hold_trials(subject, &mut totals, meter)?;
         let open = self.open_events(&answers, subject.evidence, meter)?;
 
@@ -156,16 +159,7 @@ impl Workspace {
         };
         let places: Vec<usize> = formulas.iter().map(&mut place).collect();
 
-        let (mut parsed, mut mistakes) = (Vec::new(), Vec::new());
-        for text in distinct {
-            match formula::parse(text, variables) {
-                Ok(formula) => parsed.push((text, formula)),
-                Err(mistake) => mistakes.push(mistake),
-            }
-        }
-        if !mistakes.is_empty() {
-            return Err(Error::Input(mistakes).into());
-        }
+        let parsed = parse_all(distinct, variables)?;
         let mut known: HashMap<String, Asked> =
             self.asked.drain(..).map(|asked| (asked.question.text.clone(), asked)).collect();
         for (text, formula) in parsed {

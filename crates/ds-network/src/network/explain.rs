@@ -8,7 +8,7 @@ use ds_solve::{Evidence, Meter, Options, Piece, Problem, Shortcuts, Slot, Solver
 use serde::{Serialize, Serializer};
 
 use super::state::Network;
-use crate::failure::Failure;
+use crate::failure::{Failure, without_estimate};
 use crate::ledger::Arranged;
 use crate::marginal::Degrees;
 use crate::model::Model;
@@ -70,7 +70,7 @@ fn named_outcomes<S: Serializer>(
 impl Network {
     /// Explains the answer to a formula. The tables of a BIF or UAI file are never left out,
     /// unless [doubt](Model::with_doubt) has made beliefs of them. Each piece that is left out makes
-    /// a query of its own, with the whole limit on work.
+    /// a query of its own, with the whole limit on work. Nothing is estimated.
     ///
     /// # Errors
     /// Mistakes in the formula, a limit or cancellation. Total conflict is a result, not an error.
@@ -98,6 +98,7 @@ impl Network {
             let without = without.into_iter().map(named).collect();
             Ok(Explanation { formula: formula.to_owned(), outcome, without })
         })
+        .map_err(without_estimate)
     }
 }
 

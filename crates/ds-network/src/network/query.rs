@@ -8,6 +8,7 @@ use ds_formats::{Diagnostic, Error, Refusal, Resource, Variables};
 use ds_solve::{Meter, Options};
 
 use super::state::Network;
+use crate::estimate;
 use crate::failure::Failure;
 use crate::inference::{Answer, Inference, Query, Stats};
 use crate::marginal::{Marginal, Order};
@@ -67,7 +68,11 @@ impl Network {
         let start = Instant::now();
         let (variables, ledger) = (&self.model.variables, &self.model.ledger);
         let orders = resolve(query, variables)?;
-        let Results { marginals, answers, totals } = if self.options.approximate.is_some() {
+        let Results { marginals, answers, totals } = if let Some(estimate) = self.options.estimate {
+            let evidence = &ledger.canonical().evidence;
+            let subject = Subject { variables, evidence, options: &self.options };
+            estimate::answer(subject, estimate, &orders, &query.formulas, meter)?
+        } else if self.options.approximate.is_some() {
             // Bounds depend on the tree and on the order of the evidence, so history must not.
             let mut options: Options = self.options.clone();
             options.one_shot = true;
@@ -82,11 +87,16 @@ impl Network {
 
         let log_k = totals.log_k.expect("a query has a solution");
         let (conflict, counts) = (self.model.conflict(log_k), meter.counts());
+        let mut sampling = totals.sampling;
+        if let Some(sampling) = sampling.as_mut().filter(|_| conflict.is_some()) {
+            sampling.log_k_interval = sampling.log_k_interval.map(|end| end.min(0.0));
+        }
         Ok(Inference {
             // Rounding must not make a probability pass one.
             log_k: if conflict == Some(0.0) { 0.0 } else { log_k },
             conflict,
             exact: totals.exact,
+            sampling,
             marginals,
             answers,
             stats: Stats {

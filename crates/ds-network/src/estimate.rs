@@ -1,0 +1,161 @@
+//! Answering a resolved query exactly if that is cheap, and by sampling if not.
+
+use std::sync::Arc;
+
+use ds_core::ConfigSet;
+use ds_formats::{Diagnostic, Error};
+use ds_solve::{
+    Cheap, Estimate, Estimates, Found, Meter, Options, Problem, Stop, Target, is_bayesian,
+    is_sparse, sampling_operations,
+};
+
+use crate::failure::Failure;
+use crate::inference::Answer;
+use crate::marginal::{Degrees, Marginal, Order};
+use crate::question::{Form, Overlay, Question, parse_all};
+use crate::sampling::Sampling;
+use crate::workspace::{Results, Subject, Totals, Workspace};
+
+/// A formula on trial is read off its joint frame, and so has a BetP, if that takes at most so many
+/// times the operations of splitting it, and the next number more.
+const ROOM_FOR_JOINT: f64 = 8.0;
+const FEW_OPERATIONS: f64 = 262_144.0;
+
+/// The evidence of `subject` must be canonical, so that history changes no bit.
+pub(crate) fn answer(
+    subject: Subject<'_>,
+    estimate: Estimate,
+    orders: &[Order],
+    formulas: &[String],
+    meter: &mut Meter,
+) -> Result<Results, Failure> {
+    check(estimate, subject.options)?;
+    if estimate.always {
+        return sample(subject, estimate, orders, formulas, meter);
+    }
+    let exactly = |options: &Options, meter: &mut Meter| {
+        Workspace::default().answer(Subject { options, ..subject }, orders, formulas, meter)
+    };
+    let mut in_full = subject.options.clone();
+    in_full.one_shot = true;
+    if is_bayesian(subject.evidence) {
+        return exactly(&in_full, meter);
+    }
+    match Cheap::new(subject.options, subject.evidence).attempt(meter, exactly) {
+        Err(Failure::Stopped(Stop::Refused(_))) => {}
+        other => return other,
+    }
+    match sample(subject, estimate, orders, formulas, meter) {
+        Err(Failure::Stopped(Stop::Refused(_))) if is_sparse(subject.evidence) => {
+            exactly(&in_full, meter)
+        }
+        other => other,
+    }
+}
+
+fn check(estimate: Estimate, options: &Options) -> Result<(), Error> {
+    if options.approximate.is_some() {
+        let message = "an estimate does not go with approximation; ask for one of the two";
+        return Err(Diagnostic::new(message).into());
+    }
+    if estimate.precision > 0.0 && estimate.precision <= 0.5 {
+        return Ok(());
+    }
+    let message = format!(
+        "the precision is {}; write a half-width above 0 and up to 0.5, such as 0.01",
+        estimate.precision
+    );
+    Err(Diagnostic::new(message).into())
+}
+
+fn sample(
+    subject: Subject<'_>,
+    estimate: Estimate,
+    orders: &[Order],
+    formulas: &[String],
+    meter: &mut Meter,
+) -> Result<Results, Failure> {
+    let Subject { variables, evidence, options } = subject;
+    let (mut questions, mut joint_events) = (Vec::new(), Vec::new());
+    for (text, formula) in parse_all(formulas, variables)? {
+        let mut question = Question::new(text, formula, evidence, meter)?;
+        joint_events.push(joint_event(&mut question, subject, meter)?);
+        questions.push(question);
+    }
+    let with_events = || questions.iter().zip(&joint_events);
+    let split: Vec<&Question> =
+        with_events().filter(|(_, event)| event.is_none()).map(|(question, _)| question).collect();
+    let overlay = Overlay::new(&split, evidence.end_of_variables(), meter)?;
+    let mut split_events = overlay.events.iter();
+    let events: Vec<&Arc<ConfigSet>> = joint_events
+        .iter()
+        .filter_map(|joint| joint.as_ref().or_else(|| split_events.next()))
+        .collect();
+
+    let frames = orders.iter().map(|order| variables.frame(order.iter().copied()));
+    let of_events = events.iter().map(|&event| Target::Event(event.clone()));
+    let targets: Vec<Target> = frames.map(Target::Marginal).chain(of_events).collect();
+    let problem = Problem::of(evidence).defining(Some(&overlay.definitions));
+    let Estimates { found, log_k, sampled, shape, .. } =
+        ds_solve::estimate(problem, &targets, estimate, options, meter)?;
+
+    // What has been found is given even if the work has been cancelled since.
+    let mut to_the_end = options.clone();
+    to_the_end.cancel = None;
+    let meter = &Meter::new(&to_the_end, evidence);
+    let mut found = found.into_iter();
+    let mut marginals = Vec::with_capacity(orders.len());
+    for (order, found) in orders.iter().zip(&mut found) {
+        marginals.push(match found {
+            Found::Exact(exact) => {
+                Marginal::read(&exact, variables, order, meter)?.with_intervals()
+            }
+            Found::Sampled(finding) => Marginal::sampled(finding, variables, order),
+        });
+    }
+    let mut answers = Vec::with_capacity(formulas.len());
+    for (((question, joint), event), found) in with_events().zip(events).zip(found) {
+        let degrees = match found {
+            Found::Exact(exact) => Degrees::read(&exact, event, meter)?.with_intervals(),
+            Found::Sampled(finding) => Degrees::sampled(finding.events[0]),
+        };
+        answers.push(Answer::new(&question.text, degrees, joint.is_none()));
+    }
+
+    let sampling = Sampling {
+        converged: sampled.is_trusted && sampled.half_width <= estimate.precision,
+        log_k_interval: log_k.range,
+        half_width: sampled.half_width,
+        is_trusted: sampled.is_trusted,
+        was_cancelled: sampled.was_cancelled,
+        worlds: sampled.worlds,
+    };
+    let totals = Totals { log_k: Some(log_k.value), exact: false, shape, sampling: Some(sampling) };
+    Ok(Results { marginals, answers, totals })
+}
+
+/// The question's set on the joint frame of its variables, unless it is to be split. Nothing that is
+/// asked beside it has a say.
+fn joint_event(
+    question: &mut Question,
+    Subject { evidence, .. }: Subject<'_>,
+    meter: &mut Meter,
+) -> Result<Option<Arc<ConfigSet>>, Failure> {
+    let frame = match &question.form {
+        Form::Narrow(event) => return Ok(Some(event.clone())),
+        Form::OnTrial(frame, _) => frame.clone(),
+        Form::Wide => return Ok(None),
+    };
+    let overlay = Overlay::new(&[question], evidence.end_of_variables(), meter)?;
+    let (plain, defined) = (Problem::of(evidence), Some(&overlay.definitions));
+    let mut operations = |problem, scope| match sampling_operations(problem, scope, meter) {
+        Err(Stop::Refused(_)) => Ok(f64::INFINITY),
+        other => other,
+    };
+    let joint = operations(plain, frame.scope())?;
+    let split = operations(plain.defining(defined), overlay.events[0].frame().scope())?;
+    if joint > ROOM_FOR_JOINT * split + FEW_OPERATIONS {
+        return Ok(None);
+    }
+    Ok(question.event_on_trial(meter)?)
+}
