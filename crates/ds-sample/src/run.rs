@@ -68,7 +68,7 @@ pub fn sample(islands: &[Island], settings: &Settings, budget: &Budget) -> Resul
     budget.allow(bytes as usize, 1)?;
     budget.clone().spend(steps as u64, 0)?;
     let mut run = Run::new(islands, settings, budget)?;
-    let was_cancelled = match run.to_the_end() {
+    let was_cancelled = match run.complete() {
         Ok(()) => false,
         Err(Error::Limit(Exceeded::Cancelled)) if run.surveys.iter().all(Survey::has_findings) => {
             true
@@ -120,7 +120,7 @@ impl<'a> Run<'a> {
         Ok(run)
     }
 
-    fn to_the_end(&mut self) -> Result<(), Error> {
+    fn complete(&mut self) -> Result<(), Error> {
         let mut active: Vec<usize> = (0..self.surveys.len()).collect();
         while !active.is_empty() {
             let pending = |&index: &usize| self.surveys[index].pending().map(move |n| (index, n));

@@ -15,6 +15,8 @@ use crate::tally::{Interval, LEAST_REPLICATES, Tally, Verdict};
 const FIRST_LOOK: usize = 16;
 /// By then, this share of them should be effective, or larger ones are the better bargain.
 const EFFICIENT_SHARE: f64 = 0.6;
+/// So they are in a long run, if the chains start from fewer families than this.
+const FEW_FAMILIES: f64 = 48.0;
 /// Replicates come in multiples of this, and no round has more than so many times the earlier ones.
 const ROUND: usize = 8;
 const GROWTH: f64 = 2.0;
@@ -109,8 +111,7 @@ impl<'a> Survey<'a> {
     ) -> Result<(), Error> {
         let Some(tally) = self.current() else { return Ok(()) };
         let (done, verdict, enough) = (tally.replicates, tally.verdict(), tally.enough());
-        let is_inefficient =
-            done == FIRST_LOOK && tally.effective() < EFFICIENT_SHARE * done as f64;
+        let is_inefficient = done == FIRST_LOOK && is_inefficient(tally, precision);
         let is_extreme = |[bel, pl, _]: [Interval; 3]| pl.value == 0.0 || bel.value == 1.0;
         if self.possibilities.is_none() && tally.intervals().any(is_extreme) {
             self.possibilities = Some(self.island.possibilities(budget)?);
@@ -153,8 +154,7 @@ impl<'a> Survey<'a> {
 
     /// That of the widest interval of a Bel or a Pl.
     pub(crate) fn half_width(&self) -> f64 {
-        let widths = self.intervals().map(|[bel, pl, _]| bel.half_width().max(pl.half_width()));
-        widths.fold(0.0, f64::max)
+        widest(self.intervals())
     }
 
     /// The worlds that the findings rest on.
@@ -248,6 +248,19 @@ impl<'a> Survey<'a> {
     fn rng(&self, replicate: u64) -> Rng {
         Rng::with_seed(mixed(mixed(self.seed, self.effort.particles as u64), replicate))
     }
+}
+
+/// Whether larger replicates would be the better bargain.
+fn is_inefficient(tally: &Tally, precision: f64) -> bool {
+    let done = tally.replicates as f64;
+    let needed = done * (widest(tally.intervals()) / precision).powi(2);
+    let is_long = needed > (ENLARGEMENT * LEAST_REPLICATES) as f64;
+    tally.effective() < EFFICIENT_SHARE * done || is_long && tally.families() < FEW_FAMILIES
+}
+
+/// The half-width of the widest interval of a Bel or a Pl.
+fn widest(intervals: impl Iterator<Item = [Interval; 3]>) -> f64 {
+    intervals.map(|[bel, pl, _]| bel.half_width().max(pl.half_width())).fold(0.0, f64::max)
 }
 
 /// An island's ln K.

@@ -116,6 +116,11 @@ impl Tally {
         self.w * self.w / self.ww
     }
 
+    /// The families of a typical replicate.
+    pub(crate) fn families(&self) -> f64 {
+        self.ww / self.ww_per_family
+    }
+
     pub(crate) fn verdict(&self) -> Verdict {
         if self.effective() < LEAST_EFFECTIVE_SHARE * self.replicates as f64 {
             Verdict::Uneven

@@ -16,10 +16,11 @@ use crate::solution::Solution;
 use crate::solver::Solver;
 use crate::stop::Stop;
 
-/// Exact work is cheap within about a second, and as much again as reading each piece took.
-const STEPS: u64 = 2_000_000_000;
+/// Exact work is cheap within about half a second, and as much again as reading each piece took.
+const STEPS: u64 = 1_000_000_000;
 const STEPS_PER_PIECE: u64 = 50_000;
-const MEMORY: usize = 512 << 20;
+/// A step takes many times as long in hash tables that have outgrown the processor's caches.
+const MEMORY: usize = 96 << 20;
 const MEMORY_PER_BYTE: usize = 4;
 /// It leaves most of a tight limit on work to sampling.
 const SHARE_OF_LIMIT: u64 = 4;
