@@ -89,6 +89,20 @@ pub(crate) struct Propagation {
     pub(crate) approximate: Option<NonZeroUsize>,
 }
 
+/// What the commands that can answer by sampling take.
+#[derive(Args)]
+pub(crate) struct Estimation {
+    /// Answer by sampling, with 95% intervals, unless an exact answer is cheap
+    #[arg(long, value_name = "WHEN", num_args = 0..=1, require_equals = true, default_missing_value = "auto", help_heading = "Estimates")]
+    pub(crate) estimate: Option<When>,
+    /// Sample until each interval of a bel or a pl has this half-width [default: 0.01]
+    #[arg(long, value_name = "P", value_parser = precision, allow_hyphen_values = true, help_heading = "Estimates")]
+    pub(crate) precision: Option<f64>,
+    /// The same seed gives the same estimates, on any number of threads [default: 0]
+    #[arg(long, value_name = "N", value_parser = seed, allow_hyphen_values = true, help_heading = "Estimates")]
+    pub(crate) seed: Option<u64>,
+}
+
 #[derive(Args)]
 pub(crate) struct Questions {
     /// Report a variable, or a joint marginal as A,B [default: every variable, unless --ask]
@@ -125,6 +139,8 @@ pub(crate) struct Infer {
     pub(crate) schedule: Schedule,
     #[command(flatten)]
     pub(crate) propagation: Propagation,
+    #[command(flatten)]
+    pub(crate) estimation: Estimation,
 }
 
 #[derive(Args)]
@@ -149,6 +165,8 @@ pub(crate) struct Session {
     pub(crate) json: bool,
     #[command(flatten)]
     pub(crate) propagation: Propagation,
+    #[command(flatten)]
+    pub(crate) estimation: Estimation,
 }
 
 #[derive(Args)]
@@ -162,6 +180,8 @@ pub(crate) struct Batch {
     /// The form of the output
     #[arg(long, default_value = "csv")]
     pub(crate) format: BatchFormat,
+    #[command(flatten)]
+    pub(crate) estimation: Estimation,
 }
 
 #[derive(Args)]
@@ -207,6 +227,8 @@ pub(crate) struct Report {
     pub(crate) ask: Vec<String>,
     #[command(flatten)]
     pub(crate) propagation: Propagation,
+    #[command(flatten)]
+    pub(crate) estimation: Estimation,
 }
 
 #[derive(Args)]
@@ -259,6 +281,14 @@ pub(crate) enum ModelFormat {
     Json,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum When {
+    // What a bare `--estimate` stands for.
+    #[value(hide = true)]
+    Auto,
+    Always,
+}
+
 #[derive(Clone, Copy, ValueEnum)]
 pub(crate) enum Schedule {
     Xu,
@@ -301,6 +331,17 @@ fn doubt(text: &str) -> Result<f64, &'static str> {
         return Err("this is so small that it would read as 0; write 0, or at least 1e-323");
     }
     Ok(doubt)
+}
+
+fn precision(text: &str) -> Result<f64, &'static str> {
+    let precision = text.trim().parse::<f64>().ok();
+    precision
+        .filter(|&precision| precision > 0.0 && precision <= 0.5)
+        .ok_or("a precision is a half-width above 0 and up to 0.5; for 1%, write 0.01")
+}
+
+fn seed(text: &str) -> Result<u64, &'static str> {
+    text.trim().parse().map_err(|_| "write a whole number from 0 to 18446744073709551615")
 }
 
 fn steps(text: &str) -> Result<u64, &'static str> {

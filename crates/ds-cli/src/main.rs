@@ -14,6 +14,7 @@ mod os;
 mod output;
 mod progress;
 mod setup;
+mod shortfall;
 mod threads;
 
 use std::io::{BufWriter, Write};

@@ -2,9 +2,9 @@
 
 use std::mem::ManuallyDrop;
 
-use ds_network::{Format, Model, Network, Options, Query};
+use ds_network::{Diagnostic, Estimate, Format, Model, Network, Options, Query};
 
-use crate::args::{Propagation, Setup};
+use crate::args::{Estimation, Propagation, Setup, When};
 use crate::failure::{Outcome, warn};
 use crate::output::table::MeaningOfK;
 use crate::{memory, progress, threads};
@@ -67,6 +67,43 @@ impl Propagation {
             options.approximate = self.approximate;
             adjust(options);
         })
+    }
+}
+
+impl Estimation {
+    /// The network of `propagation`, once the flags are known to go together.
+    pub(crate) fn network(
+        &self,
+        propagation: &Propagation,
+        adjust: impl FnOnce(&mut Options),
+    ) -> Outcome<Loaded> {
+        let estimate = self.checked(propagation)?;
+        propagation.network(|options| {
+            options.estimate = estimate;
+            adjust(options);
+        })
+    }
+
+    fn checked(&self, propagation: &Propagation) -> Result<Option<Estimate>, Diagnostic> {
+        let Some(when) = self.estimate else {
+            let flag = match (self.precision, self.seed) {
+                (Some(_), _) => "--precision",
+                (None, Some(_)) => "--seed",
+                (None, None) => return Ok(None),
+            };
+            return Err(Diagnostic::new(format!("{flag} is only for sampling"))
+                .with_help(format!("add --estimate, or leave out {flag}")));
+        };
+        if propagation.approximate.is_some() {
+            return Err(Diagnostic::new("--estimate does not go with --approximate").with_help(
+                "keep --estimate for 95% intervals, or --approximate for guaranteed bounds",
+            ));
+        }
+        let mut estimate = Estimate::default();
+        estimate.always = when == When::Always;
+        estimate.precision = self.precision.unwrap_or(estimate.precision);
+        estimate.seed = self.seed.unwrap_or(estimate.seed);
+        Ok(Some(estimate))
     }
 }
 

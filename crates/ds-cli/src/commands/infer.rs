@@ -5,11 +5,12 @@ use std::mem::ManuallyDrop;
 
 use crate::args::{Infer, InferFormat, Schedule};
 use crate::failure::Outcome;
+use crate::output::figures::Accuracy;
 use crate::output::{csv, json, table};
-use crate::{progress, setup};
+use crate::{progress, setup, shortfall};
 
 pub(super) fn run(args: &Infer, out: &mut impl Write) -> Outcome {
-    let mut network = args.propagation.network(|options| {
+    let mut network = args.estimation.network(&args.propagation, |options| {
         options.one_shot = true;
         options.schedule = match args.schedule {
             Schedule::Xu => ds_network::Schedule::Xu,
@@ -20,17 +21,17 @@ pub(super) fn run(args: &Infer, out: &mut impl Write) -> Outcome {
     let inference = progress::watch("propagating", network.options().progress.clone(), || {
         network.query(&query)
     })?;
-    let (inference, approximate) =
-        (ManuallyDrop::new(inference), args.propagation.approximate.is_some());
+    let (inference, accuracy) = (ManuallyDrop::new(inference), Accuracy::of(network.options()));
+    shortfall::warn(&inference, network.options());
     match args.format {
         InferFormat::Table => {
             let style = table::Style { full: args.full, k: args.propagation.setup.meaning_of_k() };
             table::inference(out, &inference, style)?;
         }
-        InferFormat::Csv => csv::inference(out, &inference, approximate)?,
+        InferFormat::Csv => csv::inference(out, &inference, accuracy)?,
         InferFormat::Json => {
             out.write_all(b"{")?;
-            json::inference(out, &inference, approximate)?;
+            json::inference(out, &inference, accuracy)?;
             out.write_all(b"}\n")?;
         }
     }

@@ -3,8 +3,10 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::LazyLock;
 
-use ds_network::{Bounds, Inference, printable};
+use ds_network::{Inference, printable};
 
+use super::estimated::Estimated;
+use super::figures::{Accuracy, Figures};
 use super::{heading, json, label};
 
 /// Whether a spreadsheet would run this cell as a formula.
@@ -29,32 +31,38 @@ pub(crate) fn cell(out: &mut impl Write, text: &str) -> io::Result<()> {
 }
 
 /// The names of the numbers that [`numbers`] gives.
-pub(crate) fn number_names(approximate: bool) -> &'static [&'static str] {
+pub(crate) fn number_names(accuracy: Accuracy) -> &'static [&'static str] {
     &["bel", "pl", "betp", "bel_low", "bel_high", "pl_low", "pl_high"]
-        [..if approximate { 7 } else { 3 }]
+        [..if accuracy == Accuracy::Exact { 3 } else { 7 }]
 }
 
-pub(crate) fn numbers(
-    [bel, pl]: [f64; 2],
-    betp: Option<f64>,
-    bounds: Option<Bounds>,
-) -> impl Iterator<Item = Option<f64>> {
-    let ends = bounds.into_iter().flat_map(|bounds| [bounds.bel, bounds.pl]).flatten();
-    [Some(bel), Some(pl), betp].into_iter().chain(ends.map(Some))
+pub(crate) fn numbers(figures: Figures, accuracy: Accuracy) -> impl Iterator<Item = Option<f64>> {
+    let ranges = match accuracy {
+        Accuracy::Estimates => Some(figures.bel_and_pl().map(|each| each.range)),
+        _ => figures.bounds.map(|bounds| [bounds.bel, bounds.pl]),
+    };
+    let ends = ranges.into_iter().flatten().flatten();
+    [Some(figures.bel), Some(figures.pl), figures.betp].into_iter().chain(ends.map(Some))
+}
+
+/// The conflict, and of an estimate only the digits that it deserves.
+pub(crate) fn conflict(inference: &Inference) -> Option<f64> {
+    Estimated::conflict(inference).map(|conflict| conflict.rounded().value)
 }
 
 /// A row for each state and for each formula. A formula stands in the first column, with no state.
 pub(crate) fn inference<W: Write>(
     out: &mut W,
     inference: &Inference,
-    approximate: bool,
+    accuracy: Accuracy,
 ) -> io::Result<()> {
-    writeln!(out, "variable,state,{},conflict", number_names(approximate).join(","))?;
-    let mut row = |name: &str, state: &str, values: &mut dyn Iterator<Item = Option<f64>>| {
+    writeln!(out, "variable,state,{},conflict", number_names(accuracy).join(","))?;
+    let conflict = conflict(inference);
+    let mut row = |name: &str, state: &str, figures: Figures| {
         cell(out, name)?;
         out.write_all(b",")?;
         cell(out, state)?;
-        for value in values.chain([inference.conflict]) {
+        for value in numbers(figures.rounded(), accuracy).chain([conflict]) {
             out.write_all(b",")?;
             value.map_or(Ok(()), |value| json::number(out, value))?;
         }
@@ -63,14 +71,8 @@ pub(crate) fn inference<W: Write>(
     for marginal in &inference.marginals {
         let name = heading(marginal);
         for (place, state) in marginal.states().enumerate() {
-            row(
-                &name,
-                &label(marginal, place),
-                &mut numbers([state.bel, state.pl], Some(state.betp), state.bounds),
-            )?;
+            row(&name, &label(marginal, place), state.into())?;
         }
     }
-    inference.answers.iter().try_for_each(|answer| {
-        row(&answer.formula, "", &mut numbers([answer.bel, answer.pl], answer.betp, answer.bounds))
-    })
+    inference.answers.iter().try_for_each(|answer| row(&answer.formula, "", answer.into()))
 }

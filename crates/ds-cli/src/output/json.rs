@@ -2,10 +2,15 @@
 
 use std::io::{self, Write};
 
-use ds_network::{Bounds, Inference, Marginal};
+use ds_network::{Bounds, Inference, Marginal, Sampling};
+
+use super::figures::{Accuracy, Figures};
 
 /// Labels are escaped once each for a marginal up to this size.
 const CACHED_LABELS: usize = 1 << 16;
+
+/// The fields with the intervals of an estimate.
+pub(crate) const INTERVALS: [&str; 3] = ["bel_interval", "pl_interval", "betp_interval"];
 
 pub(crate) fn string(out: &mut impl Write, text: &str) -> io::Result<()> {
     Ok(serde_json::to_writer(out, text)?)
@@ -56,9 +61,38 @@ pub(crate) fn interval(
         bounds.iter().flat_map(|b| [(",\"bel_bounds\":", b.bel), (",\"pl_bounds\":", b.pl)])
     {
         out.write_all(lead.as_bytes())?;
-        list(out, ends, |out, end| number(out, end))?;
+        range(out, Some(ends))?;
     }
     Ok(())
+}
+
+/// `[low,high]`, or `null`.
+pub(crate) fn range(out: &mut impl Write, ends: Option<[f64; 2]>) -> io::Result<()> {
+    match ends {
+        Some(ends) => list(out, ends, |out, end| number(out, end)),
+        None => out.write_all(b"null"),
+    }
+}
+
+/// The fields about one state or formula, each after a comma.
+fn figures(out: &mut impl Write, figures: Figures) -> io::Result<()> {
+    interval(out, [Some(figures.bel), Some(figures.pl)], figures.bounds)?;
+    field(out, ",\"betp\":", figures.betp)?;
+    let Some(intervals) = figures.intervals else { return Ok(()) };
+    for (name, ends) in
+        INTERVALS.iter().zip([Some(intervals.bel), Some(intervals.pl), intervals.betp])
+    {
+        write!(out, ",\"{name}\":")?;
+        range(out, ends)?;
+    }
+    Ok(())
+}
+
+/// The fields that say how sampling went, each after a comma.
+pub(crate) fn sampling(out: &mut impl Write, sampling: Sampling) -> io::Result<()> {
+    let Sampling { converged, worlds, log_k_interval, .. } = sampling;
+    write!(out, r#","converged":{converged},"worlds":{worlds},"log_k_interval":"#)?;
+    range(out, Some(log_k_interval))
 }
 
 fn label<W: Write>(out: &mut W, marginal: &Marginal, configuration: usize) -> io::Result<()> {
@@ -103,8 +137,7 @@ pub(crate) fn marginal<W: Write>(
     list(out, marginal.states().enumerate(), |out, (configuration, state)| {
         out.write_all(b"{\"state\":")?;
         name(out, configuration)?;
-        interval(out, [Some(state.bel), Some(state.pl)], state.bounds)?;
-        field(out, ",\"betp\":", state.betp)?;
+        figures(out, state.into())?;
         out.write_all(b"}")
     })
 }
@@ -113,15 +146,19 @@ pub(crate) fn marginal<W: Write>(
 pub(crate) fn inference<W: Write>(
     out: &mut W,
     inference: &Inference,
-    approximate: bool,
+    accuracy: Accuracy,
 ) -> io::Result<()> {
-    if approximate {
-        let estimates =
-            if inference.exact { "" } else { r#""conflict","log_k","focal","bel","pl","betp""# };
+    if accuracy != Accuracy::Exact {
+        let estimates = match accuracy {
+            _ if inference.exact => "",
+            Accuracy::Estimates => r#""conflict","log_k","focal","betp""#,
+            _ => r#""conflict","log_k","focal","bel","pl","betp""#,
+        };
         write!(out, "\"exact\":{},\"estimates\":[{estimates}],", inference.exact)?;
     }
     field(out, "\"conflict\":", inference.conflict)?;
     field(out, ",\"log_k\":", inference.log_k)?;
+    inference.sampling.map_or(Ok(()), |how| sampling(out, how))?;
     out.write_all(b",\"marginals\":")?;
     list(out, &inference.marginals, |out, each| {
         out.write_all(b"{")?;
@@ -132,8 +169,7 @@ pub(crate) fn inference<W: Write>(
     list(out, &inference.answers, |out, answer| {
         out.write_all(b"{\"formula\":")?;
         string(out, &answer.formula)?;
-        interval(out, [Some(answer.bel), Some(answer.pl)], answer.bounds)?;
-        field(out, ",\"betp\":", answer.betp)?;
+        figures(out, answer.into())?;
         out.write_all(b"}")
     })?;
     let ds_network::Stats { nodes, width, combinations, marginalizations, pairs, seconds, .. } =

@@ -1,6 +1,9 @@
-//! One file for each output format.
+//! One file for each output format, and for what they share.
 
 pub(crate) mod csv;
+pub(crate) mod digits;
+pub(crate) mod estimated;
+pub(crate) mod figures;
 pub(crate) mod json;
 pub(crate) mod table;
 pub(crate) mod text;

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::header::Header;
 use super::layout::Layout;
 use super::records::Record;
-use super::worker::{CaseFailure, Worker};
+use super::worker::{Rows, Worker};
 
 pub(super) struct Crew<'a> {
     /// With its tree built, and all of the memory.
@@ -40,8 +40,8 @@ impl<'a> Crew<'a> {
         self.workers.len()
     }
 
-    /// The rows of output for `cases` in runs, each with the failures in it.
-    pub(super) fn run(&mut self, cases: &[Record]) -> io::Result<Vec<(&[u8], Vec<CaseFailure>)>> {
+    /// The rows of output for `cases`, in runs.
+    pub(super) fn run(&mut self, cases: &[Record]) -> io::Result<Vec<Rows<'_>>> {
         let share = cases.len().div_ceil(self.size()).max(1);
         let working = self.workers.par_iter_mut().zip(cases.par_chunks(share));
         let crowded: Vec<Vec<&Record>> =

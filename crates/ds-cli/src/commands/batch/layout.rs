@@ -3,26 +3,33 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use ds_network::{Diagnostic, Error, Inference, Model, Variable};
+use ds_network::{Diagnostic, Error, Inference, Network, Variable};
 
 use super::header::Header;
 use crate::args::{Batch, BatchFormat};
+use crate::output::figures::{self, Accuracy};
 use crate::output::{csv, json};
 use crate::setup;
 
 /// More columns than any spreadsheet or data frame wants.
 const MOST_COLUMNS: usize = 10_000_000;
+/// What a JSON line says about an estimate, beside the intervals.
+const ESTIMATE_KEYS: [&str; 5] = ["exact", "estimates", "converged", "worlds", "log_k_interval"];
 
 pub(super) struct Layout {
     format: BatchFormat,
+    accuracy: Accuracy,
     names: Vec<String>,
     /// What comes before each cell of a row.
     leads: Vec<Vec<u8>>,
     inputs: usize,
+    /// What comes before each interval of an estimate, which only JSON has.
+    interval_leads: Vec<String>,
 }
 
 impl Layout {
-    pub(super) fn new(args: &Batch, header: &Header, model: &Model) -> Result<Self, Error> {
+    pub(super) fn new(args: &Batch, header: &Header, network: &Network) -> Result<Self, Error> {
+        let (model, accuracy) = (network.model(), Accuracy::of(network.options()));
         let named = |text| {
             setup::variables_of(model, text).into_iter().map(|name| model.variable(name)).collect()
         };
@@ -45,13 +52,24 @@ impl Layout {
             .iter()
             .flat_map(|variables| events(variables))
             .chain(args.questions.ask.iter().cloned());
-        let numbers = csv::number_names(args.propagation.approximate.is_some());
-        let results =
-            events.flat_map(|event| numbers.iter().map(move |number| format!("{number}({event})")));
+        let of_each_event = |numbers: &'static [&str]| {
+            events.clone().flat_map(move |event| {
+                numbers.iter().map(move |number| format!("{number}({event})"))
+            })
+        };
+        let results = of_each_event(csv::number_names(accuracy));
         let results: Vec<String> = results.chain(["conflict".into(), "error".into()]).collect();
 
         // A JSON object cannot hold a key twice, so a copied column gives way.
         let mut taken: HashSet<String> = results.iter().cloned().collect();
+        let mut interval_leads = Vec::new();
+        if (args.format, accuracy) == (BatchFormat::Jsonl, Accuracy::Estimates) {
+            taken.extend(ESTIMATE_KEYS.map(String::from));
+            for key in of_each_event(&json::INTERVALS) {
+                interval_leads.push(format!(",{}:", serde_json::Value::from(&*key)));
+                taken.insert(key);
+            }
+        }
         let mut unique = |name: &String| {
             let mut spellings =
                 std::iter::once(name.clone()).chain((2..).map(|number| format!("{name}_{number}")));
@@ -72,15 +90,18 @@ impl Layout {
         };
         Ok(Self {
             format: args.format,
+            accuracy,
             leads: names.iter().enumerate().map(lead).collect(),
             names,
             inputs: header.columns.len(),
+            interval_leads,
         })
     }
 
     /// About the length of a row's results.
     pub(super) fn row_bytes(&self) -> usize {
-        self.leads.iter().map(|lead| lead.len() + 20).sum()
+        let intervals: usize = self.interval_leads.iter().map(|lead| lead.len() + 40).sum();
+        intervals + self.leads.iter().map(|lead| lead.len() + 20).sum::<usize>()
     }
 
     pub(super) fn write_header(&self, out: &mut impl Write) -> io::Result<()> {
@@ -123,23 +144,44 @@ impl Layout {
         };
         match result {
             Ok(inference) => {
-                for state in inference.marginals.iter().flat_map(|marginal| marginal.states()) {
-                    csv::numbers([state.bel, state.pl], Some(state.betp), state.bounds)
-                        .try_for_each(&mut write)?;
+                let is_csv = self.format == BatchFormat::Csv;
+                for figures in figures::all(inference) {
+                    let figures = if is_csv { figures.rounded() } else { figures };
+                    csv::numbers(figures, self.accuracy).try_for_each(&mut write)?;
                 }
-                for answer in &inference.answers {
-                    csv::numbers([answer.bel, answer.pl], answer.betp, answer.bounds)
-                        .try_for_each(&mut write)?;
-                }
-                write(inference.conflict)?;
+                write(if is_csv { csv::conflict(inference) } else { inference.conflict })?;
             }
             Err(_) => (self.inputs..last).try_for_each(|_| write(None))?,
+        }
+        if (self.format, self.accuracy) == (BatchFormat::Jsonl, Accuracy::Estimates) {
+            self.write_estimate(out, result.ok())?;
         }
         match (result, self.format) {
             (Ok(_), BatchFormat::Jsonl) => json::field(out, ",\"error\":", None)?,
             _ => self.write_text(out, last, result.err().unwrap_or_default())?,
         }
         out.write_all(if self.format == BatchFormat::Jsonl { b"}\n" } else { b"\n" })
+    }
+
+    /// The keys of a JSON line that are no columns. A case that failed has no `inference`.
+    fn write_estimate(
+        &self,
+        out: &mut impl Write,
+        inference: Option<&Inference>,
+    ) -> io::Result<()> {
+        let Some(inference) = inference else { return out.write_all(br#","exact":null"#) };
+        let Some(sampling) = inference.sampling else {
+            return out.write_all(br#","exact":true,"estimates":[]"#);
+        };
+        out.write_all(br#","exact":false,"estimates":["conflict","betp"]"#)?;
+        json::sampling(out, sampling)?;
+        let intervals = figures::all(inference).filter_map(|figures| figures.intervals);
+        let ranges = intervals.flat_map(|each| [Some(each.bel), Some(each.pl), each.betp]);
+        for (lead, ends) in self.interval_leads.iter().zip(ranges) {
+            out.write_all(lead.as_bytes())?;
+            json::range(out, ends)?;
+        }
+        Ok(())
     }
 }
 

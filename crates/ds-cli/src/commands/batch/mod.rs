@@ -5,6 +5,7 @@ mod crew;
 mod header;
 mod layout;
 mod records;
+mod troubles;
 mod worker;
 
 use std::fs::File;
@@ -13,21 +14,21 @@ use std::io::{self, IsTerminal, Read, Write};
 use ds_network::{Diagnostic, printable};
 
 use crate::args::Batch;
-use crate::failure::{Failure, Outcome, tell};
-use crate::output::text::count;
+use crate::failure::{Outcome, tell};
 use crate::{progress, setup};
 use crew::Crew;
 use header::Header;
 use layout::Layout;
 use records::{Record, Records};
+use troubles::Troubles;
 
 /// Bytes of input and output that a worker takes on at a time.
 const BYTES_PER_TURN: usize = 4 << 20;
 
 pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
-    let mut network = args
-        .propagation
-        .network(|options| (options.sequential, options.progress) = (true, None))?;
+    let mut network = args.estimation.network(&args.propagation, |options| {
+        (options.sequential, options.progress) = (true, None)
+    })?;
     let (name, source): (String, Box<dyn Read>) = if args.cases.as_os_str() == "-" {
         ("standard input".into(), Box::new(io::stdin()))
     } else {
@@ -38,37 +39,30 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     };
     let (header, mut records) = Header::find(&name, source, network.model())?;
     header.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
-    let layout = Layout::new(args, &header, network.model())?;
+    let layout = Layout::new(args, &header, &network)?;
     let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
     let mut crew = Crew::new(&mut network, &query, &header, &layout)?;
     layout.write_header(out)?;
 
     // Rows on the same terminal are their own progress.
     let counter = progress::counter().filter(|_| !io::stdout().is_terminal());
-    progress::watch("cases", counter.clone(), || {
-        let (mut done, mut failed, mut first_failure) = (0, 0, None);
+    let (mut done, mut troubles) = (0, Troubles::default());
+    progress::watch("cases", counter.clone(), || -> Outcome {
         loop {
             let (cases, end) = next_turn(&mut records, crew.size(), layout.row_bytes());
-            for (text, failures) in crew.run(&cases)? {
-                out.write_all(text)?;
-                failed += failures.len();
-                first_failure = first_failure.or(failures.into_iter().next());
+            for rows in crew.run(&cases)? {
+                out.write_all(rows.text)?;
+                troubles.add(rows);
             }
             out.flush()?;
             done += cases.len();
             counter.iter().for_each(|counter| counter.set(done, 0));
             if end? {
-                break;
+                return Ok(());
             }
         }
-        let Some((status, message)) = first_failure else { return Ok(()) };
-        tell(&format!(
-            "error: {failed} of {} failed; the first is in {}, {message}",
-            count(done, "case"),
-            printable(&name)
-        ));
-        Err(Failure::Status(status))
-    })
+    })?;
+    troubles.report(done, &name, network.options())
 }
 
 /// The next cases, and whether the input has ended or failed. It stops early if the input has

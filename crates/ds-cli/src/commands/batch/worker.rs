@@ -10,12 +10,26 @@ use super::header::Header;
 use super::layout::Layout;
 use super::records::Record;
 use crate::failure::{one_line, status};
+use crate::shortfall::Shortfall;
 
 /// Real files repeat their cases, so this many bytes of results are remembered.
 const REMEMBERED_BYTES: usize = 4 << 20;
 
 /// An exit status and a message.
 pub(super) type CaseFailure = (u8, String);
+
+/// The rows of output for a run of cases, and what went wrong in them.
+pub(super) struct Rows<'a> {
+    pub(super) text: &'a [u8],
+    pub(super) failures: Vec<CaseFailure>,
+    pub(super) shortfalls: Vec<Shortfall>,
+}
+
+/// The results of a case, as they are written.
+struct Results {
+    text: Vec<u8>,
+    shortfall: Option<Shortfall>,
+}
 
 /// A column that observes a variable.
 struct Column<'a> {
@@ -40,7 +54,7 @@ pub(super) struct Worker<'a> {
     width: usize,
     columns: Vec<Column<'a>>,
     /// The written results of cases, by their observations.
-    remembered: HashMap<Vec<u8>, Result<Vec<u8>, CaseFailure>>,
+    remembered: HashMap<Vec<u8>, Result<Results, CaseFailure>>,
     remembered_bytes: usize,
     key: Vec<u8>,
     text: Vec<u8>,
@@ -91,20 +105,23 @@ impl<'a> Worker<'a> {
         self.columns.iter_mut().for_each(|column| column.applied = false);
     }
 
-    /// The rows of output for `cases`, which have been computed, and the failures among them.
-    pub(super) fn write(&mut self, cases: &[Record]) -> io::Result<(&[u8], Vec<CaseFailure>)> {
+    /// The rows of output for `cases`, which have been computed.
+    pub(super) fn write(&mut self, cases: &[Record]) -> io::Result<Rows<'_>> {
         self.text.clear();
-        let mut failures = Vec::new();
+        let (mut failures, mut shortfalls) = (Vec::new(), Vec::new());
         for case in cases {
             self.read(case);
             self.copy_cells(case)?;
-            if let Err((status, message)) = self.answer(case) {
-                let message = format!("line {}: {message}", case.line);
-                self.layout.write_results(&mut self.text, Err(&message))?;
-                failures.push((status, message));
+            match self.answer(case) {
+                Ok(shortfall) => shortfalls.extend(shortfall),
+                Err((status, message)) => {
+                    let message = format!("line {}: {message}", case.line);
+                    self.layout.write_results(&mut self.text, Err(&message))?;
+                    failures.push((status, message));
+                }
             }
         }
-        Ok((&self.text, failures))
+        Ok(Rows { text: &self.text, failures, shortfalls })
     }
 
     /// Computes the cases that are not remembered, in sorted order, so that each differs little
@@ -156,13 +173,15 @@ impl<'a> Worker<'a> {
     fn remember(&mut self, key: Vec<u8>, outcome: Result<Inference, Error>) -> io::Result<()> {
         let result = match outcome {
             Ok(inference) => {
-                let mut results = Vec::with_capacity(self.layout.row_bytes());
-                self.layout.write_results(&mut results, Ok(&inference))?;
-                Ok(results)
+                let mut text = Vec::with_capacity(self.layout.row_bytes());
+                self.layout.write_results(&mut text, Ok(&inference))?;
+                Ok(Results { text, shortfall: Shortfall::of(&inference) })
             }
             Err(error) => Err((status(&error), one_line(&error))),
         };
-        let bytes = result.as_ref().map_or_else(|(_, message)| message.len(), Vec::capacity);
+        let bytes = result
+            .as_ref()
+            .map_or_else(|(_, message)| message.len(), |results| results.text.capacity());
         self.remembered_bytes += 100 + key.len() + bytes;
         self.remembered.insert(key, result);
         Ok(())
@@ -206,7 +225,7 @@ impl<'a> Worker<'a> {
         Ok(())
     }
 
-    fn answer(&mut self, case: &Record) -> Result<(), CaseFailure> {
+    fn answer(&mut self, case: &Record) -> Result<Option<Shortfall>, CaseFailure> {
         let (cells, width) = (case.cells().len(), self.width);
         if cells < width || case.cells().skip(width).any(|extra| !extra.is_empty()) {
             let help = "quote a cell that holds the separator";
@@ -216,8 +235,9 @@ impl<'a> Worker<'a> {
             ));
         }
         self.set_key(case);
-        self.text.extend_from_slice(self.remembered[&self.key].as_ref().map_err(Clone::clone)?);
-        Ok(())
+        let results = self.remembered[&self.key].as_ref().map_err(Clone::clone)?;
+        self.text.extend_from_slice(&results.text);
+        Ok(results.shortfall)
     }
 
     /// Tells the network of the cells that differ from the last case that it computed.

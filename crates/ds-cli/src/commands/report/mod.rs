@@ -12,13 +12,13 @@ use ds_network::Diagnostic;
 use crate::args::Report;
 use crate::destination::Destination;
 use crate::failure::Outcome;
-use crate::{progress, setup};
+use crate::{progress, setup, shortfall};
 
 pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
     // Now, so that no work is wasted, and again at the end, when the file may have changed.
     checked_output(args)?;
     let setup = &args.propagation.setup;
-    let mut network = args.propagation.network(|_| {})?;
+    let mut network = args.estimation.network(&args.propagation, |_| {})?;
     let query = args
         .ask
         .iter()
@@ -33,6 +33,7 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
                 .collect::<Result<Vec<_>, _>>();
             explanations.map(|explanations| (inference, explanations))
         })?;
+    shortfall::warn(&inference, network.options());
     let page = page::Page {
         title: setup.title(network.model()),
         network: &network,

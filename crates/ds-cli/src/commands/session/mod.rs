@@ -18,11 +18,14 @@ use interrupt::Interrupt;
 
 pub(super) fn run(args: &Session, out: &mut impl Write) -> Outcome {
     if args.json {
-        protocol::serve(&mut *args.propagation.network(|options| options.progress = None)?, out)
+        let mut network =
+            args.estimation.network(&args.propagation, |options| options.progress = None)?;
+        protocol::serve(&mut network, out)
     } else {
         let cancel = Cancel::default();
-        let mut network =
-            args.propagation.network(|options| options.cancel = Some(cancel.clone()))?;
+        let mut network = args
+            .estimation
+            .network(&args.propagation, |options| options.cancel = Some(cancel.clone()))?;
         prompt::converse(&mut network, &args.propagation.setup, &Interrupt::catch(cancel), out)
     }
 }

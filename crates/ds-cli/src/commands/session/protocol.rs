@@ -12,7 +12,9 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use crate::failure::{Outcome, brief, one_line};
+use crate::output::figures::Accuracy;
 use crate::output::json;
+use crate::shortfall;
 
 const LONGEST_LINE: u64 = 256 << 20;
 /// Each operation, with the keys that it takes beside `op` and `id`.
@@ -62,7 +64,7 @@ pub(super) fn serve(network: &mut Network, out: &mut impl Write) -> Outcome {
             .as_ref()
             .map_err(|mistake| mistake.clone().into())
             .and_then(|(request, text)| perform(network, request, text));
-        write_reply(out, &reply, id, network.options().approximate.is_some())?;
+        write_reply(out, &reply, id, Accuracy::of(network.options()))?;
         line.clear();
     }
     Ok(())
@@ -119,7 +121,9 @@ fn perform(network: &mut Network, request: &Value, text: &str) -> Result<Reply, 
                 Names::Several(names) => query.marginal(names),
             });
             let query = formulas.iter().flatten().fold(query, |query, formula| query.ask(formula));
-            return network.query(&query).map(Reply::Answered);
+            let inference = network.query(&query)?;
+            shortfall::warn(&inference, network.options());
+            return Ok(Reply::Answered(inference));
         }
     }
     Ok(Reply::Done)
@@ -170,7 +174,7 @@ fn write_reply(
     out: &mut impl Write,
     reply: &Result<Reply, Error>,
     id: Option<&Value>,
-    approximate: bool,
+    accuracy: Accuracy,
 ) -> io::Result<()> {
     write!(out, "{{\"ok\":{}", reply.is_ok())?;
     id.map_or(Ok(()), |id| write!(out, ",\"id\":{id}"))?;
@@ -185,7 +189,7 @@ fn write_reply(
         }
         Ok(Reply::Answered(inference)) => {
             out.write_all(b",")?;
-            json::inference(out, inference, approximate)?;
+            json::inference(out, inference, accuracy)?;
         }
         Err(error) => {
             let kind = match error {
