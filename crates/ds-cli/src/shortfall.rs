@@ -3,6 +3,7 @@
 use ds_network::{Inference, Options};
 
 use crate::failure::tell;
+use crate::memory;
 use crate::output::digits::Digits;
 
 /// How far one or more queries got.
@@ -31,27 +32,40 @@ impl Shortfall {
         }
     }
 
-    /// What was reached, and then what helps.
-    pub(crate) fn words(self, options: &Options) -> [String; 2] {
+    /// What stopped it, and where.
+    pub(crate) fn reached(self, options: &Options) -> String {
         let asked = options.estimate.unwrap_or_default().precision;
-        let stopped = if self.was_cancelled { "was stopped" } else { "reached a limit" };
-        let reached = if self.is_trusted {
-            format!(
-                "sampling {stopped} at a precision of {}, short of {asked}",
-                precision(self.half_width)
-            )
+        let work = format!("the limit of {:e} steps of work", options.limits.work as f64);
+        let stopped = match self {
+            Self { was_cancelled: true, .. } => "was stopped".into(),
+            // Once it has passed the checks, more samples take no more memory.
+            Self { is_trusted: true, .. } => format!("reached {work}"),
+            _ => format!("reached {work}, or that of memory,"),
+        };
+        if self.is_trusted {
+            format!("sampling {stopped} at {}, short of ±{asked}", precision(self.half_width))
         } else {
             format!(
                 "sampling {stopped} before it passed its checks, so the intervals that cannot be vouched for are 0 to 1"
             )
-        };
-        let help = match (self.was_cancelled, self.is_trusted) {
-            (true, _) => "let it run for longer, or start with a larger --precision",
-            (false, true) => "raise --max-work or --max-memory, or ask for a larger --precision",
+        }
+    }
+
+    pub(crate) fn help(self, options: &Options) -> String {
+        let asked = options.estimate.unwrap_or_default().precision;
+        // Four times the work halves an interval. Half as much again allows for bad luck.
+        let needed = 1.5 * options.limits.work as f64 * (self.half_width / asked).powi(2);
+        match self {
+            Self { was_cancelled: true, .. } => {
+                "let it run for longer, or start with a larger --precision".into()
+            }
+            Self { is_trusted: true, .. } if needed < u64::MAX as f64 => {
+                format!("raise --max-work to about {needed:.0e}, or ask for a larger --precision")
+            }
+            Self { is_trusted: true, .. } => "ask for a larger --precision".into(),
             // The checks are the same at any precision.
-            (false, false) => "raise --max-work or --max-memory",
-        };
-        [reached, help.to_owned()]
+            _ => format!("raise --max-work; if that is not enough, {}", memory::remedy()),
+        }
     }
 }
 
@@ -64,7 +78,10 @@ pub(crate) fn precision(half_width: f64) -> String {
 /// Warns if `inference` fell short.
 pub(crate) fn warn(inference: &Inference, options: &Options) {
     if let Some(shortfall) = Shortfall::of(inference) {
-        let [reached, help] = shortfall.words(options);
-        tell(&format!("warning: {reached}\nhelp: {help}"));
+        tell(&format!(
+            "warning: {}\nhelp: {}",
+            shortfall.reached(options),
+            shortfall.help(options)
+        ));
     }
 }

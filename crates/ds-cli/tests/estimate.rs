@@ -130,7 +130,8 @@ fn a_json_line_has_the_columns_and_the_intervals() {
 fn a_limit_that_comes_first_is_a_warning_and_no_failure() {
     let scratch = scratch();
     let ran = scratch.run(&format!("infer {SHORT} --ask A --format json"));
-    ran.fails(0, "short of 0.000001\nhelp: raise --max-work");
+    ran.fails(0, "short of ±0.000001\nhelp: raise --max-work to about");
+    ran.fails(0, "warning: sampling reached the limit of 3e8 steps of work at ±0.0");
     assert_eq!(ran.json()["converged"], false);
     scratch.feed(&format!("session {SHORT} --json"), r#"{"op":"query"}"#).fails(0, "short of");
 
@@ -141,4 +142,54 @@ fn a_limit_that_comes_first_is_a_warning_and_no_failure() {
     let ran = scratch.run(&format!("infer {SAMPLED} --max-work 1e6 --ask A --format json"));
     ran.fails(0, "cannot be vouched for are 0 to 1");
     assert_eq!(ends(&ran.json()["answers"][0]["bel_interval"]), [0.0, 1.0]);
+}
+
+/// The ends of each `LOW to HIGH` in a line.
+fn spans(line: &str) -> Vec<[f64; 2]> {
+    let words: Vec<&str> = line.split([' ', '<', '>']).collect();
+    let span = |three: &[&str]| Some([three[0].parse().ok()?, three[2].parse().ok()?]);
+    words.windows(3).filter(|three| three[1] == "to").filter_map(span).collect()
+}
+
+#[test]
+fn a_table_shows_intervals_and_only_what_is_known_as_a_bare_number() {
+    let run = format!("infer {SAMPLED} --observe C=true --ask A --ask B --ask C");
+    let table = scratch().run(&run).succeeds().out;
+    let line = |start: &str| table.lines().find(|line| line.starts_with(start)).unwrap();
+    assert_about(spans(line("  A"))[0], BEL_A);
+    assert_about(spans(line("  A"))[1], PL_A);
+    assert!(line("  A").contains(" ~0.5"), "{table}");
+    // No world rules `B` out, but a sample cannot show that.
+    assert!(line("  B").contains(" to 1 "), "{table}");
+    assert_eq!(line("  C").split_whitespace().collect::<Vec<_>>()[1..4], ["1", "1", "1"]);
+    assert_about(spans(line("Conflict: "))[0], 1.0 - K);
+    assert!(line("Estimated").contains("95%") && !table.contains("Approximate"), "{table}");
+}
+
+#[test]
+fn an_interval_that_cannot_be_vouched_for_has_no_point() {
+    let scratch = scratch();
+    let run = |command: &str| scratch.run(&format!("{command} {SAMPLED} --max-work 1e6 --query A"));
+    let table = run("infer").out;
+    assert!(table.contains("0 to 1  0 to 1  ?     ▒▒▒▒▒▒▒▒▒▒▒▒▒▒▒▒▒▒▒▒"), "{table}");
+    let csv = run("infer --format csv").out;
+    assert!(csv.contains("\nA,true,,,,0.0,1.0,0.0,1.0,"), "{csv}");
+    let page = run("report -o -").out;
+    assert!(page.contains("<td>0 to 1</td><td>0 to 1</td><td>?</td>"));
+    assert!(page.contains("Not converged") && !page.contains("<u style"));
+    assert!(!page.contains("Main focal sets"));
+}
+
+#[test]
+fn a_sampled_report_says_so_and_leaves_out_what_takes_exact_work() {
+    let scratch = scratch();
+    let run = |model: &str| scratch.run(&format!("report {model} --ask A -o -")).succeeds().out;
+    let page = run(SAMPLED);
+    assert!(page.contains("<strong>Estimated</strong>") && !page.contains("Approximate"));
+    assert!(page.contains("matters most is left out") && !page.contains("<h4>"));
+    assert!(page.contains("Main focal sets: ~0."));
+    let after = |start: &str| spans(page.split_once(start).unwrap().1)[0];
+    assert_about(after("Conflict: "), 1.0 - K);
+    assert_about(after("</div></td>"), BEL_A);
+    assert_eq!(run("m.toml --estimate"), run("m.toml"));
 }

@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use crate::args::{Best, Format};
 use crate::failure::Outcome;
 use crate::output::json;
-use crate::output::table::{more, survival};
+use crate::output::k::survival;
+use crate::output::table::more;
 use crate::output::text::Columns;
 use crate::progress;
 

@@ -36,18 +36,33 @@ pub(crate) fn number_names(accuracy: Accuracy) -> &'static [&'static str] {
         [..if accuracy == Accuracy::Exact { 3 } else { 7 }]
 }
 
+/// Of an estimate, only the digits that it deserves.
 pub(crate) fn numbers(figures: Figures, accuracy: Accuracy) -> impl Iterator<Item = Option<f64>> {
+    in_columns(figures.points(), figures.bel_and_pl().map(Estimated::ends), figures, accuracy)
+}
+
+/// The same with every digit, as JSON has them.
+pub(crate) fn unrounded(figures: Figures, accuracy: Accuracy) -> impl Iterator<Item = Option<f64>> {
+    let points = [Some(figures.bel), Some(figures.pl), figures.betp];
+    in_columns(points, figures.bel_and_pl().map(|each| each.range), figures, accuracy)
+}
+
+fn in_columns(
+    points: [Option<f64>; 3],
+    intervals: [[f64; 2]; 2],
+    figures: Figures,
+    accuracy: Accuracy,
+) -> impl Iterator<Item = Option<f64>> {
     let ranges = match accuracy {
-        Accuracy::Estimates => Some(figures.bel_and_pl().map(|each| each.range)),
+        Accuracy::Estimates => Some(intervals),
         _ => figures.bounds.map(|bounds| [bounds.bel, bounds.pl]),
     };
-    let ends = ranges.into_iter().flatten().flatten();
-    [Some(figures.bel), Some(figures.pl), figures.betp].into_iter().chain(ends.map(Some))
+    points.into_iter().chain(ranges.into_iter().flatten().flatten().map(Some))
 }
 
 /// The conflict, and of an estimate only the digits that it deserves.
 pub(crate) fn conflict(inference: &Inference) -> Option<f64> {
-    Estimated::conflict(inference).map(|conflict| conflict.rounded().value)
+    Estimated::conflict(inference)?.point()
 }
 
 /// A row for each state and for each formula. A formula stands in the first column, with no state.
@@ -62,7 +77,7 @@ pub(crate) fn inference<W: Write>(
         cell(out, name)?;
         out.write_all(b",")?;
         cell(out, state)?;
-        for value in numbers(figures.rounded(), accuracy).chain([conflict]) {
+        for value in numbers(figures, accuracy).chain([conflict]) {
             out.write_all(b",")?;
             value.map_or(Ok(()), |value| json::number(out, value))?;
         }

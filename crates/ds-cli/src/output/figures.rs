@@ -3,6 +3,7 @@
 use ds_network::{Answer, Bounds, Degrees, Inference, Intervals, Options};
 
 use super::estimated::Estimated;
+use super::text::bounds;
 
 /// What the user has settled for. It decides the fields and columns, however an answer came about.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,18 +57,42 @@ impl Figures {
         Some(Estimated::new(self.betp?, self.intervals.and_then(|intervals| intervals.betp)))
     }
 
-    /// With only the digits that the intervals deserve.
-    pub(crate) fn rounded(self) -> Self {
-        let Some(mut intervals) = self.intervals else { return self };
-        let [mut bel, mut pl] = self.bel_and_pl().map(Estimated::rounded);
-        // Each is rounded to digits of its own, which must not put them out of order.
-        if bel.value > pl.value {
-            let surer = if bel.width() < pl.width() { bel.value } else { pl.value };
-            (bel.value, pl.value) = (surer, surer);
+    pub(crate) fn is_sampled(self) -> bool {
+        self.bel_and_pl().iter().any(|each| !each.is_known())
+    }
+
+    /// Bel, Pl and BetP, to the digits that their intervals deserve.
+    pub(crate) fn points(self) -> [Option<f64>; 3] {
+        let [bel, pl] = self.bel_and_pl();
+        let betp = self.betp().and_then(Estimated::point);
+        match (bel.point(), pl.point()) {
+            // Each has digits of its own, which must not put them out of order.
+            (Some(low), Some(high)) if self.is_sampled() => {
+                let surer = if bel.width() < pl.width() { low } else { high };
+                let (low, high) = if low > high { (surer, surer) } else { (low, high) };
+                [Some(low), Some(high), betp.map(|betp| betp.clamp(low, high))]
+            }
+            (low, high) => [low, high, betp],
         }
-        let betp = self.betp().map(|betp| betp.rounded().value.max(bel.value).min(pl.value));
-        (intervals.bel, intervals.pl) = (bel.range, pl.range);
-        Self { bel: bel.value, pl: pl.value, betp, intervals: Some(intervals), ..self }
+    }
+
+    /// The least that Bel may be, and the most that Pl may be.
+    pub(crate) fn extent(self) -> [f64; 2] {
+        let [bel, pl] = self.bel_and_pl();
+        self.loose_bounds().map_or([bel.range[0], pl.range[1]], |b| [b.bel[0], b.pl[1]])
+    }
+
+    /// Bel and Pl for people.
+    pub(crate) fn texts(self) -> [String; 2] {
+        match self.loose_bounds() {
+            Some(loose) => [loose.bel, loose.pl].map(bounds),
+            None => self.bel_and_pl().map(Estimated::span),
+        }
+    }
+
+    /// The bounds, unless they leave no room.
+    pub(crate) fn loose_bounds(self) -> Option<Bounds> {
+        self.bounds.filter(|b| b.bel[0] < b.bel[1] || b.pl[0] < b.pl[1])
     }
 }
 

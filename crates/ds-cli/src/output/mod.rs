@@ -5,6 +5,7 @@ pub(crate) mod digits;
 pub(crate) mod estimated;
 pub(crate) mod figures;
 pub(crate) mod json;
+pub(crate) mod k;
 pub(crate) mod table;
 pub(crate) mod text;
 

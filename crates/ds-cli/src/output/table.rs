@@ -2,13 +2,13 @@
 
 use std::io::{self, Write};
 
-use ds_network::{Bounds, Inference, Marginal};
+use ds_network::{Inference, Marginal};
 
-use super::text::{Columns, bar, bounds, count, degree};
+use super::estimated::Estimated;
+use super::figures::Figures;
+use super::k;
+use super::text::{Columns, bar, count, degree};
 use super::{heading, label, largest, main_focal_sets};
-
-/// From here up, conflict gets a warning.
-pub(crate) const HIGH_CONFLICT: f64 = 0.5;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
@@ -39,17 +39,11 @@ pub(crate) fn more(rest: usize, thing: &str) -> String {
     format!("… and {} (--full shows all)", count(rest, &format!("more {thing}")))
 }
 
-fn cells(
-    name: String,
-    [bel, pl]: [f64; 2],
-    betp: Option<f64>,
-    limits: Option<Bounds>,
-) -> [String; 5] {
-    let betp = betp.map_or("-".into(), degree);
-    match limits.filter(|b| b.bel[0] < b.bel[1] || b.pl[0] < b.pl[1]) {
-        Some(b) => [name, bounds(b.bel), bounds(b.pl), format!("~{betp}"), bar(b.bel[0], b.pl[1])],
-        None => [name, degree(bel), degree(pl), betp, bar(bel, pl)],
-    }
+fn cells(name: String, figures: Figures) -> [String; 5] {
+    let ([bel, pl], [low, high]) = (figures.texts(), figures.extent());
+    let about = if figures.loose_bounds().is_some() { "~" } else { "" };
+    let betp = figures.betp().map_or("-".into(), Estimated::brief);
+    [name, bel, pl, format!("{about}{betp}"), bar(low, high)]
 }
 
 pub(crate) fn states(table: &mut Columns, marginal: &Marginal, style: Style) {
@@ -58,12 +52,7 @@ pub(crate) fn states(table: &mut Columns, marginal: &Marginal, style: Style) {
     for (place, state) in
         marginal.states().enumerate().filter(|(place, _)| shown.binary_search(place).is_ok())
     {
-        table.row(cells(
-            format!("  {}", label(marginal, place)),
-            [state.bel, state.pl],
-            Some(state.betp),
-            state.bounds,
-        ));
+        table.row(cells(format!("  {}", label(marginal, place)), state.into()));
     }
     if let rest @ 1.. = marginal.states().len() - shown.len() {
         table.line(format!("  {}; those shown are the likeliest", more(rest, "state")));
@@ -96,12 +85,7 @@ pub(crate) fn inference(
     if !inference.answers.is_empty() {
         table.row(["Formula", "bel", "pl", "betp"]);
         for answer in &inference.answers {
-            table.row(cells(
-                format!("  {}", answer.formula),
-                [answer.bel, answer.pl],
-                answer.betp,
-                answer.bounds,
-            ));
+            table.row(cells(format!("  {}", answer.formula), answer.into()));
         }
         table.line("");
     }
@@ -111,48 +95,38 @@ pub(crate) fn inference(
 
 /// K, and what a reader should know before trusting the numbers.
 pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style) -> io::Result<()> {
-    let log_k = inference.log_k;
-    let about = if inference.exact { "" } else { "at least " };
+    let (k, conflict) = (k::text(inference), k::conflict(inference));
     match inference.conflict {
-        None => writeln!(out, "ln K: {log_k:.6}")?,
+        None => writeln!(out, "ln K: {}", k::logarithm(inference))?,
         Some(_) if style.k == MeaningOfK::Probability => {
-            writeln!(out, "Probability of the evidence: {}", survival(log_k))?
+            writeln!(out, "Probability of the evidence: {k}")?
         }
         Some(_) if style.k == MeaningOfK::Plausibility => {
-            writeln!(out, "Plausibility of the evidence: {}", plausibility(inference))?
+            writeln!(out, "Plausibility of the evidence: {}", k::plausibility(inference))?
         }
-        Some(conflict) if conflict < HIGH_CONFLICT => {
-            writeln!(out, "Conflict: {about}{}", degree(conflict))?
+        Some(_) => {
+            let about = if k::is_bounded(inference) { "at least " } else { "" };
+            writeln!(out, "Conflict: {about}{conflict}")?;
+            if k::is_conflict_high(inference) {
+                writeln!(
+                    out,
+                    "Warning: the conflict is high. These answers rest on the {k} of the mass on which the\n\
+                     evidence agrees. `ds explain` shows which pieces disagree.",
+                )?;
+            }
         }
-        Some(conflict) => writeln!(
-            out,
-            "Conflict: {about}{}\nWarning: the conflict is high. These answers rest on the {} of the mass on which the\n\
-             evidence agrees. `ds explain` shows which pieces disagree.",
-            if log_k < -20.0 { "nearly 1".into() } else { degree(conflict) },
-            survival(log_k)
-        )?,
     }
-    if !inference.exact {
+    if let Some(sampling) = inference.sampling {
+        writeln!(
+            out,
+            "Estimated from {} sampled worlds: each range is a 95% confidence interval.",
+            sampling.worlds
+        )?;
+    } else if !inference.exact {
         writeln!(
             out,
             "Approximate: the exact bel and pl lie within the bounds shown; betp and the conflict are estimates."
         )?;
     }
     Ok(())
-}
-
-/// K as a plausibility, which an approximation bounds from above.
-pub(crate) fn plausibility(inference: &Inference) -> String {
-    let about = if inference.exact { "" } else { "at most " };
-    format!("{about}{}", survival(inference.log_k))
-}
-
-/// K from its logarithm, however small it is.
-pub(crate) fn survival(log_k: f64) -> String {
-    let power = log_k / std::f64::consts::LN_10;
-    if power > -300.0 {
-        degree(log_k.exp())
-    } else {
-        format!("{:.2}e{}", 10_f64.powf(power - power.floor()), power.floor())
-    }
 }

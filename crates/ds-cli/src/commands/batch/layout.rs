@@ -146,8 +146,11 @@ impl Layout {
             Ok(inference) => {
                 let is_csv = self.format == BatchFormat::Csv;
                 for figures in figures::all(inference) {
-                    let figures = if is_csv { figures.rounded() } else { figures };
-                    csv::numbers(figures, self.accuracy).try_for_each(&mut write)?;
+                    if is_csv {
+                        csv::numbers(figures, self.accuracy).try_for_each(&mut write)?;
+                    } else {
+                        csv::unrounded(figures, self.accuracy).try_for_each(&mut write)?;
+                    }
                 }
                 write(if is_csv { csv::conflict(inference) } else { inference.conflict })?;
             }

@@ -27,7 +27,8 @@ impl Troubles {
     pub(super) fn report(self, done: usize, file: &str, options: &Options) -> Outcome {
         let Self { failed, first_failure, fell_short, worst } = self;
         let cases = count(done, "case");
-        if let Some([reached, help]) = worst.map(|worst| worst.words(options)) {
+        if let Some(worst) = worst {
+            let (reached, help) = (worst.reached(options), worst.help(options));
             tell(&format!(
                 "warning: {fell_short} of {cases} did not converge; in the worst, {reached}\nhelp: {help}"
             ));

@@ -1,8 +1,9 @@
 //! Small pieces of HTML. Every name passes through [`text`].
 
-use ds_network::{Bounds, printable};
+use ds_network::printable;
 
-use crate::output::text::{bounds, degree};
+use crate::output::estimated::Estimated;
+use crate::output::figures::Figures;
 
 /// A user's text, safe between tags and inside a quoted attribute.
 pub(super) fn text(raw: &str) -> String {
@@ -13,24 +14,18 @@ pub(super) fn text(raw: &str) -> String {
 }
 
 /// A row of an interval table. `last` is BetP, which is drawn too, or whatever else the table shows.
-pub(super) fn row(
-    name: &str,
-    [bel, pl]: [f64; 2],
-    betp: Option<f64>,
-    limits: Option<Bounds>,
-    last: Option<f64>,
-) -> String {
-    let limits = limits.filter(|b| b.bel[0] < b.bel[1] || b.pl[0] < b.pl[1]);
-    let [bel_text, pl_text] =
-        limits.map_or_else(|| [bel, pl].map(degree), |b| [b.bel, b.pl].map(bounds));
-    let [low, high] = limits.map_or([bel, pl], |b| [b.bel[0], b.pl[1]]).map(|end| 100.0 * end);
-    let mark = betp
+pub(super) fn row(name: &str, figures: Figures, last: Option<Estimated>) -> String {
+    let [bel_text, pl_text] = figures.texts();
+    let [low, high] = figures.extent().map(|end| 100.0 * end);
+    let mark = figures
+        .betp()
+        .and_then(Estimated::point)
         .map(|betp| format!(r#"<u style="left:{:.1}%"></u>"#, 100.0 * betp))
         .unwrap_or_default();
     format!(
         r#"<tr><th scope="row">{}</th><td class="plot"><div role="img" aria-label="from {bel_text} to {pl_text}"><i style="width:{high:.1}%"></i><b style="width:{low:.1}%"></b>{mark}</div></td><td>{bel_text}</td><td>{pl_text}</td><td>{}</td></tr>"#,
         text(name),
-        last.map_or("–".into(), degree),
+        last.map_or("–".into(), |last| text(&last.brief())),
     )
 }
 

@@ -7,7 +7,7 @@ mod page;
 use std::io::Write;
 use std::path::PathBuf;
 
-use ds_network::Diagnostic;
+use ds_network::{Diagnostic, Error, Explanation, Inference, Network};
 
 use crate::args::Report;
 use crate::destination::Destination;
@@ -23,17 +23,13 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
         .ask
         .iter()
         .fold(setup::query(network.model(), &args.query, &[]), |query, formula| query.ask(formula));
-    let (inference, explanations) =
-        progress::watch("working", network.options().progress.clone(), || {
-            let inference = network.query(&query)?;
-            let explanations = args
-                .ask
-                .iter()
-                .map(|formula| network.explain(formula))
-                .collect::<Result<Vec<_>, _>>();
-            explanations.map(|explanations| (inference, explanations))
-        })?;
+    let progress = network.options().progress.clone();
+    let inference = progress::watch("working", progress.clone(), || network.query(&query))?;
     shortfall::warn(&inference, network.options());
+    let explanations = progress::watch("leaving each piece out", progress, || {
+        let explain = |formula: &String| explanation(&mut network, &inference, formula);
+        args.ask.iter().map(explain).collect::<Result<Vec<_>, _>>()
+    })?;
     let page = page::Page {
         title: setup.title(network.model()),
         network: &network,
@@ -45,6 +41,23 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
         doubt: setup.doubt,
     };
     checked_output(args)?.write(page.render().as_bytes(), out)
+}
+
+/// It takes exact work. Under `--estimate` the page does without it if need be, and gets the reason.
+fn explanation(
+    network: &mut Network,
+    inference: &Inference,
+    formula: &str,
+) -> Result<Result<Explanation, String>, Error> {
+    if inference.sampling.is_some() {
+        return Ok(Err("finding it takes exact work, and these answers were sampled".into()));
+    }
+    match network.explain(formula) {
+        Err(Error::Limit(refusal)) if network.options().estimate.is_some() => {
+            Ok(Err(refusal.to_string()))
+        }
+        other => other.map(Ok),
+    }
 }
 
 fn checked_output(args: &Report) -> Outcome<Destination> {

@@ -5,9 +5,12 @@ use ds_network::{Answer, Explanation, Inference, Marginal, Network, Outcome, Str
 use super::diagram;
 use super::html::{note, row, table, text};
 use crate::commands::explain::{dissenters, drivers};
-use crate::output::table::{HIGH_CONFLICT, MeaningOfK, plausibility, survival};
-use crate::output::text::{count, degree};
-use crate::output::{heading, label, largest, main_focal_sets};
+use crate::output::estimated::{Estimated, TOO_WIDE};
+use crate::output::figures::Figures;
+use crate::output::table::MeaningOfK;
+use crate::output::text::count;
+use crate::output::{heading, k, label, largest, main_focal_sets};
+use crate::shortfall::Shortfall;
 
 const MOST_VARIABLES: usize = 5000;
 const MOST_STATES: usize = 24;
@@ -23,8 +26,8 @@ pub(super) struct Page<'a> {
     pub(super) title: String,
     pub(super) network: &'a Network,
     pub(super) inference: &'a Inference,
-    /// One for each answer.
-    pub(super) explanations: &'a [Explanation],
+    /// One for each answer, or the reason why it has none.
+    pub(super) explanations: &'a [Result<Explanation, String>],
     pub(super) structure: Option<Structure>,
     pub(super) k: MeaningOfK,
     pub(super) doubt: Option<f64>,
@@ -73,8 +76,7 @@ impl Page<'_> {
     }
 
     fn summary(&self) -> String {
-        let (model, Inference { log_k, conflict, exact, .. }) =
-            (self.network.model(), self.inference);
+        let (model, inference) = (self.network.model(), self.inference);
         let mut html = format!(
             "<p>{} and {}.",
             count(model.variables().len(), "variable"),
@@ -92,47 +94,70 @@ impl Page<'_> {
             html +=
                 &format!(" Observed: <strong>{}</strong>.", observed.join("</strong>, <strong>"));
         }
-        html += &match conflict {
-            None => format!("</p><p>The logarithm of the total weight, ln K, is {log_k:.6}.</p>"),
+        html += &match inference.conflict {
+            None => format!(
+                "</p><p>The logarithm of the total weight, ln K, is {}.</p>",
+                k::logarithm(inference)
+            ),
             Some(_) if self.k == MeaningOfK::Plausibility => {
-                let k = plausibility(self.inference);
+                let k = k::plausibility(inference);
                 format!("</p><p>The plausibility of the evidence is {k}.</p>")
             }
             Some(_) if self.k == MeaningOfK::Probability => {
-                format!("</p><p>The probability of the evidence is {}.</p>", survival(*log_k))
+                format!("</p><p>The probability of the evidence is {}.</p>", k::text(inference))
             }
-            Some(conflict) if *conflict >= HIGH_CONFLICT => format!(
+            Some(_) if k::is_conflict_high(inference) => format!(
                 r#"</p><p class="warning"><strong>The conflict is high: {}.</strong> The sources largely contradict each other, and these results rest on the {} of the mass on which they agree.</p>"#,
-                if *log_k < -20.0 { "nearly 1".into() } else { degree(*conflict) },
-                survival(*log_k)
+                k::conflict(inference),
+                k::text(inference)
             ),
-            Some(conflict) => format!(
+            Some(_) => format!(
                 "</p><p><strong>Conflict: {}</strong>, on a scale from 0 (the sources never contradict each other) to 1.</p>",
-                degree(*conflict)
+                k::conflict(inference)
             ),
         };
-        if !exact {
-            html += r#"<p class="warning"><strong>Approximate.</strong> The exact Bel and Pl lie within the bounds shown. BetP, the masses and the conflict are estimates.</p>"#;
-        }
-        html
+        html + &self.caveat()
     }
 
-    fn question(&self, answer: &Answer, why: &Explanation) -> String {
-        let answered = row(
-            "all the evidence",
-            [answer.bel, answer.pl],
-            answer.betp,
-            answer.bounds,
-            answer.betp,
-        );
+    /// What a reader must know about numbers that are not exact.
+    fn caveat(&self) -> String {
+        let (inference, options) = (self.inference, self.network.options());
+        let words = match inference.sampling {
+            None if inference.exact => return String::new(),
+            None => "<strong>Approximate.</strong> The exact Bel and Pl lie within the bounds shown. BetP, the masses and the conflict are estimates.".into(),
+            Some(sampling) => format!(
+                "<strong>Estimated</strong> from {} sampled worlds, with seed {}. Each range is a 95% confidence interval, and a number after ~, &lt; or &gt; is an estimate.{}",
+                sampling.worlds,
+                options.estimate.unwrap_or_default().seed,
+                Shortfall::of(inference).map_or(String::new(), |shortfall| {
+                    format!(" <strong>Not converged:</strong> {}.", shortfall.reached(options))
+                })
+            ),
+        };
+        format!(r#"<p class="warning">{words}</p>"#)
+    }
+
+    fn question(&self, answer: &Answer, why: &Result<Explanation, String>) -> String {
+        let figures = Figures::from(answer);
+        let answered = row("all the evidence", figures, figures.betp());
         let mut html = format!(
             r#"<section class="card"><h3><code>{}</code></h3>{}"#,
             text(&answer.formula),
             table("With", "BetP", [answered].into_iter())
         );
+        let why = match why {
+            Ok(why) => why,
+            Err(reason) => {
+                let reason = format!("The evidence that matters most is left out: {reason}.");
+                return html + &note(&text(&reason)) + "</section>";
+            }
+        };
         let mut section = |title: &str, pieces: Vec<&(String, Outcome)>| {
             let piece = |(name, without): &&(String, Outcome)| {
-                Some(row(name, [without.bel?, without.pl?], None, without.bounds, without.conflict))
+                let (bel, pl, bounds) = (without.bel?, without.pl?, without.bounds);
+                let figures = Figures { bel, pl, betp: None, bounds, intervals: None };
+                let conflict = without.conflict.map(|conflict| Estimated::new(conflict, None));
+                Some(row(name, figures, conflict))
             };
             if !pieces.is_empty() {
                 html += &format!(
@@ -200,13 +225,8 @@ fn variable(marginal: &Marginal) -> String {
     let states =
         marginal.states().enumerate().filter(|(place, _)| shown.binary_search(place).is_ok());
     let rows = states.map(|(place, state)| {
-        row(
-            &label(marginal, place),
-            [state.bel, state.pl],
-            Some(state.betp),
-            state.bounds,
-            Some(state.betp),
-        )
+        let figures = Figures::from(state);
+        row(&label(marginal, place), figures, figures.betp())
     });
     let mut html = format!(
         r#"<section class="card"><h3>{}</h3>{}"#,
@@ -216,9 +236,25 @@ fn variable(marginal: &Marginal) -> String {
     if let rest @ 1.. = marginal.states().len() - shown.len() {
         html += &note(&format!("And {}.", count(rest, "less likely state")));
     }
+    html + &focal_sets(marginal) + "</section>\n"
+}
+
+fn focal_sets(marginal: &Marginal) -> String {
+    // A sampled mass has no interval, but is about as sure as the Bel and Pl that are sums of them.
+    let degrees = marginal.states().flat_map(|state| Figures::from(state).bel_and_pl());
+    let margin = degrees.map(Estimated::width).fold(0.0, f64::max) / 2.0;
+    let estimated = |mass: f64| {
+        let range = [(mass - margin).max(0.0), (mass + margin).min(1.0)];
+        Estimated::new(mass, Some(range).filter(|_| margin > 0.0))
+    };
     let (sets, rest) = main_focal_sets(marginal, 4);
-    let sets: Vec<String> =
-        sets.iter().map(|(set, mass)| format!("{} on {}", degree(*mass), text(set))).collect();
+    if sets.is_empty() || 2.0 * margin > TOO_WIDE {
+        return String::new();
+    }
+    let sets: Vec<String> = sets
+        .iter()
+        .map(|(set, mass)| text(&format!("{} on {set}", estimated(*mass).brief())))
+        .collect();
     let others = if rest > 0 { format!("; and {rest} more") } else { String::new() };
-    html + &note(&format!("Main focal sets: {}{others}.", sets.join("; "))) + "</section>\n"
+    note(&format!("Main focal sets: {}{others}.", sets.join("; ")))
 }
