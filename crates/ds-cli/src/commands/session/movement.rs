@@ -4,43 +4,61 @@ use std::io::{self, Write};
 
 use ds_network::Inference;
 
-use crate::output::text::{Columns, bar, change, count, degree, has_moved};
-use crate::output::{heading, label, largest};
+use crate::output::digits::Digits;
+use crate::output::estimated::Estimated;
+use crate::output::figures::Figures;
+use crate::output::text::{Columns, bar, change, count, has_moved};
+use crate::output::{heading, k, label, largest};
 
 const MOST: usize = 12;
 
 struct Movement {
     name: String,
-    before: [f64; 2],
-    after: [f64; 2],
+    before: [Estimated; 2],
+    after: [Estimated; 2],
+}
+
+/// Whether a change is more than rounding, and more than sampling would make of no change.
+fn is_real(before: Estimated, after: Estimated) -> bool {
+    has_moved(before.value, after.value) && before.differs_from(after)
+}
+
+/// With its sign, or empty unless it is real.
+fn difference(before: Estimated, after: Estimated) -> String {
+    if before.is_known() && after.is_known() {
+        return change(before.value, after.value);
+    }
+    if !is_real(before, after) {
+        return String::new();
+    }
+    let Digits(decimals) = Digits::deserved_by([0.0, before.width().hypot(after.width())]);
+    format!("{:+.decimals$}", after.value - before.value)
 }
 
 /// The two inferences must answer the same query.
 pub(super) fn write(out: &mut impl Write, before: &Inference, after: &Inference) -> io::Result<()> {
+    let is_sampled = before.sampling.is_some() || after.sampling.is_some();
     let mut moved = Vec::new();
-    let mut note = |name: &dyn Fn() -> String, before: [f64; 2], after: [f64; 2]| {
-        if has_moved(before[0], after[0]) || has_moved(before[1], after[1]) {
+    let mut note = |name: &dyn Fn() -> String, before: Figures, after: Figures| {
+        let (before, after) = (before.bel_and_pl(), after.bel_and_pl());
+        if is_real(before[0], after[0]) || is_real(before[1], after[1]) {
             moved.push(Movement { name: name(), before, after });
         }
     };
     for (old, new) in before.answers.iter().zip(&after.answers) {
-        note(&|| new.formula.clone(), [old.bel, old.pl], [new.bel, new.pl]);
+        note(&|| new.formula.clone(), old.into(), new.into());
     }
     for (old, new) in before.marginals.iter().zip(&after.marginals) {
         for (place, (a, b)) in old.states().zip(new.states()).enumerate() {
-            note(
-                &|| format!("{}={}", heading(new), label(new, place)),
-                [a.bel, a.pl],
-                [b.bel, b.pl],
-            );
+            note(&|| format!("{}={}", heading(new), label(new, place)), a.into(), b.into());
         }
     }
 
     // A formula that the user asked about is never crowded out.
     let is_asked = |m: &Movement| after.answers.iter().any(|answer| answer.formula == m.name);
     let size = |m: &Movement| {
-        (m.after[0] - m.before[0]).abs()
-            + (m.after[1] - m.before[1]).abs()
+        (m.after[0].value - m.before[0].value).abs()
+            + (m.after[1].value - m.before[1].value).abs()
             + if is_asked(m) { 2.0 } else { 0.0 }
     };
     let mut table = Columns::default();
@@ -48,6 +66,7 @@ pub(super) fn write(out: &mut impl Write, before: &Inference, after: &Inference)
         0 if after.marginals.is_empty() && after.answers.is_empty() => {
             table.line("Done. Use `show` or `ask` to watch some answers.")
         }
+        0 if is_sampled => table.line("No watched answer moved by more than sampling can tell."),
         0 => table.line("No watched answer moved."),
         _ => table.row(["Moved", "bel", "", "pl", ""]),
     }
@@ -56,23 +75,26 @@ pub(super) fn write(out: &mut impl Write, before: &Inference, after: &Inference)
     {
         table.row([
             format!("  {name}"),
-            degree(*bel),
-            change(before[0], *bel),
-            degree(*pl),
-            change(before[1], *pl),
-            bar(*bel, *pl),
+            bel.brief(),
+            difference(before[0], *bel),
+            pl.brief(),
+            difference(before[1], *pl),
+            bar(bel.range[0], pl.range[1]),
         ]);
     }
     if moved.len() > MOST {
         table.line(format!("  … and {}", count(moved.len() - MOST, "smaller change")));
     }
-    if let Some((old, new)) =
-        before.conflict.zip(after.conflict).filter(|(old, new)| (old - new).abs() > 1e-13)
+    let conflicts = Estimated::conflict(before).zip(Estimated::conflict(after));
+    if let Some((old, new)) = conflicts
+        .filter(|(old, new)| (old.value - new.value).abs() > 1e-13 && old.differs_from(*new))
     {
-        table.line(format!("Conflict: {} ({})", degree(new), change(old, new)));
+        table.line(format!("Conflict: {} ({})", new.brief(), difference(old, new)));
     }
-    if !after.exact {
+    if k::is_bounded(after) {
         table.line("Approximate: these are the middles of the bounds, which `show` gives.");
+    } else if is_sampled && !moved.is_empty() {
+        table.line("Estimated: changes within the sampling error are left out; `show` gives the intervals.");
     }
     table.write(out)
 }
