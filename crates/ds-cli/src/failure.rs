@@ -35,6 +35,14 @@ impl From<io::Error> for Failure {
 }
 
 impl Failure {
+    /// The same, for a command that has no `--estimate` to suggest.
+    pub(crate) fn without_estimate(mut self) -> Self {
+        if let Self::Network(Error::Limit(refusal)) = &mut self {
+            refusal.estimate_may_help = false;
+        }
+        self
+    }
+
     /// Tells the user, and gives the exit status.
     pub(crate) fn report(self) -> u8 {
         match self {
@@ -125,5 +133,7 @@ fn help(error: &Error) -> Option<String> {
         _ => return None,
     };
     let bounds = ", or use --approximate N (try 1000, or less than before) for guaranteed bounds";
-    Some(format!("{remedy}{}", if refusal.approximation_may_help { bounds } else { "" }))
+    let sampling = "use --estimate for an answer by sampling, with 95% intervals; or ";
+    let first = if refusal.estimate_may_help { sampling } else { "" };
+    Some(format!("{first}{remedy}{}", if refusal.approximation_may_help { bounds } else { "" }))
 }

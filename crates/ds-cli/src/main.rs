@@ -9,6 +9,7 @@ mod args;
 mod commands;
 mod destination;
 mod failure;
+mod hint;
 mod memory;
 mod os;
 mod output;

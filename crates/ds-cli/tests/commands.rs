@@ -243,18 +243,12 @@ fn a_warning_names_a_number_that_reads_as_zero() {
 fn ctrl_c_stops_the_work_of_a_session_and_keeps_its_edits() {
     use std::io::{BufRead, BufReader, Write};
 
-    let mut model = String::from("[variables]\nA = 'bool'\n");
-    model.extend((0..196).map(|cell| format!("P{cell} = 'bool'\n")));
-    for cell in 0..196 {
-        model += &format!("[[belief]]\non = ['P{cell}']\nprobability = [0.1, 0.8]\n");
-        for next in [cell + 1, cell + 14].into_iter().filter(|&next| next < 196) {
-            model +=
-                &format!("[[belief]]\nfocal = [{{ where = 'P{cell} -> P{next}', mass = 0.7 }}]\n");
-        }
-    }
     let scratch = Scratch::new();
-    let mut session =
-        scratch.write("grid.toml", model).command("session grid.toml").spawn().unwrap();
+    let mut session = scratch
+        .write("grid.toml", common::endless_grid())
+        .command("session grid.toml")
+        .spawn()
+        .unwrap();
     let mut input = session.stdin.take().unwrap();
     let mut output = BufReader::new(session.stdout.take().unwrap()).lines().map(Result::unwrap);
     writeln!(input, "observe A=true\nevidence").unwrap();

@@ -193,3 +193,68 @@ fn a_sampled_report_says_so_and_leaves_out_what_takes_exact_work() {
     assert_about(after("</div></td>"), BEL_A);
     assert_eq!(run("m.toml --estimate"), run("m.toml"));
 }
+
+#[test]
+fn the_prompt_shows_what_moved_and_not_the_noise_of_sampling() {
+    let same_again = r#"set { name = "for", focal = [{ where = "A", mass = 0.601 }] }"#;
+    let script = format!("show\n{same_again}\nobserve B=false\n");
+    let out = scratch().feed(&format!("session {SAMPLED}"), script).succeeds().out;
+    let replies: Vec<&str> = out.split("ds> ").skip(1).collect();
+    assert!(replies[1].ends_with("\nNo watched answer moved by more than sampling can tell.\n"));
+    let moved = replies[2].lines().find(|line| line.starts_with("  A=true")).unwrap();
+    assert!(moved.contains(" ~0.1") && moved.contains(" -0."), "{out}");
+    assert!(replies[2].contains("\nConflict: ~0.") && !replies[2].contains("C="), "{out}");
+}
+
+#[test]
+fn an_edit_with_nothing_to_compare_with_shows_the_intervals() {
+    let out = scratch().feed(&format!("session {SAMPLED}"), "observe B=false\n").succeeds().out;
+    assert!(out.contains("95% confidence") && !out.contains("Moved"), "{out}");
+}
+
+#[test]
+fn a_batch_has_the_same_bits_on_any_number_of_threads_and_those_of_infer() {
+    let scratch = scratch();
+    scratch.write("cases.csv", format!("B,C\n{}", ",true\nfalse,\ntrue,true\n,false\n".repeat(5)));
+    // A tight limit would change the size of the samples if the threads shared it out.
+    for memory in ["400K", "8G"] {
+        let flags = format!("{SAMPLED} --ask A --max-memory {memory}");
+        let run = |threads: u8| {
+            scratch.run(&format!("batch {flags} cases.csv --format jsonl --threads {threads}"))
+        };
+        let one = run(1).succeeds();
+        assert!([2, 7].iter().all(|&threads| run(threads).out == one.out), "{memory}");
+        let alone = scratch.run(&format!("infer {flags} --observe B=false --format json")).json();
+        assert_eq!(one.json_lines()[5]["bel(A)"], alone["answers"][0]["bel"]);
+    }
+}
+
+#[test]
+fn a_batch_finds_a_mistake_in_its_query_before_any_row() {
+    let scratch = scratch();
+    scratch.write("cases.csv", "B,Rain\ntrue,yes\n");
+    for model in [SAMPLED, "m.toml --estimate", "fixtures/sprinkler.bif --estimate"] {
+        let ran = scratch.run(&format!("batch {model} cases.csv --ask true --ask Nothing"));
+        ran.fails(2, "Nothing");
+        assert_eq!(ran.out, "");
+    }
+}
+
+#[test]
+fn a_refusal_names_estimate_first_where_it_can_be_used() {
+    let (scratch, help) = (scratch(), "use --estimate for an answer by sampling");
+    let run = |command: &str| scratch.feed(&format!("{command} --max-work 1"), "show\n");
+    for command in ["infer m.toml", "report m.toml -o -", "session m.toml"] {
+        assert!(run(command).err.contains(&format!("help: {help}")), "{command}");
+    }
+    run("batch m.toml cases.csv").fails(4, help);
+    let reply = scratch.feed("session m.toml --json --max-work 1", r#"{"op":"query"}"#);
+    assert!(reply.out.contains(help));
+
+    for command in ["explain --ask A", "best", "combine --rule yager", "tree", "check"] {
+        assert!(!run(&format!("{command} m.toml")).err.contains("--estimate"), "{command}");
+    }
+    for command in ["infer m.toml --estimate", "infer fixtures/sprinkler.bif"] {
+        run(command).fails(4, "help: raise --max-work");
+    }
+}

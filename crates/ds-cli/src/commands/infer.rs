@@ -5,6 +5,7 @@ use std::mem::ManuallyDrop;
 
 use crate::args::{Infer, InferFormat, Schedule};
 use crate::failure::Outcome;
+use crate::hint::Hint;
 use crate::output::figures::Accuracy;
 use crate::output::{csv, json, table};
 use crate::{progress, setup, shortfall};
@@ -18,9 +19,9 @@ pub(super) fn run(args: &Infer, out: &mut impl Write) -> Outcome {
         };
     })?;
     let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
-    let inference = progress::watch("propagating", network.options().progress.clone(), || {
-        network.query(&query)
-    })?;
+    let progress = network.options().progress.clone();
+    let inference = Hint::new(&args.propagation.setup, network.options())
+        .during(|| progress::watch("propagating", progress, || network.query(&query)))?;
     let (inference, accuracy) = (ManuallyDrop::new(inference), Accuracy::of(network.options()));
     shortfall::warn(&inference, network.options());
     match args.format {

@@ -16,10 +16,14 @@ mod verdict;
 use std::io::Write;
 
 use crate::args::Command;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 
 pub(crate) fn run(command: Command, out: &mut impl Write) -> Outcome {
-    match command {
+    let can_estimate = matches!(
+        command,
+        Command::Infer(_) | Command::Session(_) | Command::Batch(_) | Command::Report(_)
+    );
+    let outcome = match command {
         Command::Infer(args) => infer::run(&args, out),
         Command::Check(args) => check::run(&args, out),
         Command::Tree(args) => tree::run(&args, out),
@@ -33,5 +37,6 @@ pub(crate) fn run(command: Command, out: &mut impl Write) -> Outcome {
         Command::Schema => Ok(out.write_all(ds_network::JSON_SCHEMA.as_bytes())?),
         Command::Completions { shell } => manual::completions(shell, out),
         Command::Man { folder } => manual::pages(&folder, out),
-    }
+    };
+    if can_estimate { outcome } else { outcome.map_err(Failure::without_estimate) }
 }

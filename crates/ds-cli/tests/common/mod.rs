@@ -117,3 +117,17 @@ impl Scratch {
 pub(crate) fn assert_near(got: &serde_json::Value, expected: f64) {
     assert!((got.as_f64().unwrap() - expected).abs() < 1e-12, "{got} is not {expected}");
 }
+
+/// A model that exact work would not finish, with a variable `A` that stands apart.
+pub(crate) fn endless_grid() -> String {
+    let mut model = String::from("[variables]\nA = 'bool'\n");
+    model.extend((0..196).map(|cell| format!("P{cell} = 'bool'\n")));
+    for cell in 0..196 {
+        model += &format!("[[belief]]\non = ['P{cell}']\nprobability = [0.1, 0.8]\n");
+        for next in [cell + 1, cell + 14].into_iter().filter(|&next| next < 196) {
+            model +=
+                &format!("[[belief]]\nfocal = [{{ where = 'P{cell} -> P{next}', mass = 0.7 }}]\n");
+        }
+    }
+    model
+}

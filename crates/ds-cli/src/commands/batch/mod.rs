@@ -15,6 +15,7 @@ use ds_network::{Diagnostic, printable};
 
 use crate::args::Batch;
 use crate::failure::{Outcome, tell};
+use crate::hint::Hint;
 use crate::{progress, setup};
 use crew::Crew;
 use header::Header;
@@ -27,7 +28,8 @@ const BYTES_PER_TURN: usize = 4 << 20;
 
 pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     let mut network = args.estimation.network(&args.propagation, |options| {
-        (options.sequential, options.progress) = (true, None)
+        // Under `--estimate` there may be fewer workers than threads, and each case has work for all.
+        (options.sequential, options.progress) = (options.estimate.is_none(), None)
     })?;
     let (name, source): (String, Box<dyn Read>) = if args.cases.as_os_str() == "-" {
         ("standard input".into(), Box::new(io::stdin()))
@@ -41,7 +43,13 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     header.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
     let layout = Layout::new(args, &header, &network)?;
     let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
-    let mut crew = Crew::new(&mut network, &query, &header, &layout)?;
+    let hint = Hint::new(&args.propagation.setup, network.options());
+    hint.during(|| {
+        progress::watch("preparing", progress::counter(), || {
+            crew::prepare(&mut network, &query, &header)
+        })
+    })?;
+    let mut crew = Crew::new(&network, &query, &header, &layout, &hint);
     layout.write_header(out)?;
 
     // Rows on the same terminal are their own progress.
@@ -49,8 +57,8 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     let (mut done, mut troubles) = (0, Troubles::default());
     progress::watch("cases", counter.clone(), || -> Outcome {
         loop {
-            let (cases, end) = next_turn(&mut records, crew.size(), layout.row_bytes());
-            for rows in crew.run(&cases)? {
+            let (cases, end) = next_turn(&mut records, &crew, layout.row_bytes());
+            for rows in hint.during(|| crew.run(&cases))? {
                 out.write_all(rows.text)?;
                 troubles.add(rows);
             }
@@ -69,10 +77,11 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
 /// paused, so that a stage in a pipeline answers what it has.
 fn next_turn(
     records: &mut Records,
-    workers: usize,
+    crew: &Crew<'_>,
     row_bytes: usize,
 ) -> (Vec<Record>, Result<bool, Diagnostic>) {
     let (mut cases, mut bytes) = (Vec::new(), 0);
+    let workers = crew.size();
     while cases.len() < workers || bytes < workers * BYTES_PER_TURN {
         match records.next_case() {
             Ok(Some(case)) => {
@@ -82,7 +91,7 @@ fn next_turn(
             Ok(None) => return (cases, Ok(true)),
             Err(mistake) => return (cases, Err(mistake)),
         }
-        if records.has_paused() {
+        if records.has_paused() || cases.len() == crew.most_cases() {
             break;
         }
     }

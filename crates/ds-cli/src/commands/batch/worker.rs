@@ -10,6 +10,7 @@ use super::header::Header;
 use super::layout::Layout;
 use super::records::Record;
 use crate::failure::{one_line, status};
+use crate::hint::Hint;
 use crate::shortfall::Shortfall;
 
 /// Real files repeat their cases, so this many bytes of results are remembered.
@@ -51,6 +52,7 @@ pub(super) struct Worker<'a> {
     has_all_memory: bool,
     query: &'a Query,
     layout: &'a Layout,
+    hint: &'a Hint,
     width: usize,
     columns: Vec<Column<'a>>,
     /// The written results of cases, by their observations.
@@ -67,6 +69,7 @@ impl<'a> Worker<'a> {
         query: &'a Query,
         header: &'a Header,
         layout: &'a Layout,
+        hint: &'a Hint,
     ) -> Self {
         let mut observed: HashMap<&str, Vec<String>> = network.observations().collect();
         let column = |(place, variable): (usize, &'a Variable)| {
@@ -89,6 +92,7 @@ impl<'a> Worker<'a> {
             has_all_memory: memory == network.options().limits.memory,
             query,
             layout,
+            hint,
             width,
             columns,
             remembered: HashMap::new(),
@@ -140,13 +144,11 @@ impl<'a> Worker<'a> {
         }
         let mut crowded = Vec::new();
         for (key, case) in new {
-            match self.compute(case) {
-                Err(Error::Limit(refusal))
-                    if refusal.resource == Resource::Memory && !self.has_all_memory =>
-                {
-                    crowded.push(case);
-                }
-                outcome => self.remember(key, outcome)?,
+            let outcome = self.compute(case);
+            if may_need_memory(&outcome) && !self.has_all_memory {
+                crowded.push(case);
+            } else {
+                self.remember(key, outcome)?;
             }
         }
         Ok(crowded)
@@ -167,7 +169,9 @@ impl<'a> Worker<'a> {
     fn compute(&mut self, case: &Record) -> Result<Inference, Error> {
         self.read(case);
         self.apply()?;
-        self.network.query(self.query)
+        let outcome = self.network.query(self.query);
+        self.hint.note_answer();
+        outcome
     }
 
     fn remember(&mut self, key: Vec<u8>, outcome: Result<Inference, Error>) -> io::Result<()> {
@@ -259,5 +263,14 @@ impl<'a> Worker<'a> {
             column.applied = true;
         }
         Ok(())
+    }
+}
+
+/// Sampling that is short of memory is not refused, but fails its checks.
+fn may_need_memory(outcome: &Result<Inference, Error>) -> bool {
+    match outcome {
+        Ok(inference) => inference.sampling.is_some_and(|sampling| !sampling.is_trusted),
+        Err(Error::Limit(refusal)) => refusal.resource == Resource::Memory,
+        Err(_) => false,
     }
 }

@@ -12,6 +12,7 @@ use ds_network::{Diagnostic, Error, Explanation, Inference, Network};
 use crate::args::Report;
 use crate::destination::Destination;
 use crate::failure::Outcome;
+use crate::hint::Hint;
 use crate::{progress, setup, shortfall};
 
 pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
@@ -24,7 +25,8 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
         .iter()
         .fold(setup::query(network.model(), &args.query, &[]), |query, formula| query.ask(formula));
     let progress = network.options().progress.clone();
-    let inference = progress::watch("working", progress.clone(), || network.query(&query))?;
+    let inference = Hint::new(setup, network.options())
+        .during(|| progress::watch("working", progress.clone(), || network.query(&query)))?;
     shortfall::warn(&inference, network.options());
     let explanations = progress::watch("leaving each piece out", progress, || {
         let explain = |formula: &String| explanation(&mut network, &inference, formula);

@@ -19,9 +19,10 @@ use super::vocabulary::COMMANDS;
 use crate::args::Setup;
 use crate::commands::{best, explain};
 use crate::failure::{Failure, Outcome, explained, tell, warn};
+use crate::hint::Hint;
 use crate::output::table::{self, Style};
 use crate::output::text::{Columns, count};
-use crate::{progress, setup};
+use crate::{progress, setup, shortfall};
 
 /// In a model up to this size every variable is watched, until the user picks some.
 const WATCH_ALL: usize = 500;
@@ -31,11 +32,14 @@ struct Session<'a> {
     network: &'a mut Network,
     saver: Saver<'a>,
     interrupt: &'a Interrupt,
+    hint: Hint,
     style: Style,
     marginals: Vec<String>,
     formulas: Vec<String>,
     /// The watched answers when they last could be computed.
     shown: Option<Arc<Inference>>,
+    /// Whether a query is likely to be sampled, going by the last one.
+    expects_sampling: bool,
     history: Vec<(String, Snapshot)>,
 }
 
@@ -61,6 +65,8 @@ pub(super) fn converse(
     writeln!(out, "{}: {size}. Type `help` for the commands.", printable(&setup.title(model)))?;
     let style = Style { full: false, k: setup.meaning_of_k() };
     let mut session = Session {
+        hint: Hint::new(setup, network.options()),
+        expects_sampling: network.options().estimate.is_some(),
         network,
         saver: Saver::new(setup),
         interrupt,
@@ -189,7 +195,26 @@ impl Session<'_> {
         progress::watch("working", self.network.options().progress.clone(), || work(self.network))
     }
 
-    fn watched(&mut self) -> Result<Arc<Inference>, Error> {
+    fn answer(&mut self, query: &Query) -> Result<Arc<Inference>, Error> {
+        let progress = self.network.options().progress.clone();
+        let inference = self
+            .hint
+            .during(|| progress::watch("working", progress, || self.network.query(query)))?;
+        self.expects_sampling = inference.sampling.is_some();
+        Ok(Arc::new(inference))
+    }
+
+    /// An answer that is about to be shown. A Ctrl-C that ended its sampling has done its job.
+    fn answer_to_show(&mut self, query: &Query) -> Result<Arc<Inference>, Error> {
+        let inference = self.answer(query)?;
+        if inference.sampling.is_some_and(|sampling| sampling.was_cancelled) {
+            self.interrupt.take();
+        }
+        shortfall::warn(&inference, self.network.options());
+        Ok(inference)
+    }
+
+    fn watched(&self) -> Query {
         let model = self.network.model();
         let start = if self.marginals.is_empty() && model.variables().len() <= WATCH_ALL {
             Query::all()
@@ -200,14 +225,14 @@ impl Session<'_> {
             .marginals
             .iter()
             .fold(start, |query, text| query.marginal(setup::variables_of(model, text)));
-        let query = self.formulas.iter().fold(query, |query, formula| query.ask(formula));
-        self.working(|network| network.query(&query)).map(Arc::new)
+        self.formulas.iter().fold(query, |query, formula| query.ask(formula))
     }
 
-    /// Makes sure that there is something to compare the answers with after an edit.
+    /// Makes sure that there is something to compare the answers with after an edit. That is not
+    /// worth sampling for: it would double the wait, and leave a Ctrl-C nothing to show.
     fn note_answers(&mut self) {
-        if self.shown.is_none() {
-            self.shown = self.watched().ok();
+        if self.shown.is_none() && !self.expects_sampling {
+            self.shown = self.answer(&self.watched()).ok();
         }
     }
 
@@ -234,8 +259,10 @@ impl Session<'_> {
     }
 
     fn report_movement(&mut self, out: &mut impl Write) -> Outcome {
-        let (now, style) = (self.watched()?, self.style);
-        let before = self.shown.replace(now.clone());
+        let (now, style) = (self.answer_to_show(&self.watched())?, self.style);
+        // Intervals that fell short could hide any movement.
+        let is_sharp = |inference: &Inference| inference.sampling.is_none_or(|how| how.converged);
+        let before = self.shown.replace(now.clone()).filter(|old| is_sharp(old) && is_sharp(&now));
         self.interrupt.write(out, now, move |text, now| match before {
             Some(before) => movement::write(text, &before, now),
             None => table::inference(text, now, style),
@@ -249,7 +276,7 @@ impl Session<'_> {
         out: &mut impl Write,
     ) -> Outcome {
         let query = setup::query(self.network.model(), &marginals, &formulas);
-        let inference = self.working(|network| network.query(&query))?;
+        let inference = self.answer_to_show(&query)?;
         if marginals.is_empty() && formulas.is_empty() {
             self.marginals.clear();
         }
@@ -257,11 +284,11 @@ impl Session<'_> {
             watched.retain(|old| !new.contains(old));
             watched.extend(new);
         }
-        // The next edit finds out what is watched now.
-        self.shown = None;
+        // Otherwise the next edit finds out what is watched now.
+        self.shown =
+            Some(inference.clone()).filter(|_| self.expects_sampling && query == self.watched());
         let style = self.style;
-        self.interrupt
-            .write(out, Arc::new(inference), move |text, all| table::inference(text, all, style))
+        self.interrupt.write(out, inference, move |text, all| table::inference(text, all, style))
     }
 
     fn list_evidence(&self, out: &mut impl Write) -> Outcome {
