@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 const AFTER_HELP: &str = "\
@@ -10,6 +11,7 @@ Examples:
   ds infer pump.toml --observe Flow=low --query Pump
   ds explain pump.toml --ask 'Pump == failed'
   ds batch pump.toml cases.csv --query Pump
+  ds infer alarm.bif --doubt 0.05 --estimate
 
 Exit status: 0 done, 2 bad usage or input, 3 total conflict, 4 a resource limit.";
 
@@ -19,6 +21,23 @@ Exit status: 0 done, 2 bad usage or input, 3 total conflict, 4 a resource limit.
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
+}
+
+impl Cli {
+    /// The command line of this process, which ends here if that is wrong or asks for help.
+    pub(crate) fn read() -> Self {
+        Self::try_parse().unwrap_or_else(|mut error| {
+            // `--estimate` takes its value only after `=`, so that a file's name may follow it.
+            let words: Vec<_> = std::env::args_os().collect();
+            if error.kind() == ErrorKind::UnknownArgument
+                && words.windows(2).any(|pair| pair == ["--estimate", "always"])
+            {
+                let tip = vec!["write --estimate=always, with no space".into()];
+                error.insert(ContextKind::Suggested, ContextValue::StyledStrs(tip));
+            }
+            error.exit()
+        })
+    }
 }
 
 #[derive(Subcommand)]
@@ -92,8 +111,8 @@ pub(crate) struct Propagation {
 /// What the commands that can answer by sampling take.
 #[derive(Args)]
 pub(crate) struct Estimation {
-    /// Answer by sampling, with 95% intervals, unless an exact answer is cheap
-    #[arg(long, value_name = "WHEN", num_args = 0..=1, require_equals = true, default_missing_value = "auto", help_heading = "Estimates")]
+    /// Answer by sampling, with 95% intervals, unless an exact answer is cheap; with =always, even then
+    #[arg(long, value_name = "WHEN", num_args = 0..=1, require_equals = true, default_missing_value = "auto", hide_possible_values = true, help_heading = "Estimates")]
     pub(crate) estimate: Option<When>,
     /// Sample until each interval of a bel or a pl has this half-width [default: 0.01]
     #[arg(long, value_name = "P", value_parser = precision, allow_hyphen_values = true, help_heading = "Estimates")]

@@ -21,8 +21,6 @@ mod threads;
 use std::io::{BufWriter, Write};
 use std::process::ExitCode;
 
-use clap::Parser;
-
 use failure::Failure;
 
 #[global_allocator]
@@ -30,7 +28,7 @@ static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn main() -> ExitCode {
     os::survive_file_size_limit();
-    let command = args::Cli::parse().command;
+    let command = args::Cli::read().command;
     let outcome = threads::on_a_safe_stack(|| {
         let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());
         let outcome = commands::run(command, &mut out);

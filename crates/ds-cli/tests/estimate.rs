@@ -47,6 +47,7 @@ fn flags_that_make_no_sense_are_told_with_their_fix_before_the_model_is_read() {
         run("--precision 0.1").fails(2, "add --estimate");
         run("--seed 1").fails(2, "add --estimate");
         run("--estimate --seed -1").fails(2, "write a whole number");
+        run("--estimate always").fails(2, "write --estimate=always");
         run("--estimate=never").fails(2, "always");
         for precision in ["0", "-0.1", "nan", "inf", "1%", "0.6"] {
             run(&format!("--estimate --precision {precision}")).fails(2, "for 1%, write 0.01");
