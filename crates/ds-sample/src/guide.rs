@@ -48,6 +48,7 @@ pub(crate) struct Guide {
 
 fn from_table_error(error: potentials::Error) -> Error {
     match error {
+        potentials::Error::Impossible => Error::TotalConflict,
         potentials::Error::Limit(limit) => Error::Limit(limit),
         _ => Error::FrameTooLarge,
     }

@@ -1,0 +1,214 @@
+//! Estimates against brute force and closed forms, and what they do at their limits.
+
+mod oracle;
+
+use ds_network::{
+    Belief, Cancel, Error, Estimate, Format, Inference, Model, Network, Options, Progress, Query,
+};
+use ds_solve::Shortcut;
+use fastrand::Rng;
+use oracle::{Masses, World, assert_near, name};
+
+fn options(always: bool, precision: f64) -> Options {
+    let (mut options, mut estimate) = (Options::default(), Estimate::default());
+    (estimate.always, estimate.precision) = (always, precision);
+    options.estimate = Some(estimate);
+    options
+}
+
+/// No interval may miss by more than its own width.
+#[track_caller]
+fn assert_about([low, high]: [f64; 2], expected: f64) {
+    let room = high - low + 1e-9;
+    assert!(low - room <= expected && expected <= high + room, "{expected} in {low} to {high}");
+}
+
+/// The intervals of Bel and Pl of one state of one marginal.
+fn intervals(inference: &Inference, marginal: usize, state: usize) -> [[f64; 2]; 2] {
+    let intervals = inference.marginals[marginal].states().nth(state).unwrap().intervals.unwrap();
+    [intervals.bel, intervals.pl]
+}
+
+/// Source i is sure with this chance that V0 is not state i. There are 2^states focal sets.
+fn exclusions(states: usize, chance: f64) -> Vec<Belief> {
+    let excluding = |i| Belief::on(["V0"]).set((0..states).filter(|&state| state != i), chance);
+    (0..states).map(excluding).collect()
+}
+
+fn excluded(states: usize, chance: f64) -> Model {
+    World::new(&[states]).model(exclusions(states, chance))
+}
+
+#[test]
+#[expect(clippy::print_stdout, reason = "a failure shows the last seed")]
+fn beliefs_tables_and_formulas_of_every_kind_agree_with_brute_force() {
+    let mut conflicts = 0;
+    for seed in 0..150 {
+        println!("seed {seed}");
+        let rng = &mut Rng::with_seed(seed);
+        let world = World::new([&[3, 3, 2, 2][..], &[2, 3, 2, 2, 2], &[5, 4, 2]][rng.usize(..3)]);
+        let mut all: Vec<(Belief, Masses)> = vec![world.table(rng, &[0], &[1], 3)];
+        all.extend(world.givens(rng, &[1, 0], &[2], 2));
+        for _ in 0..3 {
+            let (on, is_bayesian) = (world.some_variables(rng, 2), rng.u8(..4) == 0);
+            all.push(world.belief(rng, &on, is_bayesian));
+        }
+        let (beliefs, mut masses): (Vec<_>, Vec<_>) = all.into_iter().unzip();
+        let mut network = Network::with_options(world.model(beliefs), options(true, 0.03));
+        for v in world.some_variables(rng, 3).into_iter().skip(1) {
+            let state = rng.usize(..world.sizes[v]);
+            network.observe(&name(v), [state]).unwrap();
+            masses.push(vec![(world.set(|c| c[v] == state), 1.0)]);
+        }
+        let (global, (formula, event)) = (world.global(&masses), world.formula(rng, 1));
+        let inference = match network.query(&Query::new().marginal(["V2", "V0"]).ask(&formula)) {
+            Err(Error::Conflict(_)) => {
+                assert!(global.0.is_empty());
+                conflicts += 1;
+                continue;
+            }
+            other => other.unwrap(),
+        };
+        assert_about(inference.sampling.unwrap().log_k_interval, global.k().ln());
+        let (found, [bel, pl]) =
+            (inference.answers[0].intervals.unwrap(), global.bel_and_pl(&event));
+        assert_about(found.bel, bel);
+        assert_about(found.pl, pl);
+        let focal = global.marginal(&world, &[2, 0]);
+        for (at, state) in inference.marginals[0].states().enumerate() {
+            let holding = || focal.iter().filter(|(set, _)| set.contains(&at));
+            let found = state.intervals.unwrap();
+            assert_about(found.bel, focal.get(&vec![at]).copied().unwrap_or(0.0));
+            assert_about(found.pl, holding().map(|(_, mass)| mass).sum());
+            let betp = holding().map(|(set, mass)| mass / set.len() as f64).sum();
+            assert_about(found.betp.unwrap(), betp);
+        }
+    }
+    assert!((1..75).contains(&conflicts), "{conflicts}");
+}
+
+#[test]
+fn a_bayesian_network_is_exact_unless_sampling_is_insisted_on() {
+    let model = Model::parse(include_str!("../../../fixtures/sprinkler.bif"), Format::Bif).unwrap();
+    let rain = |always| {
+        let mut network = Network::with_options(model.clone(), options(always, 0.01));
+        network.observe("Lawn", ["wet"]).unwrap();
+        network.query(&Query::new().marginal(["Rain"])).unwrap()
+    };
+    let (with_rain, without) = (0.3 * (0.1 + 0.9 * 0.8), 0.7 * 0.5 * 0.9);
+    let (exact, sampled) = (rain(false), rain(true));
+    assert!(exact.exact && exact.sampling.is_none() && !sampled.exact);
+    assert_near(exact.log_k, f64::ln(with_rain + without));
+    assert_about(sampled.sampling.unwrap().log_k_interval, f64::ln(with_rain + without));
+    assert_about(intervals(&sampled, 0, 0)[0], with_rain / (with_rain + without));
+}
+
+#[test]
+fn a_cheap_island_is_exact_beside_one_that_is_sampled() {
+    let beliefs = exclusions(60, 0.5).into_iter().chain([Belief::on(["V1"]).set([1], 0.3)]);
+    let model = World::new(&[60, 2]).model(beliefs);
+    for always in [false, true] {
+        let mut options = options(always, 0.03);
+        options.limits.memory = 8 << 20;
+        let mut network = Network::with_options(model.clone(), options);
+        let inference = network.query(&Query::all()).unwrap();
+        assert_about(intervals(&inference, 0, 7)[1], 0.5);
+        let [low, high] = intervals(&inference, 1, 1)[0];
+        assert_about([low, high], 0.3);
+        assert_eq!(low < high, always);
+        assert_eq!(network.shortcuts().contains(Shortcut::ExactIsland), !always);
+    }
+}
+
+#[test]
+fn k_may_be_far_below_the_smallest_float() {
+    // Two camps of 200: all of one camp must be wrong, and each source is so once in a million.
+    let camp = |state| (0..200).map(move |_| Belief::on(["V0"]).set([state], 1.0 - 1e-6));
+    let tilt = Belief::on(["V0"]).set([0], 0.5);
+    let model = World::new(&[2]).model(camp(0).chain(camp(1)).chain([tilt]));
+    let inference = Network::with_options(model, options(true, 0.02)).query(&Query::all()).unwrap();
+    let log_k = 200.0 * f64::ln(1e-6) + f64::ln(1.5);
+    assert_about(inference.sampling.unwrap().log_k_interval, log_k);
+    assert!((inference.log_k - log_k).abs() < 0.05);
+    assert_about(intervals(&inference, 0, 0)[0], 2.0 / 3.0);
+}
+
+#[test]
+fn only_what_is_impossible_has_no_width() {
+    let rare = Belief::on(["V0"]).set([0], 1.0 - 1e-12).set([1], 1e-12);
+    let mut network = Network::with_options(World::new(&[3]).model([rare]), options(true, 0.02));
+    let inference = network.query(&Query::all()).unwrap();
+    let [[usual, _], [_, unseen], impossible] = [0, 1, 2].map(|at| intervals(&inference, 0, at));
+    assert!(usual[0] < 1.0 - 1e-12 && unseen[1] > 1e-12 && unseen[1] < 1e-3, "{unseen:?}");
+    assert_eq!(impossible, [[0.0; 2]; 2]);
+}
+
+#[test]
+fn the_seed_decides_every_bit_and_neither_threads_nor_history_any() {
+    let results = |seed, sequential, has_history| {
+        let mut options = options(true, 0.03);
+        options.estimate.as_mut().unwrap().seed = seed;
+        options.sequential = sequential;
+        let mut network = Network::with_options(excluded(6, 0.8), options);
+        if has_history {
+            network.observe("V0", [1, 2]).unwrap();
+            network.query(&Query::all()).unwrap();
+            network.retract("V0").unwrap();
+        }
+        let inference = network.query(&Query::all()).unwrap();
+        (inference.marginals, inference.log_k, inference.sampling)
+    };
+    assert_eq!(results(1, false, false), results(1, true, true));
+    assert_ne!(results(1, false, false), results(2, false, false));
+}
+
+#[test]
+fn four_times_the_work_halves_the_intervals_and_too_little_vouches_for_none() {
+    let within = |work| {
+        let mut options = options(true, 1e-5);
+        options.limits.work = work;
+        Network::with_options(excluded(6, 0.8), options).query(&Query::all())
+    };
+    let widths = [200_000_000, 800_000_000].map(|work| {
+        let inference = within(work).unwrap();
+        assert_about(intervals(&inference, 0, 0)[1], 0.2 / (1.0 - 0.8_f64.powi(6)));
+        let sampling = inference.sampling.unwrap();
+        assert!(sampling.is_trusted && !sampling.converged);
+        sampling.half_width
+    });
+    assert!((1.7..2.4).contains(&(widths[0] / widths[1])), "{widths:?}");
+
+    let starved = within(2_000_000).unwrap();
+    assert!(!starved.sampling.unwrap().is_trusted);
+    assert_eq!(intervals(&starved, 0, 0), [[0.0, 1.0]; 2]);
+    assert_about(starved.sampling.unwrap().log_k_interval, (1.0 - 0.8_f64.powi(6)).ln());
+    assert!(matches!(within(1000), Err(Error::Limit(_))));
+}
+
+#[test]
+fn a_cancelled_run_gives_its_intervals_so_far() {
+    let (cancel, progress) = (Cancel::default(), Progress::default());
+    let mut options = options(true, 1e-6);
+    (options.cancel, options.progress) = (Some(cancel.clone()), Some(progress.clone()));
+    let mut network = Network::with_options(excluded(6, 0.8), options);
+    let inference = std::thread::scope(|scope| {
+        let query = scope.spawn(|| network.query(&Query::all()));
+        while !query.is_finished() && progress.half_width().is_none_or(|so_far| so_far > 0.01) {
+            std::thread::yield_now();
+        }
+        cancel.cancel();
+        query.join().unwrap().unwrap()
+    });
+    let sampling = inference.sampling.unwrap();
+    assert!(sampling.was_cancelled && !sampling.converged && sampling.half_width < 0.02);
+    assert_about(intervals(&inference, 0, 0)[1], 0.2 / (1.0 - 0.8_f64.powi(6)));
+    assert!(matches!(network.query(&Query::all()), Err(Error::Cancelled)));
+}
+
+#[test]
+fn a_precision_that_is_no_half_width_is_an_error() {
+    for precision in [0.0, -0.1, 0.6, f64::NAN] {
+        let mut network = Network::with_options(excluded(3, 0.5), options(false, precision));
+        assert!(matches!(network.query(&Query::all()), Err(Error::Input(_))), "{precision}");
+    }
+}
