@@ -108,10 +108,15 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
             let about = if k::is_bounded(inference) { "at least " } else { "" };
             writeln!(out, "Conflict: {about}{conflict}")?;
             if k::is_conflict_high(inference) {
+                // It takes exact work.
+                let next = match inference.sampling {
+                    Some(_) => "",
+                    None => " `ds explain` shows which pieces disagree.",
+                };
                 writeln!(
                     out,
                     "Warning: the conflict is high. These answers rest on the {k} of the mass on which the\n\
-                     evidence agrees. `ds explain` shows which pieces disagree.",
+                     evidence agrees.{next}",
                 )?;
             }
         }
