@@ -9,11 +9,13 @@
 //! Numbers are drawn as Python's `random.Random(1)` draws them, so a script can make the same models.
 
 mod beliefs;
+mod calibration;
 mod json;
 mod random;
 mod tables;
 
 pub use beliefs::{crowd, grid, pair, standoff, sums, tree};
+pub use calibration::{Score, Trial, trial};
 pub use tables::{classifier, family, markov};
 
 /// The manual's Rust examples run here, because this crate is not published.
