@@ -16,7 +16,7 @@ pub(crate) struct Bench {
     /// A folder of BIF files [default: the shared cases if they are there, or else fixtures/]
     #[arg(long, value_name = "FOLDER")]
     networks: Option<PathBuf>,
-    /// Run only these sections: criterion, kernel, grids, threads, growth, files, hubs, edits, batch, bayesian, conditional
+    /// Run only these sections: criterion, kernel, grids, threads, growth, files, hubs, edits, batch, bayesian, conditional, estimates, calibration
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
     /// Draw the plots into docs/ instead of target/bench/

@@ -4,9 +4,11 @@
 mod bayesian;
 mod conditional;
 mod editing;
+mod estimates;
 mod inference;
 mod measure;
 mod plot;
+mod rejection;
 
 use std::fs;
 use std::path::PathBuf;
@@ -38,7 +40,7 @@ struct Bench {
 
 type Section = fn(&Bench) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 11] = [
+const SECTIONS: [(&str, Section); 13] = [
     ("criterion", criterion),
     ("kernel", inference::kernel),
     ("grids", inference::grids),
@@ -50,6 +52,8 @@ const SECTIONS: [(&str, Section); 11] = [
     ("batch", editing::batch),
     ("bayesian", bayesian::networks),
     ("conditional", conditional::tables),
+    ("estimates", estimates::speed),
+    ("calibration", estimates::calibration),
 ];
 
 fn main() -> Result<()> {

@@ -13,7 +13,8 @@ use crate::Bench;
 
 /// A child's peak memory starts at its parent's, so a fresh copy of this program is the parent.
 pub(crate) const LAUNCH: &str = "--launch";
-/// The end of the output, which holds `stats` and the answers.
+/// The start of the output, which says how sampling went, and the end, with `stats` and the answers.
+const HEAD: usize = 256;
 const TAIL: usize = 2048;
 
 #[derive(Default)]
@@ -25,14 +26,20 @@ pub(crate) struct Run {
     pub(crate) mebibytes: f64,
     /// `stats.seconds`, or else the wall time.
     pub(crate) seconds: f64,
-    tail: String,
+    /// The start and the end of the output.
+    ends: String,
 }
 
 impl Run {
+    /// Whether the output, near either end, has this text.
+    pub(crate) fn says(&self, text: &str) -> bool {
+        self.ends.contains(text)
+    }
+
     /// The last number of this name in the output.
     pub(crate) fn number(&self, name: &str) -> Result<f64> {
         let (_, after) = self
-            .tail
+            .ends
             .rsplit_once(&format!("\"{name}\":"))
             .with_context(|| format!("the output has no `{name}`"))?;
         Ok(after.split([',', '}']).next().unwrap_or(after).trim().parse()?)
@@ -51,15 +58,17 @@ pub(crate) fn launch() -> Result<()> {
     let mut output = child.stdout.take().context("the child has no output")?;
     let (sender, receiver) = std::sync::mpsc::channel();
     std::thread::spawn(move || {
-        let (mut chunk, mut tail, mut bytes, mut first_byte) =
+        let (mut chunk, mut ends, mut bytes, mut first_byte) =
             (vec![0; 1 << 16], Vec::new(), 0, None);
         while let Ok(length @ 1..) = output.read(&mut chunk) {
             first_byte.get_or_insert(start.elapsed().as_secs_f64());
             bytes += length;
-            tail.extend_from_slice(&chunk[length.saturating_sub(TAIL)..length]);
-            tail.drain(..tail.len().saturating_sub(TAIL));
+            ends.extend_from_slice(&chunk[..length]);
+            if ends.len() > HEAD + TAIL {
+                ends.drain(HEAD..ends.len() - TAIL);
+            }
         }
-        sender.send(json!({"first_byte": first_byte, "bytes": bytes, "tail": String::from_utf8_lossy(&tail), "wall": start.elapsed().as_secs_f64()}))
+        sender.send(json!({"first_byte": first_byte, "bytes": bytes, "ends": String::from_utf8_lossy(&ends), "wall": start.elapsed().as_secs_f64()}))
     });
     let report = receiver.recv_timeout(patience).inspect_err(|_| _ = child.kill());
     let usage = child.wait4()?;
@@ -88,7 +97,7 @@ pub(crate) fn once(
     };
     let [wall, first_byte, output_bytes, memory] =
         ["wall", "first_byte", "bytes", "memory"].map(|key| report[key].as_f64().unwrap_or(0.0));
-    let tail = report["tail"].as_str().unwrap_or_default().to_owned();
+    let ends = report["ends"].as_str().unwrap_or_default().to_owned();
     let run = Run {
         status,
         wall,
@@ -96,7 +105,7 @@ pub(crate) fn once(
         output_bytes,
         mebibytes: memory / f64::from(1 << 20),
         seconds: wall,
-        tail,
+        ends,
     };
     Ok(Run { seconds: run.number("seconds").unwrap_or(wall), ..run })
 }
