@@ -29,6 +29,21 @@ struct Rung {
     set: u32,
 }
 
+/// The draw of one of two sets, or of the only one, without a search.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Coin {
+    /// That of the first set, in units of 2⁻⁶⁴.
+    chance: u64,
+    sets: [u32; 2],
+}
+
+impl Coin {
+    #[inline]
+    pub(crate) fn flip(&self, rng: &mut Rng) -> usize {
+        self.sets[usize::from(rng.u64(..) > self.chance)] as usize
+    }
+}
+
 /// The focal sets of one belief or one row, heaviest first. One may be empty.
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
@@ -101,11 +116,12 @@ impl Choice {
         60 * self.common.len() + if self.rare.len() > 1 { 150 } else { 5 } + self.member_count()
     }
 
-    /// Draws a set in each lane that is not `settled`, and marks the lane in that set's row of
-    /// `chosen`. This choice's rows start at `first`.
-    pub(crate) fn draw(&self, settled: &[u64], chosen: &mut Lanes, first: usize, rng: &mut Rng) {
-        for (word, settled) in settled.iter().enumerate() {
-            let mut open = !settled;
+    /// Draws a set in each lane that has none yet, and marks the lane in that set's row of `chosen`.
+    /// This choice's rows start at `first`.
+    pub(crate) fn draw(&self, chosen: &mut Lanes, first: usize, rng: &mut Rng) {
+        for word in 0..chosen.lanes() / 64 {
+            let own = first..first + self.set_count();
+            let mut open = own.fold(u64::MAX, |open, set| open & !chosen.row(set)[word]);
             for (set, &chance) in self.common.iter().enumerate() {
                 let drawn = toss(open, chance, rng);
                 chosen.row_mut(first + set)[word] |= drawn;
@@ -121,6 +137,18 @@ impl Choice {
                 open &= open - 1;
             }
         }
+    }
+
+    /// A quicker [`draw_holding`](Self::draw_holding), if one or two sets hold `element`. It numbers
+    /// the sets from `first`.
+    pub(crate) fn coin(&self, element: usize, first: usize) -> Option<Coin> {
+        let (a, b) = match *self.holders.get(element) {
+            [only] => (only, only),
+            [a, b] => (a, b),
+            _ => return None,
+        };
+        let sets = [a.set, b.set].map(|set| first as u32 + set);
+        Some(Coin { chance: (a.reach * 2_f64.powi(64)) as u64, sets })
     }
 
     /// Draws one of the sets that hold `element`. There must be one.
@@ -191,7 +219,9 @@ mod tests {
             let choice = Choice::new(masses.len(), focal.collect());
             let settled = vec![0x5555_5555_5555_5555; 2 * DRAWS / 64];
             let mut chosen = Lanes::zeros(masses.len(), 2 * DRAWS);
-            choice.draw(&settled, &mut chosen, 0, rng);
+            chosen.row_mut(0).copy_from_slice(&settled);
+            choice.draw(&mut chosen, 0, rng);
+            chosen.row_mut(0).iter_mut().zip(&settled).for_each(|(bits, settled)| *bits ^= settled);
             for (set, &mass) in masses.iter().enumerate() {
                 assert_share(count(chosen.row(set)) as usize, mass);
                 assert_eq!(crate::lanes::count_common(chosen.row(set), &settled), 0);
@@ -206,8 +236,19 @@ mod tests {
             vec![(vec![0], Wide::ONE), (vec![0, 1], tiny * Wide::new(3.0)), (vec![1], tiny)];
         let (choice, rng) = (Choice::new(2, focal), &mut Rng::with_seed(2));
         let draws: Vec<usize> = (0..DRAWS).map(|_| choice.draw_holding(1, rng)).collect();
+        let coin = choice.coin(1, 0).unwrap();
+        let flips: Vec<usize> = (0..DRAWS).map(|_| coin.flip(rng)).collect();
         for (set, chance) in [0.0, 0.75, 0.25].into_iter().enumerate() {
             assert_share(draws.iter().filter(|&&drawn| drawn == set).count(), chance);
+            assert_share(flips.iter().filter(|&&drawn| drawn == set).count(), chance);
         }
+    }
+
+    #[test]
+    fn three_holders_are_too_many_for_a_coin() {
+        let focal = [vec![0], vec![0, 1], vec![0, 2]].map(|set| (set, Wide::new(1.0 / 3.0)));
+        let choice = Choice::new(3, focal.into());
+        assert!(choice.coin(0, 10).is_none());
+        assert_eq!(choice.coin(2, 10).unwrap().flip(&mut Rng::with_seed(3)), 12);
     }
 }

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use ds_core::{Frame, VarId};
 use fastrand::Rng;
 use localcomp::{Budget, Exceeded};
+use multiversion::multiversion;
 
 use crate::lanes::Lanes;
 use crate::weights::Shares;
@@ -87,9 +88,8 @@ impl<'a> Population<'a> {
     pub(crate) fn configurations(&self, frame: &Frame) -> Vec<u32> {
         let (mut configurations, mut stride) = (vec![0; self.log_weights.len()], 1);
         for (variable, size) in frame.variables().rev() {
-            let states = self.witnesses.get(&self.freed_at[variable.index()]);
-            for (sum, state) in configurations.iter_mut().zip(states.into_iter().flatten()) {
-                *sum += state * stride;
+            if let Some(states) = self.witnesses.get(&self.freed_at[variable.index()]) {
+                add_multiples(&mut configurations, states, stride);
             }
             stride *= size;
         }
@@ -160,4 +160,9 @@ impl<'a> Population<'a> {
 
 fn gather<T: Copy>(values: &[T], picks: &[u32]) -> Vec<T> {
     picks.iter().map(|&lane| values[lane as usize]).collect()
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn add_multiples(sums: &mut [u32], values: &[u32], factor: u32) {
+    sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * factor);
 }

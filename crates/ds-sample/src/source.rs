@@ -5,12 +5,12 @@ use fastrand::Rng;
 use localcomp::Budget;
 use potentials::{Potential, SumProduct, Table};
 
-use crate::choice::Choice;
+use crate::choice::{Choice, Coin};
 use crate::lanes::{Lanes, add, add_common};
 use crate::worlds::Worlds;
 
 /// What is held for each configuration, for each focal set, and for each member of one.
-const BYTES_PER_CONFIGURATION: usize = 48;
+const BYTES_PER_CONFIGURATION: usize = 64;
 const BYTES_PER_SET: usize = 96;
 const BYTES_PER_MEMBER: usize = 24;
 
@@ -21,8 +21,8 @@ pub struct Source {
     /// From a configuration of the child to one of the frame, with the parents in their first states.
     child: Vec<u32>,
     rows: Vec<Row>,
-    /// For each configuration of the frame, the row that holds there and the child's configuration.
-    places: Vec<Option<(u32, u32)>>,
+    /// For each configuration of the frame, unless no row holds there.
+    places: Vec<Option<Place>>,
     set_count: usize,
     log_k: f64,
 }
@@ -34,6 +34,14 @@ struct Row {
     choice: Choice,
     /// The number of its first focal set among those of all rows.
     first: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Place {
+    row: u32,
+    /// The child's configuration.
+    element: u32,
+    coin: Option<Coin>,
 }
 
 type Focal = Vec<(Vec<u32>, Wide)>;
@@ -107,13 +115,14 @@ impl Source {
             child.offsets(|v| frame.stride(v) as usize).map(|offset| offset as u32).collect();
         let (mut rows, mut places) = (Vec::new(), vec![None; frame.size() as usize]);
         let mut set_count = 0;
-        for (index, (when, focal)) in (0..).zip(listed) {
+        for (row, (when, focal)) in (0..).zip(listed) {
+            let (first, choice) = (set_count, Choice::new(child.len(), focal));
             for condition in &when {
                 for (element, offset) in (0..).zip(&child) {
-                    places[(condition + offset) as usize] = Some((index, element));
+                    let coin = choice.coin(element as usize, first);
+                    places[(condition + offset) as usize] = Some(Place { row, element, coin });
                 }
             }
-            let (first, choice) = (set_count, Choice::new(child.len(), focal));
             set_count += choice.set_count();
             rows.push(Row { when, choice, first });
         }
@@ -182,23 +191,24 @@ impl Source {
 
     /// Draws every row by its masses.
     pub(crate) fn draw(&self, lanes: usize, rng: &mut Rng) -> Worlds {
-        let settled = Lanes::zeros(self.rows.len(), lanes);
-        self.draw_rest(&settled, Lanes::zeros(self.set_count, lanes), rng)
+        self.draw_rest(Lanes::zeros(self.set_count, lanes), rng)
     }
 
     /// Draws for each lane a world that allows its configuration, which must be plausible.
     pub(crate) fn draw_allowing(&self, configurations: &[u32], rng: &mut Rng) -> Worlds {
-        let lanes = configurations.len();
-        let mut settled = Lanes::zeros(self.rows.len(), lanes);
-        let mut chosen = Lanes::zeros(self.set_count, lanes);
+        let mut chosen = Lanes::zeros(self.set_count, configurations.len());
         for (lane, &configuration) in configurations.iter().enumerate() {
-            if let Some((index, element)) = self.places[configuration as usize] {
-                let row = &self.rows[index as usize];
-                chosen.set(row.first + row.choice.draw_holding(element as usize, rng), lane);
-                settled.set(index as usize, lane);
-            }
+            let set = match &self.places[configuration as usize] {
+                Some(Place { coin: Some(coin), .. }) => coin.flip(rng),
+                Some(Place { row, element, .. }) => {
+                    let Row { first, choice, .. } = &self.rows[*row as usize];
+                    first + choice.draw_holding(*element as usize, rng)
+                }
+                None => continue,
+            };
+            chosen.set(set, lane);
         }
-        self.draw_rest(&settled, chosen, rng)
+        self.draw_rest(chosen, rng)
     }
 
     /// Draws each row afresh in turn, and keeps the draw in the worlds that still allow something.
@@ -236,11 +246,11 @@ impl Source {
         new
     }
 
-    fn draw_rest(&self, settled: &Lanes, mut chosen: Lanes, rng: &mut Rng) -> Worlds {
+    fn draw_rest(&self, mut chosen: Lanes, rng: &mut Rng) -> Worlds {
         let mut worlds = Worlds::vacuous(self.frame.clone(), chosen.lanes());
         let mut of_child = Lanes::zeros(self.child.len(), chosen.lanes());
-        for (index, row) in self.rows.iter().enumerate() {
-            row.choice.draw(settled.row(index), &mut chosen, row.first, rng);
+        for row in &self.rows {
+            row.choice.draw(&mut chosen, row.first, rng);
             row.choice.spell_out(&chosen, row.first, &mut of_child);
             for (at, element) in self.cells(row) {
                 worlds.allowed.row_mut(at).copy_from_slice(of_child.row(element));
@@ -259,7 +269,9 @@ impl Source {
 
     fn plausibilities(&self) -> impl Iterator<Item = Wide> {
         self.places.iter().map(|place| match *place {
-            Some((row, element)) => self.rows[row as usize].choice.contour[element as usize],
+            Some(Place { row, element, .. }) => {
+                self.rows[row as usize].choice.contour[element as usize]
+            }
             None => Wide::ONE,
         })
     }

@@ -75,25 +75,36 @@ impl Valuation for Worlds {
         let width = self.allowed.lanes() / BLOCK_LANES;
         let frames = [&self.frame, &other.frame, &frame];
 
-        let (mut listed, mut rest) = (vec![[0; 3]], union.scope().len());
+        let mut listed = Vec::with_capacity(union.size().min(LISTED) as usize);
+        listed.push([0; 3]);
+        let mut rest = union.scope().len();
         for (variable, states) in union.variables().rev() {
             if listed.len() > 1 && listed.len() as u64 * u64::from(states) > LISTED {
                 break;
             }
-            let strides = frames.map(|frame| frame.stride(variable) as usize * width);
+            let stride = |table: usize| frames[table].stride(variable) as usize * width;
+            let (a, b, c) = (stride(0), stride(1), stride(2));
             for place in 0..listed.len() * (states as usize - 1) {
-                listed.push(std::array::from_fn(|table| listed[place][table] + strides[table]));
+                let [i, j, k] = listed[place];
+                listed.push([i + a, j + b, k + c]);
             }
             rest -= 1;
         }
 
-        let slow = union.filter(|variable| union.scope()[..rest].contains(&variable));
-        let [a, b, c] = frames.map(|frame| slow.offsets(|v| frame.stride(v) as usize * width));
         let mut allowed = Lanes::zeros(frame.size() as usize, self.allowed.lanes());
-        for ((a, b), c) in a.zip(b).zip(c) {
-            budget.poll()?;
+        let mut add_from = |a: usize, b: usize, c: usize| {
             let operands = [&self.allowed.blocks()[a..], &other.allowed.blocks()[b..]];
             add_products(operands, &mut allowed.blocks_mut()[c..], &listed, width);
+        };
+        if rest == 0 {
+            add_from(0, 0, 0);
+        } else {
+            let slow = union.filter(|variable| union.scope()[..rest].contains(&variable));
+            let [a, b, c] = frames.map(|frame| slow.offsets(|v| frame.stride(v) as usize * width));
+            for ((a, b), c) in a.zip(b).zip(c) {
+                budget.poll()?;
+                add_from(a, b, c);
+            }
         }
         Ok(Self { frame, allowed })
     }
