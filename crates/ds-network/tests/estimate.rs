@@ -53,6 +53,12 @@ fn beliefs_tables_and_formulas_of_every_kind_agree_with_brute_force() {
             let (on, is_bayesian) = (world.some_variables(rng, 2), rng.u8(..4) == 0);
             all.push(world.belief(rng, &on, is_bayesian));
         }
+        // Heavy conflict takes the filter, and little of it rejection.
+        for (state, mass) in [0, 1].map(|state| (state, if seed % 2 == 0 { 0.999 } else { 0.1 })) {
+            let masses =
+                vec![(world.set(|c| c[1] == state), mass), (world.set(|_| true), 1.0 - mass)];
+            all.push((Belief::on(["V1"]).set([state], mass), masses));
+        }
         let (beliefs, mut masses): (Vec<_>, Vec<_>) = all.into_iter().unzip();
         let mut network = Network::with_options(world.model(beliefs), options(true, 0.03));
         for v in world.some_variables(rng, 3).into_iter().skip(1) {

@@ -76,17 +76,23 @@ impl Cost {
     /// The chains get as much work as the filter. Whichever of the two turns out to be of no use,
     /// no more than half is then wasted.
     pub(crate) fn effort(&self, particles: usize, families: f64) -> Effort {
-        let cached = self.readers.iter().map(|size| size.cached).fold(0.0, f64::max);
-        let mut lanes = particles;
-        while lanes > BLOCK_LANES && cached * lanes as f64 / 8.0 > COMFORTABLE {
-            lanes /= 2;
-        }
+        let lanes = self.comfortable(particles);
+        let effort = Effort { rejects: false, particles, lanes, sweeps: 0 };
         if self.readers.is_empty() {
-            return Effort { particles, lanes, sweeps: 0 };
+            return effort;
         }
         let even = self.filter(particles) / (self.sweep(lanes) + self.reading(lanes));
         let least = if families < lanes as f64 / 4.0 { SWEEPS_FOR_FAMILIES } else { 0 };
-        Effort { particles, lanes, sweeps: least.max(even.min(MOST_SWEEPS) as usize) }
+        Effort { sweeps: least.max(even.min(MOST_SWEEPS) as usize), ..effort }
+    }
+
+    /// The effort of finding up to so many `lanes` by rejection, where this `share` of worlds stays.
+    pub(crate) fn effort_by_rejection(&self, lanes: usize, share: f64) -> Effort {
+        let lanes = self.comfortable(lanes);
+        // A share of nearly one takes no further block.
+        let blocks = (lanes as f64 / share / BLOCK_LANES as f64 - 0.1).ceil();
+        let particles = (blocks as usize).saturating_mul(BLOCK_LANES).max(lanes);
+        Effort { rejects: true, particles, lanes, sweeps: 0 }
     }
 
     /// The steps of making the guide.
@@ -95,9 +101,10 @@ impl Cost {
     }
 
     /// The steps of a replicate.
-    pub(crate) fn steps(&self, Effort { particles, lanes, sweeps }: Effort) -> f64 {
+    pub(crate) fn steps(&self, Effort { rejects, particles, lanes, sweeps }: Effort) -> f64 {
+        let finding = if rejects { self.rejection(particles) } else { self.filter(particles) };
         let sweeps = sweeps as f64;
-        self.filter(particles) + sweeps * self.sweep(lanes) + (1.0 + sweeps) * self.reading(lanes)
+        finding + sweeps * self.sweep(lanes) + (1.0 + sweeps) * self.reading(lanes)
     }
 
     /// The bytes that are held for as long as sampling goes on.
@@ -116,9 +123,10 @@ impl Cost {
     }
 
     /// The most bytes that a replicate takes.
-    pub(crate) fn bytes(&self, Effort { particles, lanes, sweeps }: Effort) -> f64 {
-        // Tables as they are drawn, with room to grow, and as they wait in their buckets.
-        let filtered = 3.0 * self.tables + self.sets + 3.0 * self.core.largest;
+    pub(crate) fn bytes(&self, Effort { rejects, particles, lanes, sweeps }: Effort) -> f64 {
+        // Tables as they are drawn, with room to grow, and as they wait to be combined.
+        let messages = if rejects { self.core.messages } else { 0.0 };
+        let filtered = 3.0 * self.tables + self.sets + 3.0 * self.core.largest + messages;
         // Each variable may bring a witness or an era.
         let filter = particles as f64 * (filtered / 8.0 + 4.0 * self.variables + 64.0);
         let of_reader =
@@ -129,9 +137,21 @@ impl Cost {
         filter.max(lanes as f64 * read / 8.0) + 2.0 * self.result_bytes()
     }
 
+    /// So many lanes, or fewer if the readers' messages would leave the processor's cache.
+    fn comfortable(&self, mut lanes: usize) -> usize {
+        let cached = self.readers.iter().map(|size| size.cached).fold(0.0, f64::max);
+        while lanes > BLOCK_LANES && cached * lanes as f64 / 8.0 > COMFORTABLE {
+            lanes /= 2;
+        }
+        lanes
+    }
+
+    fn rejection(&self, particles: usize) -> f64 {
+        particles as f64 * (LANE + self.core_draws / 64.0) + propagation(&self.core, particles)
+    }
+
     fn filter(&self, particles: usize) -> f64 {
-        let drawing = particles as f64 * (self.lane_steps + self.core_draws / 64.0);
-        drawing + propagation(&self.core, particles)
+        self.rejection(particles) + particles as f64 * self.lane_steps
     }
 
     fn sweep(&self, lanes: usize) -> f64 {

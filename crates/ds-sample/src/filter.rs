@@ -79,17 +79,6 @@ impl Filter {
         self.guide.steps.iter().map(|step| (step.states as f64).ln()).sum()
     }
 
-    /// The families that are left of so many `particles`, in one run.
-    pub(crate) fn families(
-        &self,
-        sources: &[Source],
-        particles: usize,
-        rng: &mut Rng,
-        budget: &mut Budget,
-    ) -> Result<f64, Error> {
-        Ok(self.run(sources, particles, particles, rng, budget)?.families)
-    }
-
     /// Filters so many `particles`, and picks so many `lanes` of them.
     pub(crate) fn run(
         &self,
@@ -131,6 +120,7 @@ impl Filter {
                 disturbed = 0.0;
             }
         }
+        population.log_weights.iter_mut().for_each(|log_weight| *log_weight += self.log_total());
         Ok(population.into_sample(lanes, rng, budget)?)
     }
 }

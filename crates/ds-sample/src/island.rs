@@ -11,7 +11,9 @@ use crate::chain::Chains;
 use crate::filter::Filter;
 use crate::lanes::BLOCK_LANES;
 use crate::layout::{Layout, propagate};
+use crate::population::Sample;
 use crate::reading::{FocalSets, Target};
+use crate::rejection::survivors;
 use crate::source::Source;
 use crate::worlds::Worlds;
 
@@ -40,7 +42,9 @@ pub struct Reader {
 /// The size of a replicate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Effort {
-    /// Worlds in the filter.
+    /// Whether the worlds come from rejection, and not from the filter.
+    pub(crate) rejects: bool,
+    /// Worlds that are drawn.
     pub(crate) particles: usize,
     /// Worlds that are picked from them, to be read.
     pub(crate) lanes: usize,
@@ -63,7 +67,8 @@ pub(crate) struct Replicate {
 }
 
 impl Effort {
-    pub(crate) const LEAST: Self = Self { particles: BLOCK_LANES, lanes: BLOCK_LANES, sweeps: 0 };
+    pub(crate) const LEAST: Self =
+        Self { rejects: false, particles: BLOCK_LANES, lanes: BLOCK_LANES, sweeps: 0 };
 
     /// The worlds that are read.
     pub(crate) fn worlds(self) -> usize {
@@ -89,6 +94,29 @@ impl Island {
         Filter::new(&self.sources, members, &self.core.tree, self.variables, budget)
     }
 
+    /// Worlds of the core that allow something.
+    pub(crate) fn sample(
+        &self,
+        filter: &Filter,
+        Effort { rejects, particles, lanes, .. }: Effort,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<Sample, Error> {
+        // Rejection is chosen only where hundreds stay.
+        if rejects
+            && let Some(sample) =
+                survivors(&self.sources, &self.core, [particles, lanes], rng, budget)?
+        {
+            return Ok(sample);
+        }
+        filter.run(&self.sources, particles, lanes, rng, budget)
+    }
+
+    /// The logarithm of what K would be if no sources of the core were in conflict.
+    pub(crate) fn log_scale(&self) -> f64 {
+        self.core_sources().map(Source::log_k).sum()
+    }
+
     pub(crate) fn replicate(
         &self,
         filter: &Filter,
@@ -96,9 +124,9 @@ impl Island {
         rng: &mut Rng,
         budget: &mut Budget,
     ) -> Result<Replicate, Error> {
-        let Effort { particles, lanes, sweeps } = effort;
-        let sample = filter.run(&self.sources, particles, lanes, rng, budget)?;
-        let mut replicate = self.blank(filter.log_total() + sample.log_mean, sample.families);
+        let Effort { lanes, sweeps, .. } = effort;
+        let sample = self.sample(filter, effort, rng, budget)?;
+        let mut replicate = self.blank(sample.log_k, sample.families);
         if self.readers.is_empty() {
             return Ok(Replicate { counts: budget.counts(), ..replicate });
         }

@@ -3,8 +3,8 @@
 //! depend on.
 //!
 //! A *world* picks one focal set of each belief and of each row of a table. Bel and Pl are shares of
-//! the worlds that allow anything. A *replicate* finds such worlds with a particle filter, parts them
-//! with Markov chains, and reads them by propagating Boolean tables with one bit for each world.
+//! the worlds that allow anything. A *replicate* finds such worlds by rejection, or with a particle
+//! filter and Markov chains, and reads them by propagating Boolean tables with one bit for each world.
 //!
 //! ```
 //! use ds_core::{Budget, Frame, MassFunction};
@@ -38,6 +38,7 @@ mod lanes;
 mod layout;
 mod population;
 mod reading;
+mod rejection;
 mod route;
 mod run;
 mod source;

@@ -48,8 +48,8 @@ pub(crate) struct Population<'a> {
 pub(crate) struct Sample {
     /// The table of each source, with its number.
     pub(crate) tables: Vec<(usize, Worlds)>,
-    /// The logarithm of an unbiased estimate of K, over the sum of the contour.
-    pub(crate) log_mean: f64,
+    /// The logarithm of the mean weight, which is an unbiased estimate of K.
+    pub(crate) log_k: f64,
     /// As many unrelated worlds would be as good, if those with a common ancestor were the same.
     pub(crate) families: f64,
 }
@@ -154,7 +154,7 @@ impl<'a> Population<'a> {
         // Picks are always in order, so a family's lanes are next to each other.
         let pairs: usize = picks.chunk_by(|a, b| a == b).map(|kin| kin.len() * kin.len()).sum();
         let families = (lanes * lanes) as f64 / pairs as f64;
-        Ok(Sample { tables, log_mean: shares.log_mean, families })
+        Ok(Sample { tables, log_k: shares.log_mean, families })
     }
 }
 

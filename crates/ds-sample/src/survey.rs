@@ -8,7 +8,8 @@ use crate::cost::Cost;
 use crate::filter::Filter;
 use crate::island::{Effort, Island, Replicate};
 use crate::lanes::BLOCK_LANES;
-use crate::reading::Target;
+use crate::population::Sample;
+use crate::reading::{FocalSets, Target};
 use crate::tally::{Interval, LEAST_REPLICATES, Tally, Verdict};
 
 /// The first look at the weights is after so many replicates.
@@ -24,6 +25,10 @@ const GROWTH: f64 = 2.0;
 const FIRST_PARTICLES: usize = 2048;
 const MOST_PARTICLES: usize = 1 << 20;
 const ENLARGEMENT: usize = 4;
+/// Rejection holds all its particles at once, so it has no more than these.
+const MOST_REJECTED: usize = 1 << 14;
+/// After its chains have run, a filter's family is worth about so many unrelated worlds.
+const WORLDS_PER_FAMILY: f64 = 1.4;
 
 /// What sampling has found about one [`Target`].
 #[derive(Clone, Debug)]
@@ -166,7 +171,7 @@ impl<'a> Survey<'a> {
     pub(crate) fn findings(&self) -> Vec<Finding> {
         let mut intervals = self.intervals();
         let focal = self.tally.iter().flat_map(|(_, tally)| &tally.focal);
-        let finding = |(target, focal): (&Target, &crate::reading::FocalSets)| Finding {
+        let finding = |(target, focal): (&Target, &FocalSets)| Finding {
             events: intervals.by_ref().take(target.events()).collect(),
             focal: focal.masses(),
         };
@@ -182,7 +187,7 @@ impl<'a> Survey<'a> {
         let value = value.clamp(sure[0], sure[1]);
         if self.island.core_sources().all(|source| source.is_certain()) {
             // There is one world, and it allows something.
-            let known = self.island.core_sources().map(|source| source.log_k()).sum();
+            let known = self.island.log_scale();
             return LogK { value: known, sure: [known; 2], margins: Some([0.0; 2]) };
         }
         let margins = self.trusted().map(|tally| [tally.log_k_margin(), tally.unseen()]);
@@ -217,14 +222,39 @@ impl<'a> Survey<'a> {
             return Ok(false);
         }
         // A trial, because a replicate whose sweeps depended on its own families would be biased.
-        let (sources, rng) = (&self.island.sources, &mut self.rng(u64::MAX));
-        let families = self.filter.families(sources, particles, rng, budget)?;
-        let effort = self.cost.effort(particles, families);
+        let trial = self.trial(Effort { particles, lanes: particles, ..Effort::LEAST }, budget)?;
+        let mut effort = self.cost.effort(particles, trial.families);
+        if self.tally.is_none() {
+            effort = self.by_rejection(effort, &trial, allowance, budget)?.unwrap_or(effort);
+        }
         if !self.affords(effort, allowance) {
             return Ok(false);
         }
         (self.effort, self.wanted) = (effort, FIRST_LOOK);
         Ok(true)
+    }
+
+    /// What rejection takes, if it is a better bargain than the filter that left `trial`.
+    fn by_rejection(
+        &self,
+        filtered: Effort,
+        trial: &Sample,
+        allowance: Allowance,
+        budget: &mut Budget,
+    ) -> Result<Option<Effort>, Error> {
+        let share = (trial.log_k - self.island.log_scale()).exp();
+        let lanes = (filtered.particles / 2).max(BLOCK_LANES);
+        let effort = self.cost.effort_by_rejection(lanes, share);
+        let steps_per_world = self.cost.steps(filtered) / (WORLDS_PER_FAMILY * trial.families);
+        let is_better = effort.particles <= MOST_REJECTED
+            && self.cost.steps(effort) <= steps_per_world * effort.lanes as f64
+            && self.affords(effort, allowance)
+            && self.trial(effort, budget)?.families >= effort.lanes as f64 / 2.0;
+        Ok(is_better.then_some(effort))
+    }
+
+    fn trial(&self, effort: Effort, budget: &mut Budget) -> Result<Sample, Error> {
+        self.island.sample(&self.filter, effort, &mut self.rng(u64::MAX), budget)
     }
 
     fn affords(&self, effort: Effort, allowance: Allowance) -> bool {
@@ -254,7 +284,8 @@ impl<'a> Survey<'a> {
 fn is_inefficient(tally: &Tally, precision: f64) -> bool {
     let done = tally.replicates as f64;
     let needed = done * (widest(tally.intervals()) / precision).powi(2);
-    let is_long = needed > (ENLARGEMENT * LEAST_REPLICATES) as f64;
+    // So few replicates overrate the widest interval.
+    let is_long = needed > (2 * ENLARGEMENT * LEAST_REPLICATES) as f64;
     tally.effective() < EFFICIENT_SHARE * done || is_long && tally.families() < FEW_FAMILIES
 }
 
@@ -276,4 +307,33 @@ pub(crate) struct LogK {
 pub(crate) fn mixed(seed: u64, number: u64) -> u64 {
     let scrambled = Rng::with_seed(seed).u64(..);
     Rng::with_seed(scrambled ^ Rng::with_seed(!number).u64(..)).u64(..)
+}
+
+#[cfg(test)]
+mod tests {
+    use ds_core::{Frame, MassFunction};
+    use hypertree::{Heuristic, Hypergraph, MarkovTree, NodeId};
+
+    use super::*;
+    use crate::layout::Layout;
+    use crate::source::Source;
+
+    #[test]
+    fn rejection_takes_over_only_where_there_is_little_conflict() {
+        for (mass, rejects) in [(0.1, true), (0.999, false)] {
+            let (frame, budget) = (Frame::single(2).unwrap(), &mut Budget::default());
+            let sure_of = |state| MassFunction::new(&frame, [([state], mass)]).unwrap();
+            let sources = [0, 1].map(|state| Source::of_mass(&sure_of(state), budget).unwrap());
+            let graph = Hypergraph::new([2]);
+            let tree = MarkovTree::new(&graph, Heuristic::MinFill).rooted();
+            let core = Layout::new(&graph, tree, vec![(0, NodeId(0)), (1, NodeId(0))]);
+            let island = Island { variables: 1, sources: sources.into(), core, readers: vec![] };
+
+            let (cost, allowance) = (Cost::of(&island), Allowance { steps: 1e12, bytes: 1e9 });
+            let survey = Survey::new(&island, cost, 0, 0.01, allowance, budget).unwrap();
+            assert_eq!(survey.effort.rejects, rejects);
+            let log_k = survey.replicate(0, budget).unwrap().log_k;
+            assert!((log_k - f64::ln(1.0 - mass * mass)).abs() < 0.03);
+        }
+    }
 }
