@@ -22,7 +22,8 @@ pub(crate) fn survivors(
     budget: &Budget,
 ) -> Result<Option<Sample>, Error> {
     let (mut population, mut log_scale) = (Population::new(particles, &[]), 0.0);
-    let mut tables = vec![Arc::new(Worlds::neutral(particles)); sources.len()];
+    let neutral = Arc::new(Worlds::neutral(particles));
+    let mut tables = vec![neutral; sources.len()];
     for &(member, _) in &core.members {
         budget.poll()?;
         let source = &sources[member];
