@@ -114,7 +114,9 @@ impl Cost {
 
     /// The most bytes that the making of the guide takes beside those.
     pub(crate) fn preparation_bytes(&self) -> f64 {
-        48.0 * self.core.largest + 8.0 * self.core.messages + 16.0 * self.tables
+        // A guide stays until the next is ready.
+        let next = 16.0 * self.core.operations;
+        next + 48.0 * self.core.largest + 8.0 * self.core.messages + 16.0 * self.tables
     }
 
     /// The bytes that a replicate leaves.

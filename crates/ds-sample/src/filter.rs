@@ -4,15 +4,21 @@
 //! world comes up as often as it allows configurations, where it should count once. So the variables
 //! are *freed* of their witness one at a time. If a world allows c states of the variable, with the
 //! earlier ones free and the later ones as witnessed, its weight is divided by c. In the end it has
-//! been counted once, and the mean weight times the sum of the contour is unbiased for K.
+//! been counted once, and the mean weight is unbiased for K.
+//!
+//! The guide that draws the witness is the contour, times what each [`Freedom`] expects that
+//! division to leave. Each weight is divided by the same, so what the guide has learnt biases nothing.
 //!
 //! The counts come from one Boolean propagation. Worlds are resampled as their weights drift apart.
 
-use ds_core::{Error, VarId};
+use std::cmp::Reverse;
+
+use ds_core::{Error, Scope, VarId};
 use fastrand::Rng;
 use hypertree::RootedTree;
 use localcomp::{Budget, Valuation};
 
+use crate::freedom::Freedom;
 use crate::guide::Guide;
 use crate::population::{Population, Sample};
 use crate::route::{Route, places};
@@ -25,7 +31,12 @@ const DISTURBED: f64 = 0.25;
 #[derive(Clone, Debug)]
 pub(crate) struct Filter {
     guide: Guide,
+    /// The logarithm of the sum of the contour, which is at least K.
+    log_contour: f64,
     turns: Vec<Turn>,
+    /// For each turn, as the guide has it.
+    freedoms: Vec<Freedom>,
+    drawing: Vec<VarId>,
     freed_at: Vec<usize>,
 }
 
@@ -49,7 +60,8 @@ impl Filter {
         budget: &mut Budget,
     ) -> Result<Self, Error> {
         let Route { drawing, freeing } = Route::new(tree, variables);
-        let guide = Guide::new(members.clone().map(|member| &sources[member]), &drawing, budget)?;
+        let contours = members.clone().map(|member| sources[member].contour());
+        let guide = Guide::new(contours, &drawing, budget)?;
         let mut steps_to = vec![0; variables];
         for (count, step) in (1..).zip(&guide.steps) {
             steps_to[step.variable.index()] = count;
@@ -66,11 +78,29 @@ impl Filter {
             turn.drawn = scope.map(|index| steps_to[index]).fold(turn.drawn, usize::max);
         }
         turns.retain(|turn| steps_to[turn.variable.index()] > 0);
-        Ok(Self { guide, turns, freed_at })
+        let freedoms = unknown_freedoms(sources, &turns, &freed_at);
+        Ok(Self { log_contour: guide.log_total, guide, turns, freedoms, drawing, freed_at })
     }
 
-    /// The logarithm of the sum of the contour.
-    pub(crate) fn log_total(&self) -> f64 {
+    /// Makes the guide again from the same `sources`, with a lesson of [`explore`](Self::explore).
+    pub(crate) fn take<'a>(
+        &mut self,
+        lesson: Vec<Freedom>,
+        sources: impl Iterator<Item = &'a Source>,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
+        let tables = sources.map(Source::contour).chain(lesson.iter().flat_map(Freedom::tables));
+        self.guide = Guide::new(tables, &self.drawing, budget)?;
+        self.freedoms = lesson;
+        Ok(())
+    }
+
+    pub(crate) fn log_contour(&self) -> f64 {
+        self.log_contour
+    }
+
+    /// What the guide expects ln K to be.
+    pub(crate) fn log_guided(&self) -> f64 {
         self.guide.log_total
     }
 
@@ -88,11 +118,37 @@ impl Filter {
         rng: &mut Rng,
         budget: &mut Budget,
     ) -> Result<Sample, Error> {
+        let population = self.populate(sources, particles, &mut [], rng, budget)?;
+        Ok(population.into_sample(lanes, rng, budget)?)
+    }
+
+    /// A run that keeps all its lanes, and what it adds to all that is known of each turn.
+    pub(crate) fn explore(
+        &self,
+        sources: &[Source],
+        particles: usize,
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<(Sample, Vec<Freedom>), Error> {
+        let mut lesson = self.freedoms.clone();
+        let population = self.populate(sources, particles, &mut lesson, rng, budget)?;
+        Ok((population.into_sample(particles, rng, budget)?, lesson))
+    }
+
+    /// `lesson` is empty, or has an entry for each turn.
+    fn populate(
+        &self,
+        sources: &[Source],
+        particles: usize,
+        lesson: &mut [Freedom],
+        rng: &mut Rng,
+        budget: &mut Budget,
+    ) -> Result<Population<'_>, Error> {
         let mut population = Population::new(particles, &self.freed_at);
         let mut later_steps = self.guide.steps.iter();
         // For each step, the guide's floor changes up to this share of the weights.
         let (mut drawn, mut disturbed) = (0, 0.0);
-        for turn in &self.turns {
+        for (place, (turn, freedom)) in self.turns.iter().zip(&self.freedoms).enumerate() {
             for step in later_steps.by_ref().take(turn.drawn.saturating_sub(drawn)) {
                 budget.poll()?;
                 let given = population.configurations(&step.given);
@@ -114,14 +170,55 @@ impl Filter {
                 };
                 file(table, &mut population, budget)?;
             }
-            disturbed += free(turn.variable, &mut population, budget)?;
+            let counts = free(turn.variable, &mut population, budget)?;
+            if let Some(known) = lesson.get_mut(place) {
+                let configurations = |frame: &_| population.configurations(frame);
+                known.learn(configurations, &population.log_weights, &counts);
+            }
+            weigh(&mut population, &counts, freedom);
+            disturbed +=
+                counts.iter().filter(|&&count| count > 1).count() as f64 / particles as f64;
             if disturbed >= DISTURBED {
                 population.resample_if_due(rng);
                 disturbed = 0.0;
             }
         }
-        population.log_weights.iter_mut().for_each(|log_weight| *log_weight += self.log_total());
-        Ok(population.into_sample(lanes, rng, budget)?)
+        population.log_weights.iter_mut().for_each(|log_weight| *log_weight += self.log_guided());
+        Ok(population)
+    }
+}
+
+/// For each turn, a freedom on the variables that share a table with the one that it frees. Those
+/// of its own sources come first, and then those of many sources.
+fn unknown_freedoms(sources: &[Source], turns: &[Turn], freed_at: &[usize]) -> Vec<Freedom> {
+    let (mut states, mut uses) = (vec![0; freed_at.len()], vec![0; freed_at.len()]);
+    for &member in turns.iter().flat_map(|turn| &turn.sources) {
+        for (variable, size) in sources[member].frame().variables() {
+            states[variable.index()] = size;
+            uses[variable.index()] += 1;
+        }
+    }
+    let mut of_messages = vec![Scope::default(); freed_at.len()];
+    let freedom = |turn: &Turn| {
+        let own: Scope = turn.sources.iter().flat_map(|&of| sources[of].scope()).copied().collect();
+        let later = own.union(&of_messages[turn.variable.index()]).filter(|v| v != turn.variable);
+        if let Some(next) = later.iter().min_by_key(|variable| freed_at[variable.index()]) {
+            of_messages[next.index()] = of_messages[next.index()].union(&later);
+        }
+        let mut later: Vec<(VarId, u32)> = later.iter().map(|&v| (v, states[v.index()])).collect();
+        later.sort_by_key(|&(v, _)| (!own.contains(v), Reverse(uses[v.index()])));
+        Freedom::new(&later)
+    };
+    turns.iter().map(freedom).collect()
+}
+
+/// Divides each weight by its lane's count, and by what the guide expected that to leave.
+fn weigh(population: &mut Population<'_>, counts: &[u32], freedom: &Freedom) {
+    let most = counts.iter().copied().max().unwrap_or(1);
+    let logs: Vec<f64> = (0..=most).map(|count| f64::from(count).ln()).collect();
+    population.divide_weights(counts, &logs);
+    for (frame, logs) in freedom.factors() {
+        population.divide_weights(&population.configurations(frame), logs);
     }
 }
 
@@ -135,12 +232,12 @@ fn file(table: Worlds, population: &mut Population<'_>, budget: &mut Budget) -> 
     Ok(())
 }
 
-/// Frees a variable, and gives the share of the worlds that allowed it more than one state.
+/// Frees a variable, and gives the number of its states that each world allowed.
 fn free(
     variable: VarId,
     population: &mut Population<'_>,
     budget: &mut Budget,
-) -> Result<f64, Error> {
+) -> Result<Vec<u32>, Error> {
     let lanes = population.log_weights.len();
     let mut tables = population.free(variable);
     tables.sort_by_key(|table| table.frame.size());
@@ -163,13 +260,8 @@ fn free(
             *count += u32::from(in_largest & rest.allowed.get(b as usize + state * b_stride, lane));
         }
     }
-    let most = counts.iter().copied().max().unwrap_or(1);
-    let logs: Vec<f64> = (0..=most).map(|count| f64::from(count).ln()).collect();
-    for (log_weight, &count) in population.log_weights.iter_mut().zip(&counts) {
-        *log_weight -= logs[count as usize];
-    }
 
     let onto = largest.scope().union(rest.scope()).filter(|other| other != variable);
     file(largest.combine_marginalize(&rest, &onto, budget)?, population, budget)?;
-    Ok(counts.iter().filter(|&&count| count > 1).count() as f64 / lanes as f64)
+    Ok(counts)
 }

@@ -9,16 +9,15 @@ use localcomp::{Budget, Valuation};
 use potentials::Potential;
 
 use crate::route::places;
-use crate::source::Source;
 
 /// Chances are whole multiples of one in this many.
 const TICKETS: u32 = 1 << 31;
-/// The contour counts a world once for each configuration that it allows, so it can make a state
-/// look negligible that is not. Every possible state therefore gets at least this chance,
+/// A guide can make a state look negligible that is not, and must hear of that to learn.
+/// Every possible state therefore gets at least this chance,
 const LEAST_CHANCE: f64 = 1.0 / 512.0;
 /// or as much as keeps the share of all such states under this.
 const EXPLORED_SHARE: f64 = 1.0 / 16.0;
-/// A chance this near to the contour's is as good as it, and saves a logarithm.
+/// A chance this near to the tables' is as good as it, and saves a logarithm.
 const ROUNDING: f64 = 2e-7;
 
 /// How one variable is drawn, given some that were drawn before it.
@@ -35,14 +34,14 @@ pub(crate) struct Step {
 struct Entry {
     /// The tickets of this state and the earlier ones.
     reach: u32,
-    /// The logarithm of the state's chance by the contour, over its chance here.
+    /// The logarithm of the state's chance by the tables, over its chance here.
     log_weight: f32,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Guide {
     pub(crate) steps: Vec<Step>,
-    /// The logarithm of the contour's sum, which is at least K.
+    /// The logarithm of the sum of the product of its tables.
     pub(crate) log_total: f64,
 }
 
@@ -55,9 +54,9 @@ fn from_table_error(error: potentials::Error) -> Error {
 }
 
 impl Guide {
-    /// Sums the variables out in the reverse of the `drawing` order. It skips those of no source.
-    pub(crate) fn new<'a>(
-        sources: impl Iterator<Item = &'a Source>,
+    /// Sums the variables out in the reverse of the `drawing` order. It skips those of no table.
+    pub(crate) fn new(
+        tables: impl Iterator<Item = Potential>,
         drawing: &[VarId],
         budget: &mut Budget,
     ) -> Result<Self, Error> {
@@ -73,9 +72,9 @@ impl Guide {
             Some(last) => buckets[last].push(table),
             None => log_total += table.log_total(),
         };
-        for source in sources {
+        for table in tables {
             budget.poll()?;
-            file(source.contour(), &mut buckets);
+            file(table, &mut buckets);
         }
 
         let mut steps = Vec::new();

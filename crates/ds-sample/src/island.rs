@@ -56,6 +56,8 @@ pub(crate) struct Effort {
 #[derive(Debug)]
 pub(crate) struct Replicate {
     pub(crate) log_k: f64,
+    /// What its guide expected that to be. Rejection has no guide.
+    pub(crate) log_guided: f64,
     /// As many unrelated worlds would be as good as the first reading.
     pub(crate) families: f64,
     /// Bel, Pl and BetP of each event of each target, over all readings.
@@ -127,6 +129,9 @@ impl Island {
         let Effort { lanes, sweeps, .. } = effort;
         let sample = self.sample(filter, effort, rng, budget)?;
         let mut replicate = self.blank(sample.log_k, sample.families);
+        if !effort.rejects {
+            replicate.log_guided = filter.log_guided();
+        }
         if self.readers.is_empty() {
             return Ok(Replicate { counts: budget.counts(), ..replicate });
         }
@@ -186,6 +191,7 @@ impl Island {
         let focal = self.targets().map(FocalSets::new).collect();
         Replicate {
             log_k,
+            log_guided: f64::NEG_INFINITY,
             families,
             drifts: means.clone(),
             means,

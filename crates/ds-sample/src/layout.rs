@@ -49,6 +49,11 @@ impl Layout {
             size.cached += 2.0 * separator + own * children;
             size.largest = size.largest.max(own);
         }
+        // Each further member of a node is one more combination.
+        for pair in members.windows(2).filter(|pair| pair[0].1 == pair[1].1) {
+            size.nodes += 1.0;
+            size.operations += graph.frame_size(tree.scope(pair[0].1));
+        }
         Self { tree, members, size }
     }
 

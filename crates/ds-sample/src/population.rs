@@ -107,6 +107,13 @@ impl<'a> Population<'a> {
         self.present.sources.push((source, table.frame.clone()));
     }
 
+    /// Divides each lane's weight by the number whose logarithm is at its place in `logs`.
+    pub(crate) fn divide_weights(&mut self, places: &[u32], logs: &[f64]) {
+        for (log_weight, &place) in self.log_weights.iter_mut().zip(places) {
+            *log_weight -= logs[place as usize];
+        }
+    }
+
     pub(crate) fn resample_if_due(&mut self, rng: &mut Rng) {
         let shares = Shares::of(&self.log_weights);
         let (size, log_mean) = self.start;

@@ -9,7 +9,8 @@ use rayon::prelude::*;
 
 use crate::cost::Cost;
 use crate::island::{Effort, Island, Replicate};
-use crate::survey::{Allowance, Finding, Survey, mixed};
+use crate::pilot::{Allowance, Pilot, mixed};
+use crate::survey::{Finding, Survey};
 use crate::tally::Interval;
 
 /// Each thread gets about this many steps between two reports of progress, in a few replicates.
@@ -115,8 +116,10 @@ impl<'a> Run<'a> {
         for (number, (island, cost)) in (0..).zip(islands.iter().zip(costs)) {
             let share = Allowance { steps: left.steps * cost.steps(Effort::LEAST) / least, ..left };
             let (seed, budget) = (mixed(settings.seed, number), &mut unlimited(budget));
-            run.surveys.push(Survey::new(island, cost, seed, settings.precision, share, budget)?);
+            let pilot = Pilot::new(island, cost, seed, budget)?;
+            run.surveys.push(Survey::new(pilot, settings.precision, share, budget)?);
         }
+        run.pay_for_trials();
         Ok(run)
     }
 
@@ -134,16 +137,24 @@ impl<'a> Run<'a> {
                 jobs = later;
             }
 
-            let steps = |survey: &Survey<'_>| survey.cost.steps(survey.effort);
-            let all: f64 = active.iter().map(|&index| steps(&self.surveys[index])).sum();
+            let all: f64 = active.iter().map(|&index| self.surveys[index].steps()).sum();
             for &index in &active {
                 let survey = &mut self.surveys[index];
-                let share = Allowance { steps: self.left.steps * steps(survey) / all, ..self.left };
+                let share =
+                    Allowance { steps: self.left.steps * survey.steps() / all, ..self.left };
                 survey.review(self.settings.precision, share, &mut unlimited(self.budget))?;
             }
+            self.pay_for_trials();
             active.retain(|&index| !self.surveys[index].pending().is_empty());
         }
         Ok(())
+    }
+
+    fn pay_for_trials(&mut self) {
+        let unpaid = self.surveys.iter_mut().map(|survey| std::mem::take(&mut survey.pilot.unpaid));
+        let steps: f64 = unpaid.sum();
+        self.left.steps -= steps;
+        self.counts.work += steps as u64;
     }
 
     fn threads(&self) -> usize {
@@ -154,7 +165,7 @@ impl<'a> Run<'a> {
     fn batch_length(&self, jobs: &[(usize, usize)]) -> usize {
         let (mut steps, mut results, mut largest) = (0.0, 0.0, 0.0_f64);
         for (length, &(index, _)) in jobs.iter().enumerate() {
-            let Survey { cost, effort, .. } = &self.surveys[index];
+            let Survey { pilot: Pilot { cost, .. }, effort, .. } = &self.surveys[index];
             let is_enough = steps >= BATCH_STEPS * self.threads() as f64
                 && length.is_multiple_of(BATCH_REPLICATES * self.threads());
             steps += cost.steps(*effort);
@@ -179,7 +190,7 @@ impl<'a> Run<'a> {
         };
         for (&(index, _), replicate) in jobs.iter().zip(replicates) {
             let (survey, mut replicate) = (&mut self.surveys[index], replicate?);
-            let steps = survey.cost.steps(survey.effort);
+            let steps = survey.steps();
             self.left.steps -= steps;
             replicate.counts.work = steps as u64;
             self.counts += replicate.counts;

@@ -1,14 +1,11 @@
 //! The sampling of one island: how many replicates it needs, of what size, and what they come to.
 
 use ds_core::Error;
-use fastrand::Rng;
 use localcomp::Budget;
 
-use crate::cost::Cost;
-use crate::filter::Filter;
 use crate::island::{Effort, Island, Replicate};
 use crate::lanes::BLOCK_LANES;
-use crate::population::Sample;
+use crate::pilot::{Allowance, Pilot};
 use crate::reading::{FocalSets, Target};
 use crate::tally::{Interval, LEAST_REPLICATES, Tally, Verdict};
 
@@ -25,10 +22,6 @@ const GROWTH: f64 = 2.0;
 const FIRST_PARTICLES: usize = 2048;
 const MOST_PARTICLES: usize = 1 << 20;
 const ENLARGEMENT: usize = 4;
-/// Rejection holds all its particles at once, so it has no more than these.
-const MOST_REJECTED: usize = 1 << 14;
-/// After its chains have run, a filter's family is worth about so many unrelated worlds.
-const WORLDS_PER_FAMILY: f64 = 1.4;
 
 /// What sampling has found about one [`Target`].
 #[derive(Clone, Debug)]
@@ -40,18 +33,9 @@ pub struct Finding {
     pub focal: Option<Vec<(Vec<u32>, f64)>>,
 }
 
-/// The steps and the bytes that an island may still use.
-#[derive(Clone, Copy)]
-pub(crate) struct Allowance {
-    pub(crate) steps: f64,
-    pub(crate) bytes: f64,
-}
-
 pub(crate) struct Survey<'a> {
     island: &'a Island,
-    pub(crate) cost: Cost,
-    filter: Filter,
-    seed: u64,
+    pub(crate) pilot: Pilot<'a>,
     pub(crate) effort: Effort,
     /// Of the replicates so far. Those of another effort stay only until there is a new one.
     tally: Option<(Effort, Tally)>,
@@ -64,17 +48,13 @@ pub(crate) struct Survey<'a> {
 impl<'a> Survey<'a> {
     /// `allowance` must have room for the least replicate.
     pub(crate) fn new(
-        island: &'a Island,
-        cost: Cost,
-        seed: u64,
+        pilot: Pilot<'a>,
         precision: f64,
         allowance: Allowance,
         budget: &mut Budget,
     ) -> Result<Self, Error> {
-        let filter = island.filter(budget)?;
-        let (effort, tally, possibilities) = (Effort::LEAST, None, None);
-        let mut survey =
-            Self { island, cost, filter, seed, effort, tally, wanted: 1, possibilities };
+        let (island, effort, tally, possibilities) = (pilot.island, Effort::LEAST, None, None);
+        let mut survey = Self { island, pilot, effort, tally, wanted: 1, possibilities };
         if survey.is_certain() {
             return Ok(survey);
         }
@@ -84,7 +64,7 @@ impl<'a> Survey<'a> {
         while particles >= BLOCK_LANES && !survey.resize(particles, allowance, budget)? {
             particles /= 2;
         }
-        if particles < BLOCK_LANES && survey.affords(Effort::LEAST, allowance) {
+        if particles < BLOCK_LANES && survey.pilot.affords(Effort::LEAST, allowance) {
             survey.wanted = FIRST_LOOK;
         }
         Ok(survey)
@@ -96,7 +76,12 @@ impl<'a> Survey<'a> {
     }
 
     pub(crate) fn replicate(&self, number: usize, budget: &mut Budget) -> Result<Replicate, Error> {
-        self.island.replicate(&self.filter, self.effort, &mut self.rng(number as u64), budget)
+        self.pilot.replicate(self.effort, number, budget)
+    }
+
+    /// The steps of one replicate.
+    pub(crate) fn steps(&self) -> f64 {
+        self.pilot.cost.steps(self.effort)
     }
 
     /// Takes in the first of the pending replicates.
@@ -125,21 +110,21 @@ impl<'a> Survey<'a> {
             return Ok(());
         }
 
-        let is_unsound = matches!(verdict, Verdict::Uneven | Verdict::Drifting);
+        let is_unsound = !matches!(verdict, Verdict::Trusted | Verdict::TooFew);
         if (is_unsound || is_inefficient)
             && self.resize(self.effort.particles * ENLARGEMENT, allowance, budget)?
         {
             return Ok(());
         }
         let needed = match verdict {
-            Verdict::Uneven | Verdict::Drifting => return Ok(()),
+            Verdict::Uneven | Verdict::Drifting | Verdict::Misguided => return Ok(()),
             Verdict::TooFew => enough,
             Verdict::Trusted if self.half_width() <= precision => return Ok(()),
             Verdict::Trusted => {
                 done as f64 * (self.half_width() / precision).powi(2).min(1.0 + GROWTH)
             }
         };
-        let affordable = (allowance.steps / self.cost.steps(self.effort)) as usize;
+        let affordable = ((allowance.steps - self.pilot.unpaid) / self.steps()) as usize;
         let wanted = (needed.ceil() as usize).max(done + 1).next_multiple_of(ROUND);
         self.wanted = wanted.min(done.saturating_add(affordable));
         Ok(())
@@ -181,8 +166,8 @@ impl<'a> Survey<'a> {
     /// ln K, and how far it may be off.
     pub(crate) fn log_k(&self) -> LogK {
         // The contour counts each world at least once, and at most once for each configuration.
-        let most = self.filter.log_total();
-        let sure = [most - self.filter.log_configurations(), most];
+        let most = self.pilot.filter.log_contour();
+        let sure = [most - self.pilot.filter.log_configurations(), most];
         let value = self.tally.as_ref().map_or(most, |(_, tally)| tally.log_k());
         let value = value.clamp(sure[0], sure[1]);
         if self.island.core_sources().all(|source| source.is_certain()) {
@@ -216,50 +201,13 @@ impl<'a> Survey<'a> {
         allowance: Allowance,
         budget: &mut Budget,
     ) -> Result<bool, Error> {
-        if particles > MOST_PARTICLES
-            || !self.affords(Effort { particles, ..Effort::LEAST }, allowance)
+        if particles <= MOST_PARTICLES
+            && let Some(effort) = self.pilot.effort(particles, allowance, budget)?
         {
-            return Ok(false);
+            (self.effort, self.wanted) = (effort, FIRST_LOOK);
+            return Ok(true);
         }
-        // A trial, because a replicate whose sweeps depended on its own families would be biased.
-        let trial = self.trial(Effort { particles, lanes: particles, ..Effort::LEAST }, budget)?;
-        let mut effort = self.cost.effort(particles, trial.families);
-        if self.tally.is_none() {
-            effort = self.by_rejection(effort, &trial, allowance, budget)?.unwrap_or(effort);
-        }
-        if !self.affords(effort, allowance) {
-            return Ok(false);
-        }
-        (self.effort, self.wanted) = (effort, FIRST_LOOK);
-        Ok(true)
-    }
-
-    /// What rejection takes, if it is a better bargain than the filter that left `trial`.
-    fn by_rejection(
-        &self,
-        filtered: Effort,
-        trial: &Sample,
-        allowance: Allowance,
-        budget: &mut Budget,
-    ) -> Result<Option<Effort>, Error> {
-        let share = (trial.log_k - self.island.log_scale()).exp();
-        let lanes = (filtered.particles / 2).max(BLOCK_LANES);
-        let effort = self.cost.effort_by_rejection(lanes, share);
-        let steps_per_world = self.cost.steps(filtered) / (WORLDS_PER_FAMILY * trial.families);
-        let is_better = effort.particles <= MOST_REJECTED
-            && self.cost.steps(effort) <= steps_per_world * effort.lanes as f64
-            && self.affords(effort, allowance)
-            && self.trial(effort, budget)?.families >= effort.lanes as f64 / 2.0;
-        Ok(is_better.then_some(effort))
-    }
-
-    fn trial(&self, effort: Effort, budget: &mut Budget) -> Result<Sample, Error> {
-        self.island.sample(&self.filter, effort, &mut self.rng(u64::MAX), budget)
-    }
-
-    fn affords(&self, effort: Effort, allowance: Allowance) -> bool {
-        self.cost.bytes(effort) <= allowance.bytes
-            && LEAST_REPLICATES as f64 * self.cost.steps(effort) <= allowance.steps
+        Ok(false)
     }
 
     /// Whether there is only one world.
@@ -273,10 +221,6 @@ impl<'a> Survey<'a> {
 
     fn trusted(&self) -> Option<&Tally> {
         self.current().filter(|tally| tally.verdict() == Verdict::Trusted)
-    }
-
-    fn rng(&self, replicate: u64) -> Rng {
-        Rng::with_seed(mixed(mixed(self.seed, self.effort.particles as u64), replicate))
     }
 }
 
@@ -301,39 +245,4 @@ pub(crate) struct LogK {
     pub(crate) sure: [f64; 2],
     /// If the replicates can be trusted: the margin from their spread, and that for the unseen.
     pub(crate) margins: Option<[f64; 2]>,
-}
-
-/// A seed that has nothing in common with those of other numbers.
-pub(crate) fn mixed(seed: u64, number: u64) -> u64 {
-    let scrambled = Rng::with_seed(seed).u64(..);
-    Rng::with_seed(scrambled ^ Rng::with_seed(!number).u64(..)).u64(..)
-}
-
-#[cfg(test)]
-mod tests {
-    use ds_core::{Frame, MassFunction};
-    use hypertree::{Heuristic, Hypergraph, MarkovTree, NodeId};
-
-    use super::*;
-    use crate::layout::Layout;
-    use crate::source::Source;
-
-    #[test]
-    fn rejection_takes_over_only_where_there_is_little_conflict() {
-        for (mass, rejects) in [(0.1, true), (0.999, false)] {
-            let (frame, budget) = (Frame::single(2).unwrap(), &mut Budget::default());
-            let sure_of = |state| MassFunction::new(&frame, [([state], mass)]).unwrap();
-            let sources = [0, 1].map(|state| Source::of_mass(&sure_of(state), budget).unwrap());
-            let graph = Hypergraph::new([2]);
-            let tree = MarkovTree::new(&graph, Heuristic::MinFill).rooted();
-            let core = Layout::new(&graph, tree, vec![(0, NodeId(0)), (1, NodeId(0))]);
-            let island = Island { variables: 1, sources: sources.into(), core, readers: vec![] };
-
-            let (cost, allowance) = (Cost::of(&island), Allowance { steps: 1e12, bytes: 1e9 });
-            let survey = Survey::new(&island, cost, 0, 0.01, allowance, budget).unwrap();
-            assert_eq!(survey.effort.rejects, rejects);
-            let log_k = survey.replicate(0, budget).unwrap().log_k;
-            assert!((log_k - f64::ln(1.0 - mass * mass)).abs() < 0.03);
-        }
-    }
 }

@@ -15,6 +15,8 @@ const LEAST_EFFECTIVE_SHARE: f64 = 0.4;
 const STOPPING: f64 = 1.04;
 /// Chains that move an estimate by this many standard errors did not start where they belong.
 const DRIFT: f64 = 6.0;
+/// A guide whose ln K is this far above the replicates' leads elsewhere than the evidence does.
+const OVERRATED: f64 = 2.0;
 /// If n worlds show nothing, a share of more than this over n is ruled out.
 const UNSEEN: f64 = 3.84;
 
@@ -56,6 +58,8 @@ pub(crate) enum Verdict {
     Uneven,
     /// The chains disagree with the filter, which needs more particles.
     Drifting,
+    /// The guide overrates what it leads to, so it may be passing over what matters.
+    Misguided,
 }
 
 /// Running sums, whose size does not depend on the number of replicates.
@@ -64,6 +68,8 @@ pub(crate) struct Tally {
     pub(crate) replicates: usize,
     /// The largest ln K of a replicate. Weights are relative to it.
     reference: f64,
+    /// The largest that a replicate's guide expected.
+    log_guided: f64,
     w: f64,
     ww: f64,
     /// The sum of w² over each replicate's families.
@@ -80,6 +86,7 @@ impl Tally {
         Self {
             replicates: 1,
             reference: first.log_k,
+            log_guided: first.log_guided,
             w: 1.0,
             ww: 1.0,
             ww_per_family: 1.0 / first.families,
@@ -93,6 +100,7 @@ impl Tally {
         let reference = self.reference.max(replicate.log_k);
         let (old, w) = ((self.reference - reference).exp(), (replicate.log_k - reference).exp());
         self.reference = reference;
+        self.log_guided = self.log_guided.max(replicate.log_guided);
         self.replicates += 1;
         self.w = self.w * old + w;
         self.ww = self.ww * old * old + w * w;
@@ -124,6 +132,8 @@ impl Tally {
     pub(crate) fn verdict(&self) -> Verdict {
         if self.effective() < LEAST_EFFECTIVE_SHARE * self.replicates as f64 {
             Verdict::Uneven
+        } else if self.log_guided - self.log_k() > OVERRATED {
+            Verdict::Misguided
         } else if self.replicates < LEAST_REPLICATES || self.effective() < LEAST_EFFECTIVE {
             Verdict::TooFew
         } else if self.drifts.iter().flatten().any(|sums| self.is_drifting(sums)) {
