@@ -175,10 +175,11 @@ impl Filter {
                 let configurations = |frame: &_| population.configurations(frame);
                 known.learn(configurations, &population.log_weights, &counts);
             }
-            weigh(&mut population, &counts, freedom);
+            population.weigh(&counts, freedom);
+            population.forget_witness(turn.variable);
             disturbed +=
                 counts.iter().filter(|&&count| count > 1).count() as f64 / particles as f64;
-            if disturbed >= DISTURBED {
+            if disturbed >= DISTURBED || population.has_been_free() {
                 population.resample_if_due(rng);
                 disturbed = 0.0;
             }
@@ -188,8 +189,8 @@ impl Filter {
     }
 }
 
-/// For each turn, a freedom on the variables that share a table with the one that it frees. Those
-/// of its own sources come first, and then those of many sources.
+/// For each turn, a freedom on the variable that it frees and those that share a table with it. Those
+/// of its own sources come first, then itself, and then the others. Hubs go before the rest.
 fn unknown_freedoms(sources: &[Source], turns: &[Turn], freed_at: &[usize]) -> Vec<Freedom> {
     let (mut states, mut uses) = (vec![0; freed_at.len()], vec![0; freed_at.len()]);
     for &member in turns.iter().flat_map(|turn| &turn.sources) {
@@ -205,21 +206,15 @@ fn unknown_freedoms(sources: &[Source], turns: &[Turn], freed_at: &[usize]) -> V
         if let Some(next) = later.iter().min_by_key(|variable| freed_at[variable.index()]) {
             of_messages[next.index()] = of_messages[next.index()].union(&later);
         }
-        let mut later: Vec<(VarId, u32)> = later.iter().map(|&v| (v, states[v.index()])).collect();
-        later.sort_by_key(|&(v, _)| (!own.contains(v), Reverse(uses[v.index()])));
-        Freedom::new(&later)
+        let all = later.iter().chain([&turn.variable]);
+        let mut all: Vec<(VarId, u32)> = all.map(|&v| (v, states[v.index()])).collect();
+        all.sort_by_key(|&(v, _)| {
+            let is_freed = v == turn.variable;
+            (!own.contains(v) && !is_freed, is_freed, Reverse(uses[v.index()]))
+        });
+        Freedom::new(&all, own.len().max(1))
     };
     turns.iter().map(freedom).collect()
-}
-
-/// Divides each weight by its lane's count, and by what the guide expected that to leave.
-fn weigh(population: &mut Population<'_>, counts: &[u32], freedom: &Freedom) {
-    let most = counts.iter().copied().max().unwrap_or(1);
-    let logs: Vec<f64> = (0..=most).map(|count| f64::from(count).ln()).collect();
-    population.divide_weights(counts, &logs);
-    for (frame, logs) in freedom.factors() {
-        population.divide_weights(&population.configurations(frame), logs);
-    }
 }
 
 /// Puts a table in its bucket. Where that costs no room it is combined at once, so few stay.
@@ -239,7 +234,7 @@ fn free(
     budget: &mut Budget,
 ) -> Result<Vec<u32>, Error> {
     let lanes = population.log_weights.len();
-    let mut tables = population.free(variable);
+    let mut tables = population.take_bucket(variable);
     tables.sort_by_key(|table| table.frame.size());
     let largest = tables.pop().expect("a variable has a source, or a message from one");
     let mut others = tables.into_iter();
@@ -250,7 +245,10 @@ fn free(
 
     let states = largest.frame.states(variable).expect("the bucket is this variable's") as usize;
     let [(a, a_stride), (b, b_stride)] = [&largest, &rest].map(|table| {
-        (population.configurations(&table.frame), table.frame.stride(variable) as usize)
+        (
+            population.configurations_but(Some(variable), &table.frame),
+            table.frame.stride(variable) as usize,
+        )
     });
     let mut counts = vec![0_u32; lanes];
     for state in 0..states {

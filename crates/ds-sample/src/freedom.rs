@@ -10,14 +10,17 @@
 use ds_core::{Frame, VarId, Wide};
 use potentials::{Potential, SumProduct, Table};
 
-/// The first group of variables has at most so many configurations, and each other the next number.
-const FIRST_GROUP: u64 = 256;
-const OTHER_GROUP: u64 = 16;
+/// A group of variables has at most so many configurations, as each must come up to be learnt.
+/// Those that share a source with the freed variable may have the next number.
+const GROUP: u64 = 16;
+const GROUP_OF_NEIGHBOURS: u64 = 256;
 /// Fewer effective lanes than this teach nothing about their configuration.
 const LEAST_LANES: f64 = 8.0;
+/// Earlier lanes count for this much, as they had a worse guide.
+const KEPT: f64 = 0.5;
 
 /// For one variable, the mean of one over the number of its states that a world allows. It is a
-/// product over groups of the variables that are freed after it.
+/// product over groups of variables: itself, and some that are freed after it.
 #[derive(Clone, Debug)]
 pub(crate) struct Freedom(Vec<Group>);
 
@@ -38,21 +41,21 @@ struct Sums {
 }
 
 impl Freedom {
-    /// Nothing is known yet. The variables that are likeliest to matter together come first.
-    pub(crate) fn new(mut later: &[(VarId, u32)]) -> Self {
+    /// Nothing is known yet. The first so many `variables` are `neighbours`.
+    pub(crate) fn new(mut variables: &[(VarId, u32)], neighbours: usize) -> Self {
         let mut groups = Vec::new();
-        while !later.is_empty() || groups.is_empty() {
-            let most = if groups.is_empty() { FIRST_GROUP } else { OTHER_GROUP };
+        while !variables.is_empty() {
             let mut size = 1;
-            let fitting = later.iter().take_while(|&&(_, states)| {
+            let fitting = variables.iter().enumerate().take_while(|&(place, &(_, states))| {
                 size *= u64::from(states);
-                size <= most
+                let is_neighbour = groups.is_empty() && place < neighbours;
+                size <= if is_neighbour { GROUP_OF_NEIGHBOURS } else { GROUP }
             });
-            let (own, rest) = later.split_at(fitting.count().max(1).min(later.len()));
+            let (own, rest) = variables.split_at(fitting.count().max(1));
             let frame = Frame::new(own.iter().copied()).expect("the variables are distinct");
             let zeros = vec![0.0; frame.size() as usize];
             groups.push(Group { frame, logs: zeros.clone(), seen: zeros });
-            later = rest;
+            variables = rest;
         }
         Self(groups)
     }
@@ -121,10 +124,10 @@ impl Group {
         let mut changes = vec![0.0; self.logs.len()];
         for (place, Sums { w, ww, wx }) in sums.into_iter().enumerate() {
             if w > 0.0 && w * w / ww >= LEAST_LANES {
-                let (before, lanes) = (self.seen[place], w * w / ww);
+                let (before, lanes) = (KEPT * self.seen[place], w * w / ww);
                 changes[place] = ((before + lanes * (wx / w)) / (before + lanes)).ln();
                 self.logs[place] += changes[place];
-                self.seen[place] += lanes;
+                self.seen[place] = before + lanes;
             }
         }
         changes
@@ -142,7 +145,7 @@ mod tests {
 
     #[test]
     fn what_is_seen_is_measured_and_what_is_not_loses_nothing_in_any_group() {
-        let mut freedom = Freedom::new(&[(VarId(0), 256), (VarId(1), 2)]);
+        let mut freedom = Freedom::new(&[(VarId(0), 256), (VarId(1), 2)], 2);
         let counts: Vec<u32> = (0..64).map(|lane| [2, 4][lane % 2]).collect();
         freedom.learn(|_| vec![0; 64], &[0.0; 64], &counts);
         let logs: Vec<&[f64]> = freedom.factors().map(|(_, logs)| logs).collect();

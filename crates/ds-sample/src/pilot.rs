@@ -15,8 +15,12 @@ use crate::tally::LEAST_REPLICATES;
 
 /// A guide has learnt enough once its own ln K is this near to that of a run.
 const SETTLED: f64 = 0.7;
-/// After so many lessons, more particles are what it needs.
+/// One that needs any lesson gets two, as the first comes from where it went wrong. After the next
+/// number, more particles are what it needs.
+const LEAST_LESSONS: usize = 2;
 const MOST_LESSONS: usize = 6;
+/// A trial has at least so many particles, if they fit.
+const LEAST_PARTICLES: usize = 1024;
 /// Rejection holds all its particles at once, so it has no more than these.
 const MOST_REJECTED: usize = 1 << 14;
 /// After its chains have run, a filter's family is worth about so many unrelated worlds.
@@ -61,11 +65,14 @@ impl<'a> Pilot<'a> {
         if !self.affords(least, allowance) {
             return Ok(None);
         }
+        let ample = Effort { particles: particles.max(LEAST_PARTICLES), ..least };
+        let tried = if self.affords(ample, allowance) { ample } else { least };
         let (may_reject, mut lessons) = (self.trials == 0, 0);
         loop {
-            let rng = &mut self.trial(least);
-            let (trial, lesson) =
-                self.filter.explore(&self.island.sources, particles, rng, budget)?;
+            let rng = &mut self.trial(tried);
+            let (mut trial, lesson) =
+                self.filter.explore(&self.island.sources, tried.particles, rng, budget)?;
+            trial.families *= particles as f64 / tried.particles as f64;
             let effort = self.cost.effort(particles, trial.families);
             if may_reject
                 && let Some(other) = self.by_rejection(effort, &trial, allowance, budget)?
@@ -73,8 +80,9 @@ impl<'a> Pilot<'a> {
                 return Ok(Some(other));
             }
 
-            let steps = allowance.steps - self.cost.preparation() - self.cost.steps(least);
-            if (self.filter.log_guided() - trial.log_k).abs() <= SETTLED
+            let steps = allowance.steps - self.cost.preparation() - self.cost.steps(tried);
+            let is_settled = (self.filter.log_guided() - trial.log_k).abs() <= SETTLED;
+            if is_settled && !(1..LEAST_LESSONS).contains(&lessons)
                 || lessons == MOST_LESSONS
                 || !self.affords(effort, Allowance { steps, ..allowance })
             {

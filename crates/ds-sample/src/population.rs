@@ -7,6 +7,7 @@ use fastrand::Rng;
 use localcomp::{Budget, Exceeded};
 use multiversion::multiversion;
 
+use crate::freedom::Freedom;
 use crate::lanes::Lanes;
 use crate::weights::Shares;
 use crate::worlds::Worlds;
@@ -15,6 +16,12 @@ use crate::worlds::Worlds;
 const WORN: f64 = 0.5;
 /// or the mean weight by this logarithm, as lanes that looked negligible may have gained as much.
 const DRIFT: f64 = 4.0;
+/// Or some lane has had this much freedom, as a logarithm. Its weight is then noisy, which the
+/// effective size does not show if such lanes are few.
+const FREEDOM: f64 = 2.5;
+/// Resampling leaves each state at least this share of the lanes, and the freest lanes the next.
+const SHARE_OF_STATE: f64 = 1.0 / 32.0;
+const SHARE_OF_FREEST: f64 = 1.0 / 6.0;
 /// The states of so many variables that are freed soonest, and as many that are freed last, are
 /// defended in resampling. So are the configurations of a message with at most the next number.
 const DEFENDED_VARIABLES: usize = 24;
@@ -38,6 +45,8 @@ pub(crate) struct Population<'a> {
     /// By turn: what the worlds allow of the variable that is freed then, and of later ones.
     buckets: BTreeMap<usize, Vec<Worlds>>,
     pub(crate) log_weights: Vec<f64>,
+    /// For each lane, the logarithm of the count that the guide has expected of it in this era.
+    freedom: Vec<f64>,
     past: Vec<Era>,
     present: Era,
     /// The effective size and the logarithm of the mean weight when this era began.
@@ -67,6 +76,7 @@ impl<'a> Population<'a> {
             witnesses: BTreeMap::new(),
             buckets: BTreeMap::new(),
             log_weights: vec![0.0; lanes],
+            freedom: vec![0.0; lanes],
             past: Vec::new(),
             present: Era::new((0..lanes as u32).collect()),
             start: (lanes as f64, 0.0),
@@ -77,18 +87,26 @@ impl<'a> Population<'a> {
         self.witnesses.insert(self.freed_at[variable.index()], states);
     }
 
-    /// Forgets the witness of a variable, and gives all that is known about it.
-    pub(crate) fn free(&mut self, variable: VarId) -> Vec<Worlds> {
-        let turn = self.freed_at[variable.index()];
-        self.witnesses.remove(&turn);
-        self.buckets.remove(&turn).unwrap_or_default()
+    pub(crate) fn forget_witness(&mut self, variable: VarId) {
+        self.witnesses.remove(&self.freed_at[variable.index()]);
     }
 
-    /// Each lane's configuration of `frame`, with first states for the variables that are freed.
+    /// All that is known about a variable.
+    pub(crate) fn take_bucket(&mut self, variable: VarId) -> Vec<Worlds> {
+        self.buckets.remove(&self.freed_at[variable.index()]).unwrap_or_default()
+    }
+
+    /// Each lane's configuration of `frame`.
     pub(crate) fn configurations(&self, frame: &Frame) -> Vec<u32> {
+        self.configurations_but(None, frame)
+    }
+
+    /// The same, with `left_out` in its first state.
+    pub(crate) fn configurations_but(&self, left_out: Option<VarId>, frame: &Frame) -> Vec<u32> {
         let (mut configurations, mut stride) = (vec![0; self.log_weights.len()], 1);
         for (variable, size) in frame.variables().rev() {
-            if let Some(states) = self.witnesses.get(&self.freed_at[variable.index()]) {
+            if Some(variable) != left_out {
+                let states = &self.witnesses[&self.freed_at[variable.index()]];
                 add_multiples(&mut configurations, states, stride);
             }
             stride *= size;
@@ -107,26 +125,49 @@ impl<'a> Population<'a> {
         self.present.sources.push((source, table.frame.clone()));
     }
 
-    /// Divides each lane's weight by the number whose logarithm is at its place in `logs`.
-    pub(crate) fn divide_weights(&mut self, places: &[u32], logs: &[f64]) {
-        for (log_weight, &place) in self.log_weights.iter_mut().zip(places) {
-            *log_weight -= logs[place as usize];
+    /// Divides each weight by its lane's count, and by what the guide `expected` that to leave.
+    pub(crate) fn weigh(&mut self, counts: &[u32], expected: &Freedom) {
+        let most = counts.iter().copied().max().unwrap_or(1);
+        let logs: Vec<f64> = (0..=most).map(|count| f64::from(count).ln()).collect();
+        subtract(&mut self.log_weights, counts, &logs);
+        for (frame, logs) in expected.factors() {
+            let places = self.configurations(frame);
+            subtract(&mut self.log_weights, &places, logs);
+            subtract(&mut self.freedom, &places, logs);
         }
+    }
+
+    /// Whether resampling is due for the freedom of some lane.
+    pub(crate) fn has_been_free(&self) -> bool {
+        self.freedom.iter().any(|&freedom| freedom >= FREEDOM)
+    }
+
+    fn most_freedom(&self) -> f64 {
+        self.freedom.iter().copied().fold(0.0, f64::max)
     }
 
     pub(crate) fn resample_if_due(&mut self, rng: &mut Rng) {
         let shares = Shares::of(&self.log_weights);
         let (size, log_mean) = self.start;
-        if shares.effective_size() > WORN * size && shares.log_mean > log_mean - DRIFT {
+        let most = self.most_freedom();
+        if shares.effective_size() > WORN * size
+            && shares.log_mean > log_mean - DRIFT
+            && most < FREEDOM
+        {
             return;
         }
+        let is_freest = |freedom: &f64| u32::from(*freedom > most.max(FREEDOM) / 2.0);
+        let freest: Vec<u32> = self.freedom.iter().map(is_freest).collect();
+        self.freedom.fill(0.0);
         let next = self.buckets.values().next().into_iter().flatten();
         let small = next.filter(|table| table.frame.size() <= DEFENDED_CONFIGURATIONS);
         let joint: Vec<Vec<u32>> = small.map(|table| self.configurations(&table.frame)).collect();
         let mut witnesses = self.witnesses.values();
         let last: Vec<&Vec<u32>> = witnesses.by_ref().rev().take(DEFENDED_VARIABLES).collect();
         let groupings = witnesses.take(DEFENDED_VARIABLES).chain(last).chain(&joint);
-        let (picks, due) = shares.pick_defending(groupings.map(Vec::as_slice), rng);
+        let groupings = groupings.map(|states| (&states[..], SHARE_OF_STATE));
+        let groupings = groupings.chain([(&freest[..], SHARE_OF_FREEST)]);
+        let (picks, due) = shares.pick_defending(groupings, rng);
 
         self.log_weights = gather(&self.log_weights, &picks);
         self.log_weights.iter_mut().zip(due).for_each(|(weight, due)| *weight -= due.ln());
@@ -172,4 +213,8 @@ fn gather<T: Copy>(values: &[T], picks: &[u32]) -> Vec<T> {
 #[multiversion(targets("x86_64+avx2"))]
 fn add_multiples(sums: &mut [u32], values: &[u32], factor: u32) {
     sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += value * factor);
+}
+
+fn subtract(values: &mut [f64], places: &[u32], table: &[f64]) {
+    values.iter_mut().zip(places).for_each(|(value, &place)| *value -= table[place as usize]);
 }

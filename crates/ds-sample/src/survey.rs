@@ -229,7 +229,7 @@ fn is_inefficient(tally: &Tally, precision: f64) -> bool {
     let done = tally.replicates as f64;
     let needed = done * (widest(tally.intervals()) / precision).powi(2);
     // So few replicates overrate the widest interval.
-    let is_long = needed > (2 * ENLARGEMENT * LEAST_REPLICATES) as f64;
+    let is_long = needed > 1.5 * (ENLARGEMENT * LEAST_REPLICATES) as f64;
     tally.effective() < EFFICIENT_SHARE * done || is_long && tally.families() < FEW_FAMILIES
 }
 

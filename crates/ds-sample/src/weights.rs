@@ -2,9 +2,7 @@
 
 use fastrand::Rng;
 
-/// Resampling leaves each group of lanes at least this share of them,
-const LEAST_SHARE: f64 = 1.0 / 32.0;
-/// as far as all that it adds to their own shares stays under this.
+/// All that resampling adds to the shares of light groups stays under this.
 const DEFENDED_SHARE: f64 = 0.25;
 /// A lighter lane has this chance, which its new weight makes up for.
 const LEAST_CHANCE: f64 = 1e-280;
@@ -37,18 +35,19 @@ impl Shares {
     }
 
     /// Picks as many lanes as there are, and keeps some of every group however light it is now.
-    /// Each grouping gives every lane a number. A pick comes with the copies that its lane was due.
+    /// Each grouping gives every lane a number, and has the share that a group should get. A pick
+    /// comes with the copies that its lane was due.
     pub(crate) fn pick_defending<'a>(
         &self,
-        groupings: impl Iterator<Item = &'a [u32]>,
+        groupings: impl Iterator<Item = (&'a [u32], f64)>,
         rng: &mut Rng,
     ) -> (Vec<u32>, Vec<f64>) {
         let mut boosts = vec![1.0_f64; self.shares.len()];
-        for groups in groupings {
+        for (groups, least_share) in groupings {
             let count = groups.iter().max().map_or(0, |&last| last as usize + 1);
             let mut totals = vec![0.0; count];
             groups.iter().zip(&self.shares).for_each(|(&of, share)| totals[of as usize] += share);
-            totals.iter_mut().for_each(|total| *total = LEAST_SHARE / *total);
+            totals.iter_mut().for_each(|total| *total = least_share / *total);
             for (boost, &group) in boosts.iter_mut().zip(groups) {
                 *boost = boost.max(totals[group as usize]);
             }
@@ -98,7 +97,8 @@ mod tests {
         let mut groups = vec![0; 1024];
         (log_weights[700], groups[700]) = (-5000.0, 1);
         let rng = &mut Rng::with_seed(2);
-        let (picks, due) = Shares::of(&log_weights).pick_defending([&groups[..]].into_iter(), rng);
+        let (picks, due) =
+            Shares::of(&log_weights).pick_defending([(&groups[..], 1.0 / 32.0)].into_iter(), rng);
         let of_light = picks.iter().zip(due).filter(|&(&lane, _)| lane == 700);
         let kept: Vec<f64> = of_light.map(|(_, due)| 1.0 / due).collect();
         assert!(kept.len() >= 31);
