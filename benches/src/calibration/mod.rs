@@ -1,10 +1,12 @@
 //! Holding the intervals of `--estimate=always` against exact answers.
 
+mod draft;
 mod shapes;
 
 use ds_network::{Error, Estimate, Inference, Network, Options};
 
-use shapes::{Draft, SHAPES};
+use draft::Draft;
+use shapes::SHAPES;
 
 /// An exact answer may be off by this much through rounding, and by this share of a large ln K.
 const ROUNDING: f64 = 1e-9;

@@ -1,12 +1,13 @@
 //! Random models that exact work can still answer, in shapes that are hard on a sampler.
 
-use ds_network::{Belief, Error, Model, Query};
-use fastrand::Rng;
+use ds_network::Belief;
+
+use super::draft::{Draft, Style, name};
 
 /// Fills a draft.
 pub(super) type Shape = fn(&mut Draft);
 
-pub(super) const SHAPES: [(&str, Shape); 10] = [
+pub(super) const SHAPES: [(&str, Shape); 13] = [
     ("network", network),
     ("classifier", classifier),
     ("markov", markov),
@@ -17,153 +18,10 @@ pub(super) const SHAPES: [(&str, Shape); 10] = [
     ("standoff", standoff),
     ("fault tree", fault_tree),
     ("ignorant rows", ignorant_rows),
+    ("lifetime", lifetime),
+    ("switches", switches),
+    ("vague classes", vague_classes),
 ];
-
-/// A model in the making. Variables are called `V0`, `V1` and so on, and their states 0, 1 and so on.
-pub(super) struct Draft {
-    rng: Rng,
-    sizes: Vec<usize>,
-    beliefs: Vec<Belief>,
-}
-
-/// What the rows of a table are like.
-#[derive(Clone, Copy)]
-struct Style {
-    /// The mass on the whole frame.
-    doubt: f64,
-    /// Random weights are raised to this power, so a high one makes rows nearly certain.
-    sharpness: f64,
-    /// Whether a pair of states has mass too.
-    has_pair: bool,
-}
-
-fn name(variable: usize) -> String {
-    format!("V{variable}")
-}
-
-impl Draft {
-    pub(super) fn new(seed: u64) -> Self {
-        Self { rng: Rng::with_seed(seed), sizes: Vec::new(), beliefs: Vec::new() }
-    }
-
-    /// The model, with a query for every marginal. The first two variables are also asked about
-    /// jointly, and in a formula.
-    pub(super) fn finish(self) -> Result<(Model, Query), Error> {
-        let mut builder = Model::builder();
-        for (variable, &size) in self.sizes.iter().enumerate() {
-            builder = builder.integer(&name(variable), 0..=size as i64 - 1);
-        }
-        let model = self.beliefs.into_iter().fold(builder, |all, one| all.belief(one)).build()?;
-        let query = match self.sizes[..] {
-            [a, b, ..] if a * b <= 12 => Query::all().marginal(["V0", "V1"]).ask("V0 == V1"),
-            _ => Query::all().ask("V0 < 2"),
-        };
-        Ok((model, query))
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.rng.usize(..choices.len())]
-    }
-
-    fn variable(&mut self, size: usize) -> usize {
-        self.sizes.push(size);
-        self.sizes.len() - 1
-    }
-
-    fn style(&mut self) -> Style {
-        Style {
-            doubt: self.pick(&[0.0, 0.01, 0.05, 0.2, 0.5]),
-            sharpness: self.pick(&[1.0, 3.0, 8.0]),
-            has_pair: self.rng.bool(),
-        }
-    }
-
-    fn row(&mut self, mut row: Belief, size: usize, style: Style) -> Belief {
-        let mut sets: Vec<Vec<usize>> = (0..size).map(|state| vec![state]).collect();
-        if style.has_pair && size > 2 {
-            let first = self.rng.usize(..size);
-            sets.push(vec![first, (first + self.rng.usize(1..size)) % size]);
-        }
-        let weight = |_| (0.05 + self.rng.f64()).powf(style.sharpness);
-        let weights: Vec<f64> = sets.iter().map(weight).collect();
-        let total: f64 = weights.iter().sum();
-        for (set, weight) in sets.into_iter().zip(weights) {
-            row = row.set(set, (1.0 - style.doubt) * weight / total);
-        }
-        row
-    }
-
-    /// A table, or a prior if there are no parents. `style_of` a row's number may leave it out.
-    fn table(
-        &mut self,
-        child: usize,
-        parents: &[usize],
-        style_of: impl Fn(usize) -> Option<Style>,
-    ) {
-        let mut table = Belief::on([name(child)]);
-        if parents.is_empty() {
-            let prior = style_of(0).map(|style| self.row(table, self.sizes[child], style));
-            return self.beliefs.extend(prior);
-        }
-        table = table.parents(parents.iter().copied().map(name));
-        let sizes: Vec<usize> = parents.iter().map(|&parent| self.sizes[parent]).collect();
-        for (number, when) in configurations(&sizes).into_iter().enumerate() {
-            if let Some(style) = style_of(number) {
-                table = table.row(when, self.row(Belief::new(), self.sizes[child], style));
-            }
-        }
-        self.beliefs.push(table);
-    }
-
-    fn observe(&mut self, variable: usize) {
-        let state = self.rng.usize(..self.sizes[variable]);
-        self.beliefs.push(Belief::on([name(variable)]).set([state], 1.0));
-    }
-
-    /// A child that has been observed.
-    fn reading(&mut self, parent: usize, style_of: impl Fn(usize) -> Option<Style>) {
-        let size = self.rng.usize(2..=4);
-        let child = self.variable(size);
-        self.table(child, &[parent], style_of);
-        self.observe(child);
-    }
-
-    /// A belief with so many random sets, each of which has a configuration with this `density`.
-    fn random_belief(&mut self, on: &[usize], sets: usize, total: f64, density: f64) {
-        let sizes: Vec<usize> = on.iter().map(|&variable| self.sizes[variable]).collect();
-        let weights: Vec<f64> = (0..sets).map(|_| 0.1 + self.rng.f64()).collect();
-        let mut belief = Belief::on(on.iter().copied().map(name));
-        for weight in &weights {
-            let mut set = configurations(&sizes);
-            let kept = set.swap_remove(self.rng.usize(..set.len()));
-            set.retain(|_| self.rng.f64() < density);
-            set.push(kept);
-            belief = belief.tuples(set, total * weight / weights.iter().sum::<f64>());
-        }
-        self.beliefs.push(belief);
-    }
-
-    /// Hidden variables after `start`, each with a reading.
-    fn chain(&mut self, start: usize, steps: usize) {
-        let (moving, seeing, mut previous) = (self.style(), self.style(), start);
-        for _ in 0..steps {
-            let hidden = self.variable(self.sizes[start]);
-            self.table(hidden, &[previous], |_| Some(moving));
-            self.reading(hidden, |_| Some(seeing));
-            previous = hidden;
-        }
-    }
-}
-
-fn configurations(sizes: &[usize]) -> Vec<Vec<usize>> {
-    let mut all = vec![Vec::new()];
-    for &size in sizes {
-        let longer =
-            |start: Vec<usize>| (0..size).map(move |state| [&start[..], &[state]].concat());
-        all = all.into_iter().flat_map(longer).collect();
-    }
-    all
-}
 
 /// Tables with loops, some missing rows, and observations anywhere.
 fn network(draft: &mut Draft) {
@@ -293,5 +151,71 @@ fn ignorant_rows(draft: &mut Draft) {
         if are_read {
             draft.random_belief(&[child], 1, 0.1, 0.5);
         }
+    }
+}
+
+/// A machine that wears out for good, and says less the more worn it is. At every step the contour
+/// would have it wear out at once.
+fn lifetime(draft: &mut Draft) {
+    let (states, steps) = (draft.rng.usize(2..=4), draft.pick(&[10, 30, 60]));
+    let (wear, worn_doubt) = (draft.pick(&[1e-2, 1e-4, 1e-9]), draft.pick(&[0.5, 1.0]));
+    let style = draft.style();
+    let mut previous = draft.variable(states);
+    draft.beliefs.push(Belief::on(["V0"]).set([0], 0.99).set([states - 1], 0.01));
+    for _ in 0..steps {
+        let machine = draft.variable(states);
+        let mut table = Belief::on([name(machine)]).parents([name(previous)]);
+        for state in 0..states {
+            let next = (state + 1).min(states - 1);
+            table = table.row([state], Belief::new().set([state], 1.0 - wear).set([next], wear));
+        }
+        draft.beliefs.push(table);
+
+        let (sensor, share) = (draft.variable(6), |row| row as f64 / (states - 1) as f64);
+        draft.table(sensor, &[machine], |row| {
+            Some(Style { doubt: worn_doubt * share(row), ..style })
+        });
+        draft.random_belief(&[sensor], 1, 0.3, 0.5);
+        draft.reading(machine, |_| Some(Style { doubt: 0.0, sharpness: 1.0, ..style }));
+        previous = machine;
+    }
+}
+
+/// Several switches as in `ignorant_rows`, which tend to agree. Their children may form a chain.
+fn switches(draft: &mut Draft) {
+    let (count, link) = (draft.rng.usize(2..=4), draft.pick(&[0.9, 0.999_999, 1.0]));
+    for switch in 0..count {
+        draft.variable(2);
+        draft.random_belief(&[switch], 3, 0.999, 0.0);
+        for other in 0..switch {
+            draft.beliefs.push(Belief::new().formula(&format!("V{other} == V{switch}"), link));
+        }
+    }
+    let (children, are_tied) = (draft.pick(&[8, 20]), draft.rng.bool());
+    for switch in 0..count {
+        let style = draft.style();
+        for place in 0..children {
+            let child = draft.variable(if are_tied { 2 } else { 3 });
+            draft.table(child, &[switch], |row| (row > 0).then_some(style));
+            draft.random_belief(&[child], 1, 0.05, 0.5);
+            if are_tied && place > 0 {
+                draft
+                    .beliefs
+                    .push(Belief::new().formula(&format!("V{} <= V{child}", child - 1), 0.1));
+            }
+        }
+    }
+}
+
+/// Each class leaves its features open to another degree, so the contour ranks them all wrongly.
+fn vague_classes(draft: &mut Draft) {
+    let (classes, style) = (draft.rng.usize(3..=10), draft.style());
+    let class = draft.variable(classes);
+    draft.table(class, &[], |_| Some(style));
+    (0..5).for_each(|_| draft.reading(class, |_| Some(Style { sharpness: 1.0, ..style })));
+    for _ in 0..draft.pick(&[20, 100]) {
+        let (feature, doubt) = (draft.variable(4), |row| row as f64 / classes as f64);
+        draft.table(feature, &[class], |row| Some(Style { doubt: doubt(row), ..style }));
+        draft.random_belief(&[feature], 1, 0.1, 0.5);
     }
 }
