@@ -43,6 +43,7 @@ impl Shortfall {
             _ => format!("reached {work}, or that of memory,"),
         };
         if self.is_trusted {
+            let asked = if asked < 1e-6 { format!("{asked:e}") } else { asked.to_string() };
             format!("sampling {stopped} at {}, short of ±{asked}", precision(self.half_width))
         } else {
             format!(

@@ -218,3 +218,45 @@ fn a_precision_that_is_no_half_width_is_an_error() {
         assert!(matches!(network.query(&Query::all()), Err(Error::Input(_))), "{precision}");
     }
 }
+
+#[test]
+fn an_interval_for_k_keeps_its_width_where_the_estimate_passes_one() {
+    let sets = Belief::on(["V0"]).set([0], 0.5).set([1, 2, 3], 0.25);
+    let model = World::new(&[8]).model([sets, Belief::on(["V0"]).set(1..8, 0.001)]);
+    for seed in 0..100 {
+        let mut options = options(true, 0.05);
+        options.estimate.as_mut().unwrap().seed = seed;
+        let inference = Network::with_options(model.clone(), options).query(&Query::all()).unwrap();
+        let [low, high] = inference.sampling.unwrap().log_k_interval;
+        assert!(low < high && high <= 0.0, "seed {seed}");
+        assert_about([low, high], f64::ln(1.0 - 0.5 * 0.001));
+    }
+}
+
+#[test]
+fn a_state_is_found_though_the_contour_would_leave_it_at_every_step() {
+    // A machine may break for good at each step. Its sensors then say nothing, and the contour counts
+    // all their states. It is read as sound 30 times, which a broken one is with a chance of 0.9.
+    let (steps, wear) = (30, 1e-4);
+    let mut beliefs = vec![Belief::on(["M0"]).set([true], 1.0)];
+    let mut builder = Model::builder().boolean("M0");
+    for step in 1..=steps {
+        let [before, now, sensor] =
+            [("M", step - 1), ("M", step), ("S", step)].map(|(a, b)| format!("{a}{b}"));
+        builder = builder.boolean(&now).integer(&sensor, 0..=9);
+        let table = Belief::on([&now]).parents([before]);
+        let table = table.row([true], Belief::new().probability(1.0 - wear, 1.0 - wear));
+        beliefs.push(table.row([false], Belief::new().set([false], 1.0)));
+        beliefs.push(Belief::on([&sensor]).set([0], 1.0).given(&now));
+        beliefs.push(Belief::on([&sensor]).set(0..9, 0.5));
+        beliefs.push(Belief::on([&now]).set([true], 1.0 / 1.9).set([false], 0.9 / 1.9));
+    }
+    let model = beliefs.into_iter().fold(builder, |all, one| all.belief(one)).build().unwrap();
+    let query = Query::new().ask(&format!("M{steps}"));
+    let inference = Network::with_options(model, options(true, 0.01)).query(&query).unwrap();
+
+    let breaking_at = |step| (1.0 - wear).powi(step - 1) * wear * 0.9_f64.powi(steps - step + 1);
+    let (sound, broken) = ((1.0 - wear).powi(steps), (1..=steps).map(breaking_at).sum::<f64>());
+    assert!(inference.sampling.unwrap().converged);
+    assert_about(inference.answers[0].intervals.unwrap().bel, sound / (sound + broken));
+}

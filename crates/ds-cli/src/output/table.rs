@@ -122,9 +122,10 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
         }
     }
     if let Some(sampling) = inference.sampling {
+        let unless = if sampling.is_trusted { "" } else { ", or 0 to 1 for want of one" };
         writeln!(
             out,
-            "Estimated from {} sampled worlds: each range is a 95% confidence interval.",
+            "Estimated from {} sampled worlds: each range is a 95% confidence interval{unless}.",
             sampling.worlds
         )?;
     } else if !inference.exact {

@@ -89,7 +89,9 @@ impl Network {
         let (conflict, counts) = (self.model.conflict(log_k), meter.counts());
         let mut sampling = totals.sampling;
         if let Some(sampling) = sampling.as_mut().filter(|_| conflict.is_some()) {
-            sampling.log_k_interval = sampling.log_k_interval.map(|end| end.min(0.0));
+            // An estimate above one is moved whole, or its interval could lose all its width.
+            let excess = log_k.max(0.0);
+            sampling.log_k_interval = sampling.log_k_interval.map(|end| (end - excess).min(0.0));
         }
         Ok(Inference {
             // Rounding must not make a probability pass one.
