@@ -7,6 +7,8 @@ use crate::lanes::{Lanes, add};
 
 /// A set with this much mass is drawn for 64 lanes at once. Rarer ones are cheaper lane by lane.
 const COMMON: f64 = 0.06;
+/// A set is sharp if another is so many times as large.
+const SHARP: f64 = 64.0;
 
 /// Lists of varying length in one buffer.
 #[derive(Clone, Debug)]
@@ -56,6 +58,8 @@ pub(crate) struct Choice {
     holders: Lists<Rung>,
     /// For each element, the mass of those sets.
     pub(crate) contour: Vec<Wide>,
+    /// The mass of each sharp set, and how many times too seldom the filter draws it.
+    pub(crate) sharp: Vec<[f64; 2]>,
 }
 
 impl Choice {
@@ -94,7 +98,16 @@ impl Choice {
             reach += (masses[set] / rest).to_f64();
             Rung { reach, set: set as u32 }
         };
+        let largest = (0..masses.len()).map(|set| sets.get(set).len()).max().unwrap_or(0);
+        let sharp = |(set, &mass): (usize, &Wide)| {
+            let (&member, ratio) =
+                (sets.get(set).first()?, largest as f64 / sets.get(set).len() as f64);
+            // A guide can learn to draw its members, but not to draw it among their other sets.
+            let seldom = ratio.min((contour[member as usize] / mass).to_f64());
+            (ratio >= SHARP).then_some([mass.to_f64(), seldom])
+        };
         Self {
+            sharp: masses.iter().enumerate().filter_map(sharp).collect(),
             sets,
             common: (0..commons).map(chance).collect(),
             rare: (commons..masses.len()).map(rung).collect(),

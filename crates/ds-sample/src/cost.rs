@@ -21,7 +21,7 @@ const SWEEP: f64 = 4.0;
 /// Lanes are added for as long as an engine's messages stay within this many bytes.
 const COMFORTABLE: f64 = 4e6;
 const MOST_SWEEPS: f64 = 16.0;
-/// The sweeps that part close relatives.
+/// The sweeps that part close relatives. There is always one, which checks the filter.
 const SWEEPS_FOR_FAMILIES: usize = 2;
 
 /// The sizes of an island that its costs follow from.
@@ -82,7 +82,7 @@ impl Cost {
             return effort;
         }
         let even = self.filter(particles) / (self.sweep(lanes) + self.reading(lanes));
-        let least = if families < lanes as f64 / 4.0 { SWEEPS_FOR_FAMILIES } else { 0 };
+        let least = if families < lanes as f64 / 4.0 { SWEEPS_FOR_FAMILIES } else { 1 };
         Effort { sweeps: least.max(even.min(MOST_SWEEPS) as usize), ..effort }
     }
 
@@ -109,7 +109,7 @@ impl Cost {
 
     /// The bytes that are held for as long as sampling goes on.
     pub(crate) fn lasting_bytes(&self) -> f64 {
-        16.0 * self.core.operations + 200.0 * self.events + self.focal_bytes
+        16.0 * (self.core.operations + self.tables) + 200.0 * self.events + self.focal_bytes
     }
 
     /// The most bytes that the making of the guide takes beside those.
@@ -129,8 +129,8 @@ impl Cost {
         // Tables as they are drawn, with room to grow, and as they wait to be combined.
         let messages = if rejects { self.core.messages } else { 0.0 };
         let filtered = 3.0 * self.tables + self.sets + 3.0 * self.core.largest + messages;
-        // Each variable may bring a witness or an era.
-        let filter = particles as f64 * (filtered / 8.0 + 4.0 * self.variables + 64.0);
+        // Each variable may bring a witness, a source's configuration or an era.
+        let filter = particles as f64 * (filtered / 8.0 + 8.0 * self.variables + 64.0);
         let of_reader =
             |size: &Size| size.cached + size.largest + size.nodes * 4096.0 / lanes as f64;
         let reader = self.readers.iter().map(of_reader).fold(0.0, f64::max);

@@ -11,9 +11,7 @@
 //!
 //! The counts come from one Boolean propagation. Worlds are resampled as their weights drift apart.
 
-use std::cmp::Reverse;
-
-use ds_core::{Error, Scope, VarId};
+use ds_core::{Error, VarId};
 use fastrand::Rng;
 use hypertree::RootedTree;
 use localcomp::{Budget, Valuation};
@@ -23,6 +21,7 @@ use crate::guide::Guide;
 use crate::population::{Population, Sample};
 use crate::route::{Route, places};
 use crate::source::Source;
+use crate::turns::{Turn, add_classes, unknown_freedoms};
 use crate::worlds::Worlds;
 
 /// The weights are looked at once this share of them has changed by much.
@@ -36,18 +35,10 @@ pub(crate) struct Filter {
     turns: Vec<Turn>,
     /// For each turn, as the guide has it.
     freedoms: Vec<Freedom>,
+    /// For each source, whether a freedom has its classes.
+    is_classed: Vec<bool>,
     drawing: Vec<VarId>,
     freed_at: Vec<usize>,
-}
-
-/// The freeing of one variable.
-#[derive(Clone, Debug)]
-struct Turn {
-    variable: VarId,
-    /// The sources of which it is the first variable to be freed.
-    sources: Vec<usize>,
-    /// The guide's steps that must have been taken.
-    drawn: usize,
 }
 
 impl Filter {
@@ -68,7 +59,8 @@ impl Filter {
         }
 
         let freed_at = places(&freeing);
-        let turn = |variable| Turn { variable, sources: Vec::new(), drawn: 0 };
+        let turn =
+            |variable| Turn { variable, sources: Vec::new(), drawn: 0, done_with: Vec::new() };
         let mut turns: Vec<Turn> = freeing.into_iter().map(turn).collect();
         for member in members {
             let scope = sources[member].scope().iter().map(|variable| variable.index());
@@ -78,8 +70,10 @@ impl Filter {
             turn.drawn = scope.map(|index| steps_to[index]).fold(turn.drawn, usize::max);
         }
         turns.retain(|turn| steps_to[turn.variable.index()] > 0);
-        let freedoms = unknown_freedoms(sources, &turns, &freed_at);
-        Ok(Self { log_contour: guide.log_total, guide, turns, freedoms, drawing, freed_at })
+        let mut freedoms = unknown_freedoms(sources, &turns, &freed_at);
+        let is_classed = add_classes(sources, &mut turns, &mut freedoms, variables, budget)?;
+        let log_contour = guide.log_total;
+        Ok(Self { guide, log_contour, turns, freedoms, is_classed, drawing, freed_at })
     }
 
     /// Makes the guide again from the same `sources`, with a lesson of [`explore`](Self::explore).
@@ -160,23 +154,26 @@ impl Filter {
             for &member in &turn.sources {
                 budget.poll()?;
                 let source = &sources[member];
+                let configurations = population.configurations(source.frame());
                 let table = if source.is_certain() {
                     source.core(particles)
                 } else {
-                    let table =
-                        source.draw_allowing(&population.configurations(source.frame()), rng);
+                    let table = source.draw_allowing(&configurations, rng);
                     population.remember(member, &table);
                     table
                 };
+                if self.is_classed[member] {
+                    population.of_sources.insert(member, configurations);
+                }
                 file(table, &mut population, budget)?;
             }
             let counts = free(turn.variable, &mut population, budget)?;
             if let Some(known) = lesson.get_mut(place) {
-                let configurations = |frame: &_| population.configurations(frame);
-                known.learn(configurations, &population.log_weights, &counts);
+                known.learn(|key| population.cells(key), &population.log_weights, &counts);
             }
             population.weigh(&counts, freedom);
             population.forget_witness(turn.variable);
+            turn.done_with.iter().for_each(|source| _ = population.of_sources.remove(source));
             disturbed +=
                 counts.iter().filter(|&&count| count > 1).count() as f64 / particles as f64;
             if disturbed >= DISTURBED || population.has_been_free() {
@@ -187,34 +184,6 @@ impl Filter {
         population.log_weights.iter_mut().for_each(|log_weight| *log_weight += self.log_guided());
         Ok(population)
     }
-}
-
-/// For each turn, a freedom on the variable that it frees and those that share a table with it. Those
-/// of its own sources come first, then itself, and then the others. Hubs go before the rest.
-fn unknown_freedoms(sources: &[Source], turns: &[Turn], freed_at: &[usize]) -> Vec<Freedom> {
-    let (mut states, mut uses) = (vec![0; freed_at.len()], vec![0; freed_at.len()]);
-    for &member in turns.iter().flat_map(|turn| &turn.sources) {
-        for (variable, size) in sources[member].frame().variables() {
-            states[variable.index()] = size;
-            uses[variable.index()] += 1;
-        }
-    }
-    let mut of_messages = vec![Scope::default(); freed_at.len()];
-    let freedom = |turn: &Turn| {
-        let own: Scope = turn.sources.iter().flat_map(|&of| sources[of].scope()).copied().collect();
-        let later = own.union(&of_messages[turn.variable.index()]).filter(|v| v != turn.variable);
-        if let Some(next) = later.iter().min_by_key(|variable| freed_at[variable.index()]) {
-            of_messages[next.index()] = of_messages[next.index()].union(&later);
-        }
-        let all = later.iter().chain([&turn.variable]);
-        let mut all: Vec<(VarId, u32)> = all.map(|&v| (v, states[v.index()])).collect();
-        all.sort_by_key(|&(v, _)| {
-            let is_freed = v == turn.variable;
-            (!own.contains(v) && !is_freed, is_freed, Reverse(uses[v.index()]))
-        });
-        Freedom::new(&all, own.len().max(1))
-    };
-    turns.iter().map(freedom).collect()
 }
 
 /// Puts a table in its bucket. Where that costs no room it is combined at once, so few stay.

@@ -7,32 +7,46 @@
 //!
 //! What has not been seen is taken to lose nothing. If it could matter, the next guide leads there.
 
+use std::sync::Arc;
+
 use ds_core::{Frame, VarId, Wide};
 use potentials::{Potential, SumProduct, Table};
+
+use crate::classes::{CLASSES, classes};
+use crate::source::Source;
 
 /// A group of variables has at most so many configurations, as each must come up to be learnt.
 /// Those that share a source with the freed variable may have the next number.
 const GROUP: u64 = 16;
 const GROUP_OF_NEIGHBOURS: u64 = 256;
-/// Fewer effective lanes than this teach nothing about their configuration.
+/// Fewer effective lanes than this teach nothing about their cell.
 const LEAST_LANES: f64 = 8.0;
 /// Earlier lanes count for this much, as they had a worse guide.
 const KEPT: f64 = 0.5;
 
 /// For one variable, the mean of one over the number of its states that a world allows. It is a
-/// product over groups of variables: itself, and some that are freed after it.
+/// product of factors, each of which tells lanes apart by one [`Key`].
 #[derive(Clone, Debug)]
 pub(crate) struct Freedom(Vec<Group>);
 
+/// What gives each lane its cell of a factor.
+#[derive(Clone, Debug)]
+pub(crate) enum Key {
+    /// The witness's configuration of some variables that are not yet freed.
+    States(Frame),
+    /// The class of its configuration of the source with this number and frame.
+    Class { source: usize, frame: Frame, classes: Arc<[u8]> },
+}
+
 #[derive(Clone, Debug)]
 struct Group {
-    frame: Frame,
-    /// For each configuration, the logarithm of its factor, and the effective lanes behind that.
+    key: Key,
+    /// For each cell, the logarithm of its factor, and the effective lanes behind that.
     logs: Vec<f64>,
     seen: Vec<f64>,
 }
 
-/// Over the lanes that have one configuration, with weights relative to the heaviest of them.
+/// Over the lanes of one cell, with weights relative to the heaviest of them.
 #[derive(Clone, Copy, Default)]
 struct Sums {
     w: f64,
@@ -54,22 +68,36 @@ impl Freedom {
             let (own, rest) = variables.split_at(fitting.count().max(1));
             let frame = Frame::new(own.iter().copied()).expect("the variables are distinct");
             let zeros = vec![0.0; frame.size() as usize];
-            groups.push(Group { frame, logs: zeros.clone(), seen: zeros });
+            groups.push(Group { key: Key::States(frame), logs: zeros.clone(), seen: zeros });
             variables = rest;
         }
         Self(groups)
     }
 
-    /// The frame and the logarithms of each factor that is not all ones.
-    pub(crate) fn factors(&self) -> impl Iterator<Item = (&Frame, &[f64])> {
+    /// Adds a factor by the classes of a source that has the freed `variable`.
+    pub(crate) fn add_classes(&mut self, number: usize, source: &Source, variable: VarId) {
+        let classes = classes(source, variable).into();
+        let key = Key::Class { source: number, frame: source.frame().clone(), classes };
+        // First, so that it gets to explain all that it can.
+        self.0.insert(0, Group { key, logs: vec![0.0; CLASSES], seen: vec![0.0; CLASSES] });
+    }
+
+    /// The key and the logarithms of each factor that is not all ones.
+    pub(crate) fn factors(&self) -> impl Iterator<Item = (&Key, &[f64])> {
         let telling = self.0.iter().filter(|group| group.logs.iter().any(|&log| log != 0.0));
-        telling.map(|group| (&group.frame, &group.logs[..]))
+        telling.map(|group| (&group.key, &group.logs[..]))
     }
 
     /// The same factors, for a guide.
     pub(crate) fn tables(&self) -> impl Iterator<Item = Potential> {
-        self.factors().map(|(frame, logs)| {
-            let values = logs.iter().map(|&log| Wide::exp(log)).collect();
+        self.factors().map(|(key, logs)| {
+            let factors: Vec<Wide> = logs.iter().map(|&log| Wide::exp(log)).collect();
+            let (frame, values) = match key {
+                Key::States(frame) => (frame, factors),
+                Key::Class { frame, classes, .. } => {
+                    (frame, classes.iter().map(|&class| factors[usize::from(class)]).collect())
+                }
+            };
             let table = Table::<SumProduct>::new(frame.clone(), values);
             table.expect("there is a finite value for each configuration").into()
         })
@@ -78,11 +106,13 @@ impl Freedom {
     /// Takes in lanes with these weights, which allow the variable so many states.
     pub(crate) fn learn(
         &mut self,
-        configurations: impl Fn(&Frame) -> Vec<u32>,
+        cells: impl Fn(&Key) -> Vec<u32>,
         log_weights: &[f64],
         counts: &[u32],
     ) {
-        let places: Vec<_> = self.0.iter().map(|group| configurations(&group.frame)).collect();
+        let places: Vec<_> = self.0.iter().map(|group| cells(&group.key)).collect();
+        // What was granted to an unseen cell must not be held against those of other groups.
+        self.0.iter_mut().for_each(|group| group.set_unseen(0.0));
         let mut surprises: Vec<f64> = counts.iter().map(|&count| 1.0 / f64::from(count)).collect();
         for (group, places) in self.0.iter().zip(&places) {
             divide(&mut surprises, places, &group.logs);
@@ -100,14 +130,18 @@ impl Freedom {
         let typical: Vec<f64> = self.0.iter().zip(&places).map(typical).collect();
         let all: f64 = typical.iter().sum();
         for (group, own) in self.0.iter_mut().zip(typical) {
-            // An unseen configuration makes up for what the other groups take.
-            let unseen = group.logs.iter_mut().zip(&group.seen).filter(|(_, seen)| **seen == 0.0);
-            unseen.for_each(|(log, _)| *log = (own - all).max(0.0));
+            // An unseen cell makes up for what the other groups take.
+            group.set_unseen((own - all).max(0.0));
         }
     }
 }
 
 impl Group {
+    fn set_unseen(&mut self, log: f64) {
+        let unseen = self.logs.iter_mut().zip(&self.seen).filter(|(_, seen)| **seen == 0.0);
+        unseen.for_each(|(old, _)| *old = log);
+    }
+
     /// Moves each factor toward the mean of its lanes' `surprises`, and gives the logarithms of that.
     fn fit(&mut self, places: &[u32], log_weights: &[f64], surprises: &[f64]) -> Vec<f64> {
         let mut heaviest = vec![f64::NEG_INFINITY; self.logs.len()];

@@ -19,6 +19,8 @@ const LEAST_CHANCE: f64 = 1.0 / 512.0;
 const EXPLORED_SHARE: f64 = 1.0 / 16.0;
 /// A chance this near to the tables' is as good as it, and saves a logarithm.
 const ROUNDING: f64 = 2e-7;
+/// Larger tables on the same variables are multiplied at once, so that few are held.
+const SMALL_TABLE: u64 = 1 << 10;
 
 /// How one variable is drawn, given some that were drawn before it.
 #[derive(Clone, Debug)]
@@ -53,6 +55,10 @@ fn from_table_error(error: potentials::Error) -> Error {
     }
 }
 
+fn product(a: &Potential, b: &Potential, budget: &mut Budget) -> Result<Potential, Error> {
+    a.combine_marginalize(b, &a.scope().union(b.scope()), budget).map_err(from_table_error)
+}
+
 impl Guide {
     /// Sums the variables out in the reverse of the `drawing` order. It skips those of no table.
     pub(crate) fn new(
@@ -63,18 +69,22 @@ impl Guide {
         let drawn_at = places(drawing);
         let mut buckets: Vec<Vec<Potential>> = vec![Vec::new(); drawing.len()];
         let mut log_total = 0.0;
-        let mut file = |table: Potential, buckets: &mut [Vec<Potential>]| match table
-            .scope()
-            .iter()
-            .map(|variable| drawn_at[variable.index()])
-            .max()
-        {
-            Some(last) => buckets[last].push(table),
-            None => log_total += table.log_total(),
+        let mut file = |table: Potential, buckets: &mut [Vec<Potential>], budget: &mut Budget| {
+            let Some(last) = table.scope().iter().map(|v| drawn_at[v.index()]).max() else {
+                log_total += table.log_total();
+                return Ok(());
+            };
+            let is_large = table.frame().size() > SMALL_TABLE;
+            let mut alike = buckets[last].iter_mut().take_while(|_| is_large);
+            match alike.find(|other| other.scope() == table.scope()) {
+                Some(other) => *other = product(other, &table, budget)?,
+                None => buckets[last].push(table),
+            }
+            Ok::<(), Error>(())
         };
         for table in tables {
             budget.poll()?;
-            file(table, &mut buckets);
+            file(table, &mut buckets, budget)?;
         }
 
         let mut steps = Vec::new();
@@ -82,13 +92,10 @@ impl Guide {
             bucket.sort_by_key(|table| table.frame().size());
             let mut tables = bucket.into_iter();
             let Some(first) = tables.next() else { continue };
-            let product = tables.try_fold(first, |product, table| {
-                let scope = product.scope().union(table.scope());
-                product.combine_marginalize(&table, &scope, budget).map_err(from_table_error)
-            })?;
+            let product = tables.try_fold(first, |all, table| product(&all, &table, budget))?;
             let step = Step::new(drawing[buckets.len()], &product, budget)?;
             let sum = product.marginalize_within(step.given.scope(), budget);
-            file(sum.map_err(from_table_error)?, &mut buckets);
+            file(sum.map_err(from_table_error)?, &mut buckets, budget)?;
             steps.push(step);
         }
         if log_total == f64::NEG_INFINITY {

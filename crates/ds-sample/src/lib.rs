@@ -30,6 +30,7 @@
 
 mod chain;
 mod choice;
+mod classes;
 mod cost;
 mod filter;
 mod freedom;
@@ -46,6 +47,7 @@ mod run;
 mod source;
 mod survey;
 mod tally;
+mod turns;
 mod weights;
 mod worlds;
 

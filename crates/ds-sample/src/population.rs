@@ -7,7 +7,7 @@ use fastrand::Rng;
 use localcomp::{Budget, Exceeded};
 use multiversion::multiversion;
 
-use crate::freedom::Freedom;
+use crate::freedom::{Freedom, Key};
 use crate::lanes::Lanes;
 use crate::weights::Shares;
 use crate::worlds::Worlds;
@@ -42,6 +42,8 @@ pub(crate) struct Population<'a> {
     freed_at: &'a [usize],
     /// By turn, for the variables that are drawn and not yet freed: the state in each lane.
     witnesses: BTreeMap<usize, Vec<u32>>,
+    /// By source, for those whose classes are still needed: the witness's configuration in each lane.
+    pub(crate) of_sources: BTreeMap<usize, Vec<u32>>,
     /// By turn: what the worlds allow of the variable that is freed then, and of later ones.
     buckets: BTreeMap<usize, Vec<Worlds>>,
     pub(crate) log_weights: Vec<f64>,
@@ -74,6 +76,7 @@ impl<'a> Population<'a> {
         Self {
             freed_at,
             witnesses: BTreeMap::new(),
+            of_sources: BTreeMap::new(),
             buckets: BTreeMap::new(),
             log_weights: vec![0.0; lanes],
             freedom: vec![0.0; lanes],
@@ -114,6 +117,15 @@ impl<'a> Population<'a> {
         configurations
     }
 
+    pub(crate) fn cells(&self, key: &Key) -> Vec<u32> {
+        match key {
+            Key::States(frame) => self.configurations(frame),
+            Key::Class { source, classes, .. } => {
+                self.of_sources[source].iter().map(|&at| classes[at as usize].into()).collect()
+            }
+        }
+    }
+
     /// The bucket that a table on `frame` belongs in, unless that has no variable.
     pub(crate) fn bucket(&mut self, frame: &Frame) -> Option<&mut Vec<Worlds>> {
         let first = frame.scope().iter().map(|variable| self.freed_at[variable.index()]).min()?;
@@ -130,8 +142,8 @@ impl<'a> Population<'a> {
         let most = counts.iter().copied().max().unwrap_or(1);
         let logs: Vec<f64> = (0..=most).map(|count| f64::from(count).ln()).collect();
         subtract(&mut self.log_weights, counts, &logs);
-        for (frame, logs) in expected.factors() {
-            let places = self.configurations(frame);
+        for (key, logs) in expected.factors() {
+            let places = self.cells(key);
             subtract(&mut self.log_weights, &places, logs);
             subtract(&mut self.freedom, &places, logs);
         }
@@ -171,7 +183,9 @@ impl<'a> Population<'a> {
 
         self.log_weights = gather(&self.log_weights, &picks);
         self.log_weights.iter_mut().zip(due).for_each(|(weight, due)| *weight -= due.ln());
-        self.witnesses.values_mut().for_each(|states| *states = gather(states, &picks));
+        for states in self.witnesses.values_mut().chain(self.of_sources.values_mut()) {
+            *states = gather(states, &picks);
+        }
         for table in self.buckets.values_mut().flatten() {
             table.allowed = table.allowed.gather(&picks);
         }

@@ -163,6 +163,12 @@ impl Source {
         self.set_count
     }
 
+    /// The mass that the filter may have missed in a sharp set, if it misses this `share` of others.
+    pub(crate) fn hidden(&self, share: f64) -> f64 {
+        let sharp = self.rows.iter().flat_map(|row| &row.choice.sharp);
+        sharp.map(|&[mass, seldom]| mass.min(share * seldom)).fold(0.0, f64::max)
+    }
+
     /// Whether it is the same in every world.
     pub(crate) fn is_certain(&self) -> bool {
         self.set_count == self.rows.len()
@@ -267,7 +273,7 @@ impl Source {
         })
     }
 
-    fn plausibilities(&self) -> impl Iterator<Item = Wide> {
+    pub(crate) fn plausibilities(&self) -> impl Iterator<Item = Wide> {
         self.places.iter().map(|place| match *place {
             Some(Place { row, element, .. }) => {
                 self.rows[row as usize].choice.contour[element as usize]

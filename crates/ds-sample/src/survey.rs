@@ -175,12 +175,14 @@ impl<'a> Survey<'a> {
             let known = self.island.log_scale();
             return LogK { value: known, sure: [known; 2], margins: Some([0.0; 2]) };
         }
-        let margins = self.trusted().map(|tally| [tally.log_k_margin(), tally.unseen()]);
+        let margins =
+            self.trusted().map(|tally| [tally.log_k_margin(), tally.unseen().max(self.hidden())]);
         LogK { value, sure, margins }
     }
 
     fn intervals(&self) -> impl Iterator<Item = [Interval; 3]> {
         let (is_certain, is_trusted) = (self.is_certain(), self.is_trusted());
+        let hidden = self.hidden();
         let all = self.tally.iter().flat_map(|(_, tally)| tally.intervals());
         all.enumerate().map(move |(event, [bel, pl, betp])| {
             let betp = Interval { value: betp.value.max(bel.value).min(pl.value), ..betp };
@@ -188,10 +190,16 @@ impl<'a> Survey<'a> {
                 Some([false, _]) => [Interval::exact(0.0); 3],
                 Some([_, false]) => [Interval::exact(1.0); 3],
                 _ if is_certain => [bel, pl, betp].map(|each| Interval::exact(each.value)),
-                _ if is_trusted => [bel, pl, betp],
+                _ if is_trusted => [bel, pl, betp].map(|each| each.hiding(hidden)),
                 _ => [bel, pl, betp].map(|each| Interval { range: [0.0, 1.0], ..each }),
             }
         })
+    }
+
+    /// The share of the worlds that have a sharp focal set, and may not have come up.
+    fn hidden(&self) -> f64 {
+        let Some(tally) = self.current().filter(|_| !self.effort.rejects) else { return 0.0 };
+        self.island.core_sources().map(|source| source.hidden(tally.unseen())).fold(0.0, f64::max)
     }
 
     /// Starts again with so many particles, if enough such replicates can be had.

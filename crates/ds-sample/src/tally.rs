@@ -15,6 +15,8 @@ const LEAST_EFFECTIVE_SHARE: f64 = 0.4;
 const STOPPING: f64 = 1.04;
 /// Chains that move an estimate by this many standard errors did not start where they belong.
 const DRIFT: f64 = 6.0;
+/// Past so many, they may not have arrived, and the interval reaches on by twice the excess.
+const SUSPECT_DRIFT: f64 = 3.0;
 /// A guide whose ln K is this far above the replicates' leads elsewhere than the evidence does.
 const OVERRATED: f64 = 2.0;
 /// If n worlds show nothing, a share of more than this over n is ruled out.
@@ -33,6 +35,13 @@ impl Interval {
     /// A value that is known.
     pub fn exact(value: f64) -> Self {
         Self { value, range: [value; 2] }
+    }
+
+    /// The same for a share, with room for a `hidden` share of the worlds to be at either end.
+    pub(crate) fn hiding(self, hidden: f64) -> Self {
+        let Self { value, range: [low, high] } = self;
+        let range = [low.min(value * (1.0 - hidden)), high.max(value + hidden * (1.0 - value))];
+        Self { value, range }
     }
 
     pub(crate) fn half_width(self) -> f64 {
@@ -150,7 +159,8 @@ impl Tally {
 
     /// Bel, Pl and BetP of each event.
     pub(crate) fn intervals(&self) -> impl Iterator<Item = [Interval; 3]> {
-        self.means.iter().map(|sums| sums.map(|sums| self.interval(&sums)))
+        let each = self.means.iter().zip(&self.drifts);
+        each.map(|(means, drifts)| [0, 1, 2].map(|at| self.interval(&means[at], &drifts[at])))
     }
 
     /// ln K.
@@ -172,7 +182,7 @@ impl Tally {
 
     /// A rare event's error grows with its chance, so the interval reaches further toward one
     /// half, as Wilson's does. Each end also leaves room for what has not been seen.
-    fn interval(&self, sums: &Moments) -> Interval {
+    fn interval(&self, sums: &Moments, drifts: &Moments) -> Interval {
         let (mean, variance) = self.mean_and_variance(sums);
         let value = mean.clamp(0.0, 1.0);
         let squared = self.quantile().powi(2) * variance;
@@ -181,7 +191,11 @@ impl Tally {
             let lean = (squared * growth).min(1.0) / 2.0;
             (lean + (lean * lean + squared).sqrt()).max(self.unseen() * room).min(room)
         };
-        Interval { value, range: [value - margin(value), (value + margin(1.0 - value)).min(1.0)] }
+        let (drift, variance) = self.mean_and_variance(drifts);
+        let beyond = |drift: f64| 2.0 * (drift - SUSPECT_DRIFT * variance.sqrt()).max(0.0);
+        let low = value - margin(value) - beyond(-drift);
+        let high = value + margin(1.0 - value) + beyond(drift);
+        Interval { value, range: [low.max(0.0), high.min(1.0)] }
     }
 
     fn is_drifting(&self, sums: &Moments) -> bool {
