@@ -5,7 +5,7 @@ use ds_benches::{Score, trial};
 #[test]
 fn intervals_hold_on_models_of_every_shape() {
     let (mut degrees, mut middling, mut log_k) = Default::default();
-    for number in 0..52 {
+    for number in 0..60 {
         let trial = trial(number, 0.03).unwrap();
         assert!(trial.estimated.sampling.is_some_and(|sampling| sampling.converged), "{number}");
         Score::add(&mut degrees, trial.degrees);

@@ -7,7 +7,7 @@ use super::draft::{Draft, Style, name};
 /// Fills a draft.
 pub(super) type Shape = fn(&mut Draft);
 
-pub(super) const SHAPES: [(&str, Shape); 13] = [
+pub(super) const SHAPES: [(&str, Shape); 15] = [
     ("network", network),
     ("classifier", classifier),
     ("markov", markov),
@@ -21,6 +21,8 @@ pub(super) const SHAPES: [(&str, Shape); 13] = [
     ("lifetime", lifetime),
     ("switches", switches),
     ("vague classes", vague_classes),
+    ("sharp set", sharp_set),
+    ("equal pair", equal_pair),
 ];
 
 /// Tables with loops, some missing rows, and observations anywhere.
@@ -218,4 +220,38 @@ fn vague_classes(draft: &mut Draft) {
         draft.table(feature, &[class], |row| Some(Style { doubt: doubt(row), ..style }));
         draft.random_belief(&[feature], 1, 0.1, 0.5);
     }
+}
+
+/// Enough conflict about the first variable that rejection is of no use.
+fn add_conflict(draft: &mut Draft) {
+    let other = draft.variable(2);
+    draft.beliefs.extend([0, 1].map(|state| Belief::on([name(other)]).set([state], 0.9995)));
+    draft.beliefs.push(Belief::new().formula(&format!("V{other} <= V0"), 0.1));
+}
+
+/// One configuration of a large frame has mass, and the contour gives it next to none.
+fn sharp_set(draft: &mut Draft) {
+    let (count, states) = draft.pick(&[(7, 2), (12, 2), (4, 8), (7, 3)]);
+    for variable in 0..count {
+        draft.variable(states);
+        draft.random_belief(&[variable], 1, 0.1, 0.5);
+    }
+    let (pattern, mass) = (vec![draft.rng.usize(..states); count], draft.pick(&[0.005, 0.05, 0.5]));
+    draft.beliefs.push(Belief::on((0..count).map(name)).tuples([pattern], mass));
+    add_conflict(draft);
+}
+
+/// Many variables are pinned if two others are equal, and free if not.
+fn equal_pair(draft: &mut Draft) {
+    let (states, mass) = (draft.pick(&[3, 10, 18]), draft.pick(&[0.9, 1.0]));
+    for variable in 0..2 {
+        draft.variable(states);
+        draft.table(variable, &[], |_| Some(Style { doubt: 0.0, sharpness: 3.0, has_pair: false }));
+    }
+    for _ in 0..draft.pick(&[3, 8, 20]) {
+        let follower = draft.variable(3);
+        draft.beliefs.push(Belief::new().formula(&format!("V0 == V1 -> V{follower} == 0"), mass));
+        draft.beliefs.push(Belief::on([name(follower)]).set([0, 1], 0.1));
+    }
+    add_conflict(draft);
 }

@@ -16,7 +16,7 @@ const PRECISION: f64 = 0.01;
 /// Rejection is tried where it keeps at least this share of its worlds, for so many seconds.
 const LEAST_K: f64 = 1e-4;
 const BASELINE_SECONDS: f64 = 5.0;
-const TRIALS: u64 = 1040;
+const TRIALS: u64 = 900;
 
 /// A model, and the flags that make the evidence.
 struct Case {
