@@ -260,3 +260,20 @@ fn a_state_is_found_though_the_contour_would_leave_it_at_every_step() {
     assert!(inference.sampling.unwrap().converged);
     assert_about(inference.answers[0].intervals.unwrap().bel, sound / (sound + broken));
 }
+
+#[test]
+fn intervals_leave_room_for_many_light_sets_that_are_seldom_drawn() {
+    // If V0 is 0, half of the mass is on 500 of 32,768 configurations. That says nothing about V0.
+    let spread = |row: Belief, at: usize| row.tuples([[at % 32, at / 32, at % 7]], 0.001);
+    let table = Belief::on(["V1", "V2", "V3"]).parents(["V0"]);
+    let table = table.row([0], (0..500).fold(Belief::new(), spread));
+    let camps = [0, 1].map(|state| Belief::on(["V0"]).set([state], 0.999));
+    let weak = (1..4).map(|v| Belief::on([name(v)]).set(0..31, 1e-6));
+    let model = World::new(&[2, 32, 32, 32]).model(weak.chain(camps).chain([table]));
+    let mut options = options(true, 0.03);
+    options.limits.work = 4_000_000_000;
+    let query = Query::new().marginal(["V0"]);
+    let inference = Network::with_options(model, options).query(&query).unwrap();
+    assert_about(intervals(&inference, 0, 0)[0], 0.999 / 1.999);
+    assert_about(inference.sampling.unwrap().log_k_interval, f64::ln(1.0 - 0.999 * 0.999));
+}

@@ -9,6 +9,8 @@ use crate::lanes::{Lanes, add};
 const COMMON: f64 = 0.06;
 /// A set is sharp if another is so many times as large.
 const SHARP: f64 = 64.0;
+/// A guide learns of one that is drawn for its members once in so many times.
+const LEARNT: f64 = 32.0;
 
 /// Lists of varying length in one buffer.
 #[derive(Clone, Debug)]
@@ -58,7 +60,7 @@ pub(crate) struct Choice {
     holders: Lists<Rung>,
     /// For each element, the mass of those sets.
     pub(crate) contour: Vec<Wide>,
-    /// The mass of each sharp set, and how many times too seldom the filter draws it.
+    /// For each sharp set, how many times too seldom the filter draws it, and its mass.
     pub(crate) sharp: Vec<[f64; 2]>,
 }
 
@@ -102,9 +104,9 @@ impl Choice {
         let sharp = |(set, &mass): (usize, &Wide)| {
             let (&member, ratio) =
                 (sets.get(set).first()?, largest as f64 / sets.get(set).len() as f64);
-            // A guide can learn to draw its members, but not to draw it among their other sets.
-            let seldom = ratio.min((contour[member as usize] / mass).to_f64());
-            (ratio >= SHARP).then_some([mass.to_f64(), seldom])
+            let one_in = (contour[member as usize] / mass).to_f64();
+            let seldom = if one_in <= LEARNT { one_in } else { ratio };
+            (ratio >= SHARP).then_some([seldom, mass.to_f64()])
         };
         Self {
             sharp: masses.iter().enumerate().filter_map(sharp).collect(),

@@ -20,7 +20,7 @@ const EXPLORED_SHARE: f64 = 1.0 / 16.0;
 /// A chance this near to the tables' is as good as it, and saves a logarithm.
 const ROUNDING: f64 = 2e-7;
 /// Larger tables on the same variables are multiplied at once, so that few are held.
-const SMALL_TABLE: u64 = 1 << 10;
+const SMALL_TABLE: u64 = 64;
 
 /// How one variable is drawn, given some that were drawn before it.
 #[derive(Clone, Debug)]

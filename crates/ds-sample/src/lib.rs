@@ -44,6 +44,7 @@ mod reading;
 mod rejection;
 mod route;
 mod run;
+mod sharp;
 mod source;
 mod survey;
 mod tally;

@@ -163,10 +163,8 @@ impl Source {
         self.set_count
     }
 
-    /// The mass that the filter may have missed in a sharp set, if it misses this `share` of others.
-    pub(crate) fn hidden(&self, share: f64) -> f64 {
-        let sharp = self.rows.iter().flat_map(|row| &row.choice.sharp);
-        sharp.map(|&[mass, seldom]| mass.min(share * seldom)).fold(0.0, f64::max)
+    pub(crate) fn sharp_sets(&self) -> impl Iterator<Item = [f64; 2]> {
+        self.rows.iter().flat_map(|row| &row.choice.sharp).copied()
     }
 
     /// Whether it is the same in every world.

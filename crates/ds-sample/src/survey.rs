@@ -7,6 +7,7 @@ use crate::island::{Effort, Island, Replicate};
 use crate::lanes::BLOCK_LANES;
 use crate::pilot::{Allowance, Pilot};
 use crate::reading::{FocalSets, Target};
+use crate::sharp::SharpSets;
 use crate::tally::{Interval, LEAST_REPLICATES, Tally, Verdict};
 
 /// The first look at the weights is after so many replicates.
@@ -36,6 +37,7 @@ pub struct Finding {
 pub(crate) struct Survey<'a> {
     island: &'a Island,
     pub(crate) pilot: Pilot<'a>,
+    sharp: SharpSets,
     pub(crate) effort: Effort,
     /// Of the replicates so far. Those of another effort stay only until there is a new one.
     tally: Option<(Effort, Tally)>,
@@ -54,7 +56,8 @@ impl<'a> Survey<'a> {
         budget: &mut Budget,
     ) -> Result<Self, Error> {
         let (island, effort, tally, possibilities) = (pilot.island, Effort::LEAST, None, None);
-        let mut survey = Self { island, pilot, effort, tally, wanted: 1, possibilities };
+        let sharp = SharpSets::of(island.core_sources());
+        let mut survey = Self { island, pilot, sharp, effort, tally, wanted: 1, possibilities };
         if survey.is_certain() {
             return Ok(survey);
         }
@@ -175,8 +178,9 @@ impl<'a> Survey<'a> {
             let known = self.island.log_scale();
             return LogK { value: known, sure: [known; 2], margins: Some([0.0; 2]) };
         }
+        let hidden = -(-self.hidden()).ln_1p();
         let margins =
-            self.trusted().map(|tally| [tally.log_k_margin(), tally.unseen().max(self.hidden())]);
+            self.trusted().map(|tally| [tally.log_k_margin(), tally.unseen().max(hidden)]);
         LogK { value, sure, margins }
     }
 
@@ -199,7 +203,7 @@ impl<'a> Survey<'a> {
     /// The share of the worlds that have a sharp focal set, and may not have come up.
     fn hidden(&self) -> f64 {
         let Some(tally) = self.current().filter(|_| !self.effort.rejects) else { return 0.0 };
-        self.island.core_sources().map(|source| source.hidden(tally.unseen())).fold(0.0, f64::max)
+        self.sharp.hidden(tally.unseen())
     }
 
     /// Starts again with so many particles, if enough such replicates can be had.
