@@ -81,11 +81,11 @@ pub(crate) fn speed(bench: &Bench) -> Result<()> {
     let to = |precision, threads| {
         case.infer(bench, threads, &["--estimate=always", "--precision", precision])
     };
-    let (coarse, fine, shared) = (to("0.008", 1)?, to("0.004", 1)?, to("0.004", 2)?);
-    show(&format!("{} to ±0.008", case.name), cost(&coarse)?);
+    let (coarse, fine, shared) = (to("0.004", 1)?, to("0.002", 1)?, to("0.002", 2)?);
+    show(&format!("{} to ±0.004", case.name), cost(&coarse)?);
     let slower = fine.seconds / coarse.seconds;
     let figure = format!("{}: {slower:.1} times", cost(&fine)?);
-    show("  to ±0.004", against(figure, "about 4 times", slower <= 5.0));
+    show("  to ±0.002", against(figure, "about 4 times", slower <= 5.0));
     let gain = fine.seconds / shared.seconds;
     let figure = format!("{}: {gain:.1} times as fast", time(shared.seconds));
     show("  on two threads", against(figure, "1.7 times", gain >= 1.7));
