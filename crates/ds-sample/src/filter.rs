@@ -154,7 +154,9 @@ impl Filter {
             for &member in &turn.sources {
                 budget.poll()?;
                 let source = &sources[member];
-                let configurations = population.configurations(source.frame());
+                let is_needed = self.is_classed[member] || !source.is_certain();
+                let configurations =
+                    if is_needed { population.configurations(source.frame()) } else { Vec::new() };
                 let table = if source.is_certain() {
                     source.core(particles)
                 } else {

@@ -47,7 +47,8 @@ pub(crate) struct Guide {
     pub(crate) log_total: f64,
 }
 
-fn from_table_error(error: potentials::Error) -> Error {
+/// The error of an operation on dense tables, as that of one on mass functions.
+pub fn from_table_error(error: potentials::Error) -> Error {
     match error {
         potentials::Error::Impossible => Error::TotalConflict,
         potentials::Error::Limit(limit) => Error::Limit(limit),

@@ -106,8 +106,14 @@ impl Island {
     ) -> Result<Sample, Error> {
         // Rejection is chosen only where hundreds stay.
         if rejects
-            && let Some(sample) =
-                survivors(&self.sources, &self.core, [particles, lanes], rng, budget)?
+            && let Some(sample) = survivors(
+                &self.sources,
+                &self.core,
+                self.log_scale(),
+                [particles, lanes],
+                rng,
+                budget,
+            )?
         {
             return Ok(sample);
         }

@@ -52,6 +52,7 @@ mod turns;
 mod weights;
 mod worlds;
 
+pub use guide::from_table_error;
 pub use island::{Island, Reader};
 pub use layout::Layout;
 pub use reading::Target;

@@ -151,7 +151,7 @@ impl<'a> Population<'a> {
 
     /// Whether resampling is due for the freedom of some lane.
     pub(crate) fn has_been_free(&self) -> bool {
-        self.freedom.iter().any(|&freedom| freedom >= FREEDOM)
+        self.most_freedom() >= FREEDOM
     }
 
     fn most_freedom(&self) -> f64 {

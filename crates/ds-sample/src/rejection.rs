@@ -14,20 +14,21 @@ use crate::source::Source;
 use crate::worlds::Worlds;
 
 /// Draws so many `particles` of the `core`, and picks so many `lanes` of those that stay, if any do.
+/// Each that stays has the weight whose logarithm is `log_scale`.
 pub(crate) fn survivors(
     sources: &[Source],
     core: &Layout,
+    log_scale: f64,
     [particles, lanes]: [usize; 2],
     rng: &mut Rng,
     budget: &Budget,
 ) -> Result<Option<Sample>, Error> {
-    let (mut population, mut log_scale) = (Population::new(particles, &[]), 0.0);
+    let mut population = Population::new(particles, &[]);
     let neutral = Arc::new(Worlds::neutral(particles));
     let mut tables = vec![neutral; sources.len()];
     for &(member, _) in &core.members {
         budget.poll()?;
         let source = &sources[member];
-        log_scale += source.log_k();
         tables[member] = Arc::new(source.draw(particles, rng));
         if !source.is_certain() {
             population.remember(member, &tables[member]);

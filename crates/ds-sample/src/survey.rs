@@ -3,7 +3,7 @@
 use ds_core::Error;
 use localcomp::Budget;
 
-use crate::island::{Effort, Island, Replicate};
+use crate::island::{Effort, Replicate};
 use crate::lanes::BLOCK_LANES;
 use crate::pilot::{Allowance, Pilot};
 use crate::reading::{FocalSets, Target};
@@ -35,7 +35,6 @@ pub struct Finding {
 }
 
 pub(crate) struct Survey<'a> {
-    island: &'a Island,
     pub(crate) pilot: Pilot<'a>,
     sharp: SharpSets,
     pub(crate) effort: Effort,
@@ -55,9 +54,9 @@ impl<'a> Survey<'a> {
         allowance: Allowance,
         budget: &mut Budget,
     ) -> Result<Self, Error> {
-        let (island, effort, tally, possibilities) = (pilot.island, Effort::LEAST, None, None);
-        let sharp = SharpSets::of(island.core_sources());
-        let mut survey = Self { island, pilot, sharp, effort, tally, wanted: 1, possibilities };
+        let (effort, tally, possibilities) = (Effort::LEAST, None, None);
+        let sharp = SharpSets::of(pilot.island.core_sources());
+        let mut survey = Self { pilot, sharp, effort, tally, wanted: 1, possibilities };
         if survey.is_certain() {
             return Ok(survey);
         }
@@ -107,7 +106,7 @@ impl<'a> Survey<'a> {
         let is_inefficient = done == FIRST_LOOK && is_inefficient(tally, precision);
         let is_extreme = |[bel, pl, _]: [Interval; 3]| pl.value == 0.0 || bel.value == 1.0;
         if self.possibilities.is_none() && tally.intervals().any(is_extreme) {
-            self.possibilities = Some(self.island.possibilities(budget)?);
+            self.possibilities = Some(self.pilot.island.possibilities(budget)?);
         }
         if done < FIRST_LOOK {
             return Ok(());
@@ -142,7 +141,7 @@ impl<'a> Survey<'a> {
     }
 
     pub(crate) fn has_targets(&self) -> bool {
-        !self.island.readers.is_empty()
+        !self.pilot.island.readers.is_empty()
     }
 
     /// That of the widest interval of a Bel or a Pl.
@@ -163,7 +162,7 @@ impl<'a> Survey<'a> {
             events: intervals.by_ref().take(target.events()).collect(),
             focal: focal.masses(),
         };
-        self.island.targets().zip(focal).map(finding).collect()
+        self.pilot.island.targets().zip(focal).map(finding).collect()
     }
 
     /// ln K, and how far it may be off.
@@ -173,9 +172,9 @@ impl<'a> Survey<'a> {
         let sure = [most - self.pilot.filter.log_configurations(), most];
         let value = self.tally.as_ref().map_or(most, |(_, tally)| tally.log_k());
         let value = value.clamp(sure[0], sure[1]);
-        if self.island.core_sources().all(|source| source.is_certain()) {
+        if self.pilot.island.core_sources().all(|source| source.is_certain()) {
             // There is one world, and it allows something.
-            let known = self.island.log_scale();
+            let known = self.pilot.island.log_scale();
             return LogK { value: known, sure: [known; 2], margins: Some([0.0; 2]) };
         }
         let hidden = -(-self.hidden()).ln_1p();
@@ -224,7 +223,7 @@ impl<'a> Survey<'a> {
 
     /// Whether there is only one world.
     fn is_certain(&self) -> bool {
-        self.island.sources.iter().all(|source| source.is_certain())
+        self.pilot.island.sources.iter().all(|source| source.is_certain())
     }
 
     fn current(&self) -> Option<&Tally> {

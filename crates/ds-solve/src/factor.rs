@@ -10,6 +10,7 @@ use std::sync::{Arc, LazyLock};
 use ds_core::{
     Bounded, Conditional, ConfigSet, Error, Factored, Frame, MassFunction, Scope, VarId, Wide,
 };
+pub(crate) use ds_sample::from_table_error;
 use localcomp::{Budget, Exceeded, Valuation};
 use potentials::{Potential, SumProduct, Table};
 
@@ -52,14 +53,6 @@ impl From<Conditional> for Factor {
 impl From<Potential> for Factor {
     fn from(table: Potential) -> Self {
         Self::Table(table)
-    }
-}
-
-pub(crate) fn from_table_error(error: potentials::Error) -> Error {
-    match error {
-        potentials::Error::Impossible => Error::TotalConflict,
-        potentials::Error::Limit(limit) => Error::Limit(limit),
-        _ => Error::FrameTooLarge,
     }
 }
 
