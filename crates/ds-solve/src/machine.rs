@@ -59,14 +59,14 @@ fn measure() -> Vec<Ceiling> {
 }
 
 /// Asks for the memory alone, since listing processes is what makes `sysinfo` slow.
-#[cfg(any(target_os = "macos", windows))]
+#[cfg(any(target_os = "macos", windows, test))]
 fn physical_memory() -> Option<usize> {
     let mut system = sysinfo::System::new().ok()?;
     system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
     usize::try_from(system.total_memory()).ok().filter(|&bytes| bytes > 0)
 }
 
-#[cfg(not(any(target_os = "macos", windows)))]
+#[cfg(not(any(target_os = "macos", windows, test)))]
 fn physical_memory() -> Option<usize> {
     None
 }
@@ -126,6 +126,13 @@ mod tests {
             files.iter().find(|(name, _)| *name == path).map_or("", |(_, text)| text).to_owned()
         };
         linux_ceilings(read).iter().map(|ceiling| (ceiling.kind, ceiling.room)).collect()
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn the_call_for_other_systems_finds_the_memory_that_linux_reports() {
+        let machine = Ceiling::all().iter().find(|ceiling| ceiling.kind == Machine);
+        assert_eq!(physical_memory(), Some(machine.unwrap().bytes));
     }
 
     #[test]
