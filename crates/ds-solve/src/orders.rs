@@ -120,7 +120,7 @@ pub(crate) fn cheapest_order_for(
     let mut spent = 0.0;
     for order in Order::all().skip(1) {
         spent += effort(&best);
-        if spent > LONGEST_SEARCH.min(SEARCH_SHARE * passes * ENTRY_TIME * (best.cost() - least)) {
+        if spent >= LONGEST_SEARCH.min(SEARCH_SHARE * passes * ENTRY_TIME * (best.cost() - least)) {
             break;
         }
         match order.eliminate(graph, best.cost(), meter) {
