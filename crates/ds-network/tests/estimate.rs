@@ -277,3 +277,43 @@ fn intervals_leave_room_for_many_light_sets_that_are_seldom_drawn() {
     assert_about(intervals(&inference, 0, 0)[0], 0.999 / 1.999);
     assert_about(inference.sampling.unwrap().log_k_interval, f64::ln(1.0 - 0.999 * 0.999));
 }
+
+#[test]
+fn light_sharp_sets_are_not_lost_when_the_heavy_set_is_ruled_out() {
+    // Once all is not normal, the known faults and ignorance have half of the mass each.
+    let fault = |all: Belief, at: usize| all.tuples([[1 + at % 15, at / 32, at % 32]], 1e-6);
+    let normal = Belief::on(["V0", "V1", "V2"]).tuples([[0, 0, 0]], 0.998);
+    let weak = (0..3).map(|v| Belief::on([name(v)]).set(0..31, 1e-6));
+    let alarm = Belief::on(["V0"]).set(1..32, 1.0);
+    let model = World::new(&[32; 3]).model(weak.chain([(0..1000).fold(normal, fault), alarm]));
+    for seed in 0..3 {
+        let mut options = options(true, 0.03);
+        options.limits.work = 2_000_000_000;
+        options.estimate.as_mut().unwrap().seed = seed;
+        let query = Query::new().ask("V0 < 16");
+        let inference = Network::with_options(model.clone(), options).query(&query).unwrap();
+        assert_about(inference.answers[0].intervals.unwrap().bel, 0.5);
+    }
+}
+
+#[test]
+fn a_sharp_set_is_not_lost_behind_vague_beliefs_on_the_same_variables() {
+    let rule =
+        |state| format!("V0 == 0 -> not (V1 == {state} and V2 == {state} and V3 == {state})");
+    let vague = (0..3).map(|state| Belief::new().formula(&rule(state), 0.3));
+    let camps = [0, 1].map(|state| Belief::on(["V0"]).set([state], 0.999));
+    let sharp = Belief::on(["V1", "V2", "V3"]).given("V0 == 0").tuples([[7, 8, 9]], 0.5);
+    let model = World::new(&[2, 24, 24, 24]).model(vague.chain(camps).chain([sharp]));
+    let mut options = options(true, 0.03);
+    options.limits.work = 2_000_000_000;
+    let query = Query::new().marginal(["V0"]);
+    let inference = Network::with_options(model, options).query(&query).unwrap();
+    assert_about(intervals(&inference, 0, 0)[0], 0.999 / 1.999);
+}
+
+#[test]
+fn a_formula_without_variables_is_answered() {
+    let model = World::new(&[2]).model([Belief::on(["V0"]).set([0], 0.5)]);
+    let answer = Network::with_options(model, options(true, 0.03)).ask("1 < 2").unwrap();
+    assert_eq!([answer.bel, answer.pl], [1.0; 2]);
+}

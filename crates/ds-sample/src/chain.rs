@@ -17,13 +17,16 @@ pub(crate) struct Chains<'a> {
     layout: &'a Layout,
     engine: Engine<Worlds>,
     priors: Vec<PriorId>,
+    /// For each source that can have any, its shortfall of sharp worlds before it was first redrawn.
+    pub(crate) shortfalls: Vec<f64>,
+    has_swept: bool,
 }
 
 impl<'a> Chains<'a> {
     /// Starts from worlds that all allow something.
     pub(crate) fn new(layout: &'a Layout, tables: &[Arc<Worlds>], budget: &Budget) -> Self {
         let (engine, priors) = layout.engine(tables, budget);
-        Self { layout, engine, priors }
+        Self { layout, engine, priors, shortfalls: Vec::new(), has_swept: false }
     }
 
     /// Redraws every source once. Each edit is next door to the last, so Xu's cached messages
@@ -45,9 +48,13 @@ impl<'a> Chains<'a> {
             self.engine.replace_prior(prior, Worlds::neutral(lanes)).expect(OWN);
             let rest = propagate(&mut self.engine, &[(node, source.scope().clone())])?.remove(0);
             let outside = Worlds::extended(rest, source.frame(), lanes, budget)?;
+            if !self.has_swept && source.checking_steps() > 0 {
+                self.shortfalls.push(source.shortfall(table, &outside, rng.usize(..lanes / 64)));
+            }
             *table = Arc::new(source.redraw(table, &outside, rng));
             self.engine.replace_prior(prior, table.clone()).expect(OWN);
         }
+        self.has_swept = true;
         Ok(())
     }
 

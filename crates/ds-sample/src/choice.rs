@@ -7,10 +7,6 @@ use crate::lanes::{Lanes, add};
 
 /// A set with this much mass is drawn for 64 lanes at once. Rarer ones are cheaper lane by lane.
 const COMMON: f64 = 0.06;
-/// A set is sharp if another is so many times as large.
-const SHARP: f64 = 64.0;
-/// A guide learns of one that is drawn for its members once in so many times.
-const LEARNT: f64 = 32.0;
 
 /// Lists of varying length in one buffer.
 #[derive(Clone, Debug)]
@@ -52,6 +48,7 @@ impl Coin {
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
     sets: Lists<u32>,
+    masses: Vec<f64>,
     /// For each common set, its chance if no earlier one was drawn, in units of 2⁻⁶⁴.
     common: Vec<u64>,
     /// The other sets, and the one that is left if there is no other.
@@ -60,8 +57,6 @@ pub(crate) struct Choice {
     holders: Lists<Rung>,
     /// For each element, the mass of those sets.
     pub(crate) contour: Vec<Wide>,
-    /// For each sharp set, how many times too seldom the filter draws it, and its mass.
-    pub(crate) sharp: Vec<[f64; 2]>,
 }
 
 impl Choice {
@@ -100,17 +95,9 @@ impl Choice {
             reach += (masses[set] / rest).to_f64();
             Rung { reach, set: set as u32 }
         };
-        let largest = (0..masses.len()).map(|set| sets.get(set).len()).max().unwrap_or(0);
-        let sharp = |(set, &mass): (usize, &Wide)| {
-            let (&member, ratio) =
-                (sets.get(set).first()?, largest as f64 / sets.get(set).len() as f64);
-            let one_in = (contour[member as usize] / mass).to_f64();
-            let seldom = if one_in <= LEARNT { one_in } else { ratio };
-            (ratio >= SHARP).then_some([seldom, mass.to_f64()])
-        };
         Self {
-            sharp: masses.iter().enumerate().filter_map(sharp).collect(),
             sets,
+            masses: masses.iter().map(|mass| mass.to_f64()).collect(),
             common: (0..commons).map(chance).collect(),
             rare: (commons..masses.len()).map(rung).collect(),
             holders: Lists { items, ends },
@@ -120,6 +107,11 @@ impl Choice {
 
     pub(crate) fn set_count(&self) -> usize {
         self.sets.ends.len() - 1
+    }
+
+    /// The members and the mass of each set.
+    pub(crate) fn focal(&self) -> impl Iterator<Item = (&[u32], f64)> + Clone {
+        self.masses.iter().enumerate().map(|(set, &mass)| (self.sets.get(set), mass))
     }
 
     pub(crate) fn member_count(&self) -> usize {

@@ -34,6 +34,8 @@ pub(crate) struct Cost {
     /// The steps of drawing 64 lanes of the core's sources, and of the others.
     core_draws: f64,
     barren_draws: f64,
+    /// The steps of looking for sharp worlds that the filter has missed.
+    check: f64,
     /// Configurations of the sources' tables, and the focal sets of the source with the most.
     tables: f64,
     sets: f64,
@@ -62,6 +64,7 @@ impl Cost {
                 + LANE * uncertain as f64,
             core_draws,
             barren_draws: all().map(Source::steps).sum::<usize>() as f64 - core_draws,
+            check: island.core_sources().map(Source::checking_steps).sum::<usize>() as f64,
             tables: all().map(|source| source.frame().size() as f64).sum(),
             sets: all().map(Source::set_count).max().unwrap_or(0) as f64,
             targets: island.targets().map(|target| target.frame().size() as f64).sum(),
@@ -79,7 +82,7 @@ impl Cost {
         let lanes = self.comfortable(particles);
         let effort = Effort { rejects: false, particles, lanes, sweeps: 0 };
         if self.readers.is_empty() {
-            return effort;
+            return Effort { sweeps: usize::from(self.check > 0.0), ..effort };
         }
         let even = self.filter(particles) / (self.sweep(lanes) + self.reading(lanes));
         let least = if families < lanes as f64 / 4.0 { SWEEPS_FOR_FAMILIES } else { 1 };
@@ -103,8 +106,8 @@ impl Cost {
     /// The steps of a replicate.
     pub(crate) fn steps(&self, Effort { rejects, particles, lanes, sweeps }: Effort) -> f64 {
         let finding = if rejects { self.rejection(particles) } else { self.filter(particles) };
-        let sweeps = sweeps as f64;
-        finding + sweeps * self.sweep(lanes) + (1.0 + sweeps) * self.reading(lanes)
+        let (check, sweeps) = (if sweeps > 0 { self.check } else { 0.0 }, sweeps as f64);
+        finding + check + sweeps * self.sweep(lanes) + (1.0 + sweeps) * self.reading(lanes)
     }
 
     /// The bytes that are held for as long as sampling goes on.

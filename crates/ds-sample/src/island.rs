@@ -64,6 +64,8 @@ pub(crate) struct Replicate {
     pub(crate) means: Vec<[f64; 3]>,
     /// How far the last reading of each is from the first.
     pub(crate) drifts: Vec<[f64; 3]>,
+    /// The [shortfall](crate::sharp) of each source that can have one, if the chains have run.
+    pub(crate) shortfalls: Vec<f64>,
     pub(crate) focal: Vec<FocalSets>,
     pub(crate) counts: Counts,
 }
@@ -138,7 +140,7 @@ impl Island {
         if !effort.rejects {
             replicate.log_guided = filter.log_guided();
         }
-        if self.readers.is_empty() {
+        if self.readers.is_empty() && sweeps == 0 {
             return Ok(Replicate { counts: budget.counts(), ..replicate });
         }
 
@@ -180,7 +182,10 @@ impl Island {
         let worlds = effort.worlds() as f64;
         replicate.means.as_flattened_mut().iter_mut().for_each(|mean| *mean /= worlds);
         replicate.counts += budget.counts();
-        chains.inspect(|chains| replicate.counts += chains.counts());
+        if let Some(chains) = chains {
+            replicate.counts += chains.counts();
+            replicate.shortfalls = chains.shortfalls;
+        }
         Ok(replicate)
     }
 
@@ -201,6 +206,7 @@ impl Island {
             families,
             drifts: means.clone(),
             means,
+            shortfalls: Vec::new(),
             focal,
             counts: Counts::default(),
         }

@@ -1,29 +1,90 @@
-//! Focal sets that are far smaller than their fellows, which the filter draws too seldom.
+//! A check that the filter has not passed over worlds that allow very little.
 //!
-//! Its weights make up for that only once it has drawn them. Until then all replicates agree on an
-//! answer without them, so the intervals must leave room.
+//! It draws a world about as often as that allows configurations. So a focal set that leaves far
+//! fewer than its fellows, a *sharp* one, may never come up, and then all replicates agree on an
+//! answer without it. But with the rest of a world as it is, the odds of a row's sharp sets against
+//! its others are known exactly. They tell how many sharp worlds there should be.
 
-use crate::source::Source;
+/// A set is sharp if the row's sets leave so many times as many configurations, on average.
+const SHARP: f64 = 16.0;
+/// A row on fewer configurations is not looked at.
+pub(crate) const WIDE_ROW: usize = 32;
+/// The check is made on one word of each replicate's lanes.
+const LANES: usize = 64;
 
-/// By how many times too seldom they are drawn, the worst first: that, and the mass so far.
-pub(crate) struct SharpSets(Vec<[f64; 2]>);
+/// A count for each lane.
+pub(crate) type Counts = [u32; LANES];
 
-impl SharpSets {
-    pub(crate) fn of<'a>(sources: impl Iterator<Item = &'a Source>) -> Self {
-        let mut sets: Vec<[f64; 2]> = sources.flat_map(Source::sharp_sets).collect();
-        sets.sort_by(|[a, _], [b, _]| b.total_cmp(a));
-        let mut so_far = 0.0;
-        for [_, mass] in &mut sets {
-            so_far += *mass;
-            *mass = so_far;
+/// How many of `words` have each lane's bit.
+pub(crate) fn count_by_lane(words: impl Iterator<Item = u64>) -> Counts {
+    // Binary digits, each for all lanes at once.
+    let mut digits = [0_u64; u32::BITS as usize];
+    for mut carry in words {
+        for digit in &mut digits {
+            if carry == 0 {
+                break;
+            }
+            (*digit, carry) = (*digit ^ carry, *digit & carry);
         }
-        Self(sets)
+    }
+    let mut counts = [0; LANES];
+    for (power, mut digit) in digits.into_iter().enumerate() {
+        while digit != 0 {
+            counts[digit.trailing_zeros() as usize] += 1 << power;
+            digit &= digit - 1;
+        }
+    }
+    counts
+}
+
+/// The share of sharp worlds that one row should have, less the share that it has. Its mean is zero
+/// if the worlds are drawn as they should be.
+///
+/// The worlds allow so many configurations `now`. Each of the row's `sets` comes with its mass, and
+/// with what they would allow if it were chosen.
+pub(crate) fn shortfall(now: &Counts, sets: impl Iterator<Item = (f64, Counts)> + Clone) -> f64 {
+    let (mut alive, mut allowed) = ([0.0; LANES], [0.0; LANES]);
+    for (mass, counts) in sets.clone() {
+        for (lane, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
+            alive[lane] += mass;
+            allowed[lane] += mass * f64::from(count);
+        }
+    }
+    let is_sharp = |lane: usize, count: u32| SHARP * f64::from(count) * alive[lane] < allowed[lane];
+
+    let (mut sharp, mut blunt) = ([0.0; LANES], [0.0; LANES]);
+    for (mass, counts) in sets {
+        for (lane, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
+            let kind = if is_sharp(lane, count) { &mut sharp } else { &mut blunt };
+            kind[lane] += mass;
+        }
+    }
+    let of_lane = |lane: usize| match is_sharp(lane, now[lane]) {
+        true => -1.0,
+        // Masses can be too small for an `f64`.
+        false => sharp[lane] / blunt[lane].max(f64::MIN_POSITIVE),
+    };
+    (0..LANES).map(of_lane).sum::<f64>() / LANES as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bits_are_counted_lane_by_lane() {
+        let words = || (0..1000_u64).map(|number| number.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        for (lane, count) in count_by_lane(words()).into_iter().enumerate() {
+            assert_eq!(count as usize, words().filter(|word| word >> lane & 1 == 1).count());
+        }
     }
 
-    /// The share of the worlds that may hide in them, if this share of ordinary ones may be `unseen`.
-    pub(crate) fn hidden(&self, unseen: f64) -> f64 {
-        // Conflict may have removed the worlds that lack them, so their odds are what counts.
-        let odds = |mass: f64| if mass < 0.5 { mass / (1.0 - mass) } else { 1.0 };
-        self.0.iter().map(|&[seldom, mass]| odds(mass).min(unseen * seldom)).fold(0.0, f64::max)
+    #[test]
+    fn the_shortfall_is_the_odds_of_what_never_came_up_and_zero_where_it_did() {
+        // The heaviest set is ruled out, which leaves odds of three to one for the sharp one.
+        let sets = [(0.996, [0; LANES]), (0.003, [1; LANES]), (0.001, [500; LANES])];
+        assert!((shortfall(&[500; LANES], sets.into_iter()) - 3.0).abs() < 1e-12);
+        let fair = std::array::from_fn(|lane| if lane % 4 == 0 { 500 } else { 1 });
+        assert!(shortfall(&fair, sets.into_iter()).abs() < 1e-12);
     }
 }

@@ -7,6 +7,7 @@ use potentials::{Potential, SumProduct, Table};
 
 use crate::choice::{Choice, Coin};
 use crate::lanes::{Lanes, add, add_common};
+use crate::sharp::{WIDE_ROW, count_by_lane, shortfall};
 use crate::worlds::Worlds;
 
 /// What is held for each configuration, for each focal set, and for each member of one.
@@ -163,8 +164,32 @@ impl Source {
         self.set_count
     }
 
-    pub(crate) fn sharp_sets(&self) -> impl Iterator<Item = [f64; 2]> {
-        self.rows.iter().flat_map(|row| &row.choice.sharp).copied()
+    /// About how many steps its [`shortfall`](Self::shortfall) takes. With none, that is zero.
+    pub(crate) fn checking_steps(&self) -> usize {
+        let of_row = |row: &Row| {
+            let cells = row.when.len() * (row.choice.member_count() + self.child.len());
+            20 * cells + 600 * row.choice.set_count()
+        };
+        self.wide_rows().map(of_row).sum()
+    }
+
+    /// The [`shortfall`] of sharp worlds in all its rows, from one `word` of the lanes. The worlds
+    /// have chosen `own`, and `outside` is what the rest of each allows on the same frame.
+    pub(crate) fn shortfall(&self, own: &Worlds, outside: &Worlds, word: usize) -> f64 {
+        let outside = |at: usize| outside.allowed.row(at)[word];
+        let allowed = |at: usize| own.allowed.row(at)[word] & outside(at);
+        let now = count_by_lane((0..self.places.len()).map(allowed));
+        let of_row = |row: &Row| {
+            let in_row = count_by_lane(self.cells(row).map(|(at, _)| allowed(at)));
+            let if_chosen = |(members, mass): (&[u32], f64)| {
+                let offsets = members.iter().map(|&member| self.child[member as usize]);
+                let cells = offsets.flat_map(|offset| row.when.iter().map(move |at| at + offset));
+                let in_set = count_by_lane(cells.map(|at| outside(at as usize)));
+                (mass, std::array::from_fn(|lane| now[lane] - in_row[lane] + in_set[lane]))
+            };
+            shortfall(&now, row.choice.focal().map(if_chosen))
+        };
+        self.wide_rows().map(of_row).sum()
     }
 
     /// Whether it is the same in every world.
@@ -261,6 +286,12 @@ impl Source {
             }
         }
         worlds
+    }
+
+    /// The rows that can have a sharp set.
+    fn wide_rows(&self) -> impl Iterator<Item = &Row> {
+        let is_wide = |row: &&Row| row.when.len() * self.child.len() >= WIDE_ROW;
+        self.rows.iter().filter(is_wide).filter(|row| row.choice.set_count() > 1)
     }
 
     /// Each configuration of the frame in which a row holds, with that of the child.

@@ -7,7 +7,6 @@ use crate::island::{Effort, Replicate};
 use crate::lanes::BLOCK_LANES;
 use crate::pilot::{Allowance, Pilot};
 use crate::reading::{FocalSets, Target};
-use crate::sharp::SharpSets;
 use crate::tally::{Interval, LEAST_REPLICATES, Tally, Verdict};
 
 /// The first look at the weights is after so many replicates.
@@ -36,7 +35,6 @@ pub struct Finding {
 
 pub(crate) struct Survey<'a> {
     pub(crate) pilot: Pilot<'a>,
-    sharp: SharpSets,
     pub(crate) effort: Effort,
     /// Of the replicates so far. Those of another effort stay only until there is a new one.
     tally: Option<(Effort, Tally)>,
@@ -55,8 +53,7 @@ impl<'a> Survey<'a> {
         budget: &mut Budget,
     ) -> Result<Self, Error> {
         let (effort, tally, possibilities) = (Effort::LEAST, None, None);
-        let sharp = SharpSets::of(pilot.island.core_sources());
-        let mut survey = Self { pilot, sharp, effort, tally, wanted: 1, possibilities };
+        let mut survey = Self { pilot, effort, tally, wanted: 1, possibilities };
         if survey.is_certain() {
             return Ok(survey);
         }
@@ -177,15 +174,15 @@ impl<'a> Survey<'a> {
             let known = self.pilot.island.log_scale();
             return LogK { value: known, sure: [known; 2], margins: Some([0.0; 2]) };
         }
-        let hidden = -(-self.hidden()).ln_1p();
-        let margins =
-            self.trusted().map(|tally| [tally.log_k_margin(), tally.unseen().max(hidden)]);
+        let margins = self
+            .trusted()
+            .map(|tally| [tally.log_k_margin(), tally.unseen() - (-tally.missing()).ln_1p()]);
         LogK { value, sure, margins }
     }
 
     fn intervals(&self) -> impl Iterator<Item = [Interval; 3]> {
         let (is_certain, is_trusted) = (self.is_certain(), self.is_trusted());
-        let hidden = self.hidden();
+        let hidden = self.trusted().map_or(0.0, Tally::missing);
         let all = self.tally.iter().flat_map(|(_, tally)| tally.intervals());
         all.enumerate().map(move |(event, [bel, pl, betp])| {
             let betp = Interval { value: betp.value.max(bel.value).min(pl.value), ..betp };
@@ -197,12 +194,6 @@ impl<'a> Survey<'a> {
                 _ => [bel, pl, betp].map(|each| Interval { range: [0.0, 1.0], ..each }),
             }
         })
-    }
-
-    /// The share of the worlds that have a sharp focal set, and may not have come up.
-    fn hidden(&self) -> f64 {
-        let Some(tally) = self.current().filter(|_| !self.effort.rejects) else { return 0.0 };
-        self.sharp.hidden(tally.unseen())
     }
 
     /// Starts again with so many particles, if enough such replicates can be had.

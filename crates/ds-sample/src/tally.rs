@@ -19,6 +19,8 @@ const DRIFT: f64 = 6.0;
 const SUSPECT_DRIFT: f64 = 3.0;
 /// A guide whose ln K is this far above the replicates' leads elsewhere than the evidence does.
 const OVERRATED: f64 = 2.0;
+/// If a larger share of the worlds is known to be missing, there is no telling what else is.
+const MISSING: f64 = 0.02;
 /// If n worlds show nothing, a share of more than this over n is ruled out.
 const UNSEEN: f64 = 3.84;
 
@@ -85,6 +87,7 @@ pub(crate) struct Tally {
     ww_per_family: f64,
     means: Vec<[Moments; 3]>,
     drifts: Vec<[Moments; 3]>,
+    shortfalls: Vec<Moments>,
     pub(crate) focal: Vec<FocalSets>,
 }
 
@@ -101,6 +104,7 @@ impl Tally {
             ww_per_family: 1.0 / first.families,
             means: all(&first.means),
             drifts: all(&first.drifts),
+            shortfalls: first.shortfalls.iter().copied().map(moments).collect(),
             focal: first.focal,
         }
     }
@@ -115,7 +119,8 @@ impl Tally {
         self.ww = self.ww * old * old + w * w;
         self.ww_per_family = self.ww_per_family * old * old + w * w / replicate.families;
         let all = self.means.iter_mut().chain(&mut self.drifts).flatten();
-        for (sums, x) in all.zip(replicate.means.iter().chain(&replicate.drifts).flatten()) {
+        let values = replicate.means.iter().chain(&replicate.drifts).flatten();
+        for (sums, x) in all.chain(&mut self.shortfalls).zip(values.chain(&replicate.shortfalls)) {
             sums.wx = sums.wx * old + w * x;
             sums.wwx = sums.wwx * old * old + w * w * x;
             sums.wwxx = sums.wwxx * old * old + w * w * x * x;
@@ -145,7 +150,9 @@ impl Tally {
             Verdict::Misguided
         } else if self.replicates < LEAST_REPLICATES || self.effective() < LEAST_EFFECTIVE {
             Verdict::TooFew
-        } else if self.drifts.iter().flatten().any(|sums| self.is_drifting(sums)) {
+        } else if self.drifts.iter().flatten().any(|sums| self.is_drifting(sums))
+            || self.missing() > MISSING
+        {
             Verdict::Drifting
         } else {
             Verdict::Trusted
@@ -180,6 +187,18 @@ impl Tally {
         UNSEEN * self.ww_per_family / (self.w * self.w)
     }
 
+    /// The share of the worlds that are sharp, and that the filter has plainly passed over.
+    pub(crate) fn missing(&self) -> f64 {
+        let odds: f64 = self.shortfalls.iter().map(|sums| self.beyond_chance(sums).max(0.0)).sum();
+        -(-odds).exp_m1()
+    }
+
+    /// Twice what a mean that should be zero has past [`SUSPECT_DRIFT`], with its sign.
+    fn beyond_chance(&self, sums: &Moments) -> f64 {
+        let (mean, variance) = self.mean_and_variance(sums);
+        2.0 * (mean.abs() - SUSPECT_DRIFT * variance.sqrt()).max(0.0).copysign(mean)
+    }
+
     /// A rare event's error grows with its chance, so the interval reaches further toward one
     /// half, as Wilson's does. Each end also leaves room for what has not been seen.
     fn interval(&self, sums: &Moments, drifts: &Moments) -> Interval {
@@ -191,10 +210,9 @@ impl Tally {
             let lean = (squared * growth).min(1.0) / 2.0;
             (lean + (lean * lean + squared).sqrt()).max(self.unseen() * room).min(room)
         };
-        let (drift, variance) = self.mean_and_variance(drifts);
-        let beyond = |drift: f64| 2.0 * (drift - SUSPECT_DRIFT * variance.sqrt()).max(0.0);
-        let low = value - margin(value) - beyond(-drift);
-        let high = value + margin(1.0 - value) + beyond(drift);
+        let drift = self.beyond_chance(drifts);
+        let low = value - margin(value) + drift.min(0.0);
+        let high = value + margin(1.0 - value) + drift.max(0.0);
         Interval { value, range: [low.max(0.0), high.min(1.0)] }
     }
 
