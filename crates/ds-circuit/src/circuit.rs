@@ -156,7 +156,8 @@ impl Circuit {
         }
     }
 
-    pub(crate) fn bytes(&self) -> usize {
+    /// About how much memory it takes.
+    pub fn bytes(&self) -> usize {
         size_of_val(&self.nodes[..]) + size_of_val(&self.operands[..]) + 8 * self.gates.len()
     }
 }

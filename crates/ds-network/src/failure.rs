@@ -64,7 +64,12 @@ pub(crate) fn without_estimate(mut error: Error) -> Error {
 }
 
 fn refusal(refused: &Refused, model: &Model, options: &Options) -> Refusal {
-    let (limits, node) = (options.limits, node(&refused.node, &model.variables));
+    let limits = options.limits;
+    let node = if refused.on_diagram {
+        "the decision diagram of the gates".to_owned()
+    } else {
+        node(&refused.node, &model.variables)
+    };
     let memory = bytes(limits.memory as f64);
     let (resource, message) = match refused.limit {
         Limit::Tables(needed) if needed > limits.memory as f64 => (

@@ -13,7 +13,7 @@ use crate::meter::Meter;
 use crate::options::Options;
 use crate::posterior::Posterior;
 use crate::problem::Problem;
-use crate::stop::Stop;
+use crate::stop::{Refused, Stop};
 
 /// Marginals that are wanted, and all that they may depend on.
 #[derive(Clone, Copy)]
@@ -26,6 +26,8 @@ pub(crate) struct Request<'a> {
     pub(crate) foresight: Option<&'a Foresight>,
     /// Whether many beliefs are about to be taken out, so that the plan should not lean on them.
     pub(crate) expects_removals: bool,
+    /// Why the last method that took the problem gave it up.
+    pub(crate) refusal: Option<&'a Refused>,
 }
 
 impl Request<'_> {

@@ -42,6 +42,10 @@ pub enum Shortcut {
     NoConflict,
     /// An island was solved exactly, beside others that were sampled.
     ExactIsland,
+    /// A circuit was solved by decision diagrams.
+    Diagram,
+    /// Inputs that were certain were cut out of it.
+    FoldedInputs,
 }
 
 /// A set of [`Shortcut`]s.

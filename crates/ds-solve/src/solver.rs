@@ -23,7 +23,7 @@ use crate::problem::Problem;
 use crate::removals::Removals;
 use crate::shortcut::Shortcut;
 use crate::solution::Solution;
-use crate::stop::{Limit, Refused, Stop};
+use crate::stop::{Refused, Stop};
 
 /// The steps that a plan for later queries may take, and as many more for each piece of evidence.
 const FORESIGHT_STEPS: u64 = 1 << 31;
@@ -100,7 +100,8 @@ impl Solver {
             return Err(Stop::Conflict);
         }
         let expects_removals = self.expects_removals;
-        let request = Request { problem, targets, options, foresight: None, expects_removals };
+        let request =
+            Request { problem, targets, options, foresight: None, expects_removals, refusal: None };
         let solution = self.find(&request, meter)?;
         if solution.log_k == f64::NEG_INFINITY {
             return Err(Stop::Conflict);
@@ -184,6 +185,7 @@ impl Solver {
     ) -> Result<Solution, Stop> {
         let mut refusal: Option<Refused> = None;
         for rank in 0..METHODS.len() {
+            let request = &Request { refusal: refusal.as_ref(), ..*request };
             if self.kept.as_ref().is_some_and(|kept| kept.rank == rank) {
                 if let Some(found) = self.reuse(request, Kept::patient_steps, meter)? {
                     return Ok(found);
@@ -205,8 +207,8 @@ impl Solver {
                 }
                 Ok(Offer::NotMine) => {}
                 Ok(Offer::Apart) => return self.find_apart(request, meter),
-                // A limit that can be raised is of more use to hear of than one that cannot.
-                Err(Stop::Refused(later)) if later.limit == Limit::Frame && refusal.is_some() => {}
+                Err(Stop::Refused(later))
+                    if refusal.as_ref().is_some_and(|earlier| earlier.says_more_than(&later)) => {}
                 Err(Stop::Refused(later)) => refusal = Some(later),
                 Err(other) => return Err(other),
             }

@@ -29,6 +29,8 @@ pub struct Refused {
     pub node: Scope,
     /// Whether the work was on dense tables, which approximation makes no smaller.
     pub on_tables: bool,
+    /// Whether the work was on a decision diagram. `node` is then the first target.
+    pub on_diagram: bool,
 }
 
 /// A limit that work can meet.
@@ -47,6 +49,14 @@ pub enum Limit {
     Frame,
 }
 
+impl Refused {
+    /// Whether this is of more use to hear of than a `later` method's refusal: a limit that can be
+    /// raised is, beside one that cannot. So is a diagram's, if tables are past the memory anyway.
+    pub(crate) fn says_more_than(&self, later: &Self) -> bool {
+        later.limit == Limit::Frame || (self.on_diagram && matches!(later.limit, Limit::Tables(_)))
+    }
+}
+
 /// An algebra's error, as the reason that work at a node stopped.
 pub(crate) trait Cause {
     fn at(self, node: &Scope) -> Stop;
@@ -54,12 +64,19 @@ pub(crate) trait Cause {
 
 impl Stop {
     pub(crate) fn refused(limit: Limit, node: &Scope) -> Self {
-        Self::Refused(Refused { limit, node: node.clone(), on_tables: false })
+        Self::Refused(Refused { limit, node: node.clone(), on_tables: false, on_diagram: false })
     }
 
     pub(crate) fn on_tables(self) -> Self {
         match self {
             Self::Refused(refused) => Self::Refused(Refused { on_tables: true, ..refused }),
+            other => other,
+        }
+    }
+
+    pub(crate) fn on_diagram(self) -> Self {
+        match self {
+            Self::Refused(refused) => Self::Refused(Refused { on_diagram: true, ..refused }),
             other => other,
         }
     }

@@ -2,8 +2,8 @@
 
 use ds_core::{MassFunction, VarId};
 
-use crate::factor::split_configuration;
 use crate::meter::Meter;
+use crate::methods::function::function;
 
 /// What a monotone circuit makes of each variable.
 pub(super) struct Circuit {
@@ -106,24 +106,12 @@ fn directions(links: &[Vec<Link>]) -> Option<Vec<bool>> {
 
 /// The slope in each input, if `gate` makes `output` a total function that is monotone in each.
 fn monotone_slopes(gate: &MassFunction, output: VarId) -> Option<Vec<(VarId, Slope)>> {
-    let values = function(gate, output)?;
+    let (set, _) = gate.focal().next()?;
+    let values = function(gate.frame(), set.iter(), output)?;
     let inputs = gate.frame().filter(|v| v != output);
     let slope_in = |(input, states)| (input, slope(&values, inputs.stride(input) as usize, states));
     let slopes: Vec<(VarId, Slope)> = inputs.variables().map(slope_in).collect();
     if slopes.iter().any(|(_, slope)| *slope == Slope::Mixed) { None } else { Some(slopes) }
-}
-
-/// The state of `output` for each configuration of the others, if there is always exactly one.
-fn function(gate: &MassFunction, output: VarId) -> Option<Vec<usize>> {
-    let (set, _) = gate.focal().next()?;
-    let mut values = vec![None; gate.frame().filter(|v| v != output).size() as usize];
-    for (inputs, state) in set.iter().map(split_configuration(gate.frame(), output)) {
-        if values[inputs].is_some() {
-            return None;
-        }
-        values[inputs] = Some(state);
-    }
-    values.into_iter().collect()
 }
 
 /// How `values` move along an input with this stride and so many states.

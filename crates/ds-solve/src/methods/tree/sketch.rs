@@ -57,6 +57,7 @@ pub fn sketch(evidence: &Evidence, options: &Options) -> Result<Sketch, Stop> {
     options.limits.focal = usize::MAX;
     let (problem, meter) = (Problem::of(evidence), Meter::new(&options, evidence));
     let request = Request {
+        refusal: None,
         problem,
         targets: &[],
         options: &options,
