@@ -12,6 +12,7 @@ Examples:
   ds explain pump.toml --ask 'Pump == failed'
   ds batch pump.toml cases.csv --query Pump
   ds infer alarm.bif --doubt 0.05 --estimate
+  ds infer cooling.xml --widen 2
 
 Exit status: 0 done, 2 bad usage or input, 3 total conflict, 4 a resource limit.";
 
@@ -60,7 +61,7 @@ pub(crate) enum Command {
     Combine(Combine),
     /// Write the results as one HTML page that works offline
     Report(Report),
-    /// Rewrite a model or a Bayesian network as TOML or JSON
+    /// Rewrite a model, a Bayesian network or a fault tree as TOML or JSON
     Convert(Convert),
     /// Print the JSON Schema of model files, for editors
     Schema,
@@ -73,7 +74,7 @@ pub(crate) enum Command {
 /// What every command that computes takes.
 #[derive(Args)]
 pub(crate) struct Setup {
-    /// A .toml, .json, .bif or .uai file, with or without .gz
+    /// A .toml, .json, .bif, .uai or Open-PSA .xml file, with or without .gz
     pub(crate) model: PathBuf,
     /// Observe a state, or one of several as VAR=a|b
     #[arg(long, value_name = "VAR=STATE", help_heading = "Evidence")]
@@ -96,6 +97,22 @@ pub(crate) struct Setup {
     /// Refuse a query of more steps than this, each one machine operation [default: 3e11, a minute or two]
     #[arg(long, value_name = "STEPS", value_parser = steps, help_heading = "Resources")]
     pub(crate) max_work: Option<u64>,
+    #[command(flatten)]
+    pub(crate) fault_tree: FaultTree,
+}
+
+/// What the commands that load a model take for an Open-PSA file.
+#[derive(Args)]
+pub(crate) struct FaultTree {
+    /// Read a further file of the same model
+    #[arg(long, value_name = "FILE", help_heading = "Fault trees")]
+    pub(crate) include: Vec<PathBuf>,
+    /// The time at which laws of failure are taken [default: 8760, a year]
+    #[arg(long, value_name = "HOURS", value_parser = hours, allow_hyphen_values = true, help_heading = "Fault trees")]
+    pub(crate) mission_time: Option<f64>,
+    /// Make each basic event's probability p the range from p / F to p × F
+    #[arg(long, value_name = "F", value_parser = factor, allow_hyphen_values = true, help_heading = "Fault trees")]
+    pub(crate) widen: Option<f64>,
 }
 
 /// What the commands that propagate belief functions take.
@@ -252,7 +269,7 @@ pub(crate) struct Report {
 
 #[derive(Args)]
 pub(crate) struct Convert {
-    /// A .toml or .json model or evidence file, or a .bif file
+    /// A .toml or .json model or evidence file, a .bif file or an Open-PSA .xml file
     pub(crate) model: PathBuf,
     /// The file to write, in the format of its extension [default: standard output]
     #[arg(value_name = "OUTPUT")]
@@ -266,6 +283,8 @@ pub(crate) struct Convert {
     /// Doubt each row of a Bayesian network: move this share of its mass, from 0 to 1, to ignorance
     #[arg(long, value_name = "E", value_parser = doubt, allow_hyphen_values = true)]
     pub(crate) doubt: Option<f64>,
+    #[command(flatten)]
+    pub(crate) fault_tree: FaultTree,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -350,6 +369,18 @@ fn doubt(text: &str) -> Result<f64, &'static str> {
         return Err("this is so small that it would read as 0; write 0, or at least 1e-323");
     }
     Ok(doubt)
+}
+
+fn hours(text: &str) -> Result<f64, &'static str> {
+    let hours =
+        text.trim().parse::<f64>().ok().filter(|hours| (0.0..f64::INFINITY).contains(hours));
+    hours.ok_or("a mission time is a number of hours from 0 up; for a year, write 8760")
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    let factor =
+        text.trim().parse::<f64>().ok().filter(|factor| (1.0..f64::INFINITY).contains(factor));
+    factor.ok_or("a factor is a number from 1 up; for half to double, write 2")
 }
 
 fn precision(text: &str) -> Result<f64, &'static str> {

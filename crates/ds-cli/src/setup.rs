@@ -1,13 +1,19 @@
 //! From arguments to a network and a query.
 
 use std::mem::ManuallyDrop;
+use std::path::Path;
 
-use ds_network::{Diagnostic, Estimate, Format, Model, Network, Options, Query};
+use ds_network::{
+    Diagnostic, Error, Estimate, FaultTreeOptions, Format, Limits, Model, Network, Options, Query,
+};
 
-use crate::args::{Estimation, Propagation, Setup, When};
+use crate::args::{Estimation, FaultTree, Propagation, Setup, When};
 use crate::failure::{Outcome, warn};
 use crate::output::table::MeaningOfK;
 use crate::{memory, progress, threads};
+
+/// A name may hold so many. That of a common cause has one for each member of its group.
+const MOST_COMMAS: usize = 256;
 
 /// Freeing a large network piece by piece would only delay the exit.
 pub(crate) type Loaded = ManuallyDrop<Network>;
@@ -27,7 +33,7 @@ impl Setup {
         adjust(&mut options);
 
         let model = progress::watch("reading", progress::counter(), || {
-            let model = Model::load_within(&self.model, &options.limits)?;
+            let model = self.fault_tree.load(&self.model, &options.limits)?;
             match self.doubt {
                 Some(doubt) => model.with_doubt(doubt, &options.limits).map(Model::without_text),
                 None => Ok(model.without_text()),
@@ -51,6 +57,17 @@ impl Setup {
         }
     }
 
+    /// The flags that made the model what it is, each followed by a space.
+    pub(crate) fn model_flags(&self) -> String {
+        let FaultTree { include, mission_time, widen } = &self.fault_tree;
+        let files = include.iter().map(|file| format!("--include {} ", file.display()));
+        let numbers =
+            [("--doubt", self.doubt), ("--mission-time", *mission_time), ("--widen", *widen)];
+        let numbers =
+            numbers.into_iter().filter_map(|(flag, value)| Some(format!("{flag} {:?} ", value?)));
+        files.chain(numbers).collect()
+    }
+
     /// The model's own title, or else its file's name.
     pub(crate) fn title(&self, model: &Model) -> String {
         let file = || self.model.file_name().unwrap_or_default().to_string_lossy().into_owned();
@@ -58,6 +75,40 @@ impl Setup {
             .name()
             .filter(|&name| !name.is_empty() && name != "unknown")
             .map_or_else(file, str::to_owned)
+    }
+}
+
+impl FaultTree {
+    /// One of these flags that was given, if any was.
+    pub(crate) fn given_flag(&self) -> Option<&'static str> {
+        match self {
+            Self { widen: Some(_), .. } => Some("--widen"),
+            Self { mission_time: Some(_), .. } => Some("--mission-time"),
+            Self { include, .. } if !include.is_empty() => Some("--include"),
+            _ => None,
+        }
+    }
+
+    /// Loads a model of any format that goes with these flags.
+    pub(crate) fn load(&self, path: &Path, limits: &Limits) -> Result<Model, Error> {
+        let Some(flag) = self.given_flag() else { return Model::load_within(path, limits) };
+        if Format::of(path)? != Format::OpenPsa {
+            let cause =
+                format!("{flag} is for Open-PSA fault trees, and `{}` is not one", path.display());
+            let help = match flag {
+                "--widen" => {
+                    "in a model file, write probability = [low, high]; for a Bayesian network, use --doubt"
+                }
+                "--include" => "to add beliefs from a file, use --evidence",
+                _ => "leave it out",
+            };
+            return Err(Diagnostic::new(cause).with_help(help).into());
+        }
+        let mut options = FaultTreeOptions::default();
+        options.include.clone_from(&self.include);
+        options.mission_time = self.mission_time.unwrap_or(options.mission_time);
+        options.widen = self.widen.unwrap_or(options.widen);
+        Model::load_fault_tree(path, &options, limits)
     }
 }
 
@@ -114,7 +165,8 @@ pub(crate) fn variables_of<'a>(model: &Model, mut text: &'a str) -> Vec<&'a str>
     let mut names = Vec::new();
     loop {
         let ends = || text.match_indices(',').map(|(at, _)| at).chain([text.len()]);
-        let longest = ends().take(16).filter_map(|end| Some((known(&text[..end])?, end))).last();
+        let longest =
+            ends().take(MOST_COMMAS).filter_map(|end| Some((known(&text[..end])?, end))).last();
         let first = ends().next().unwrap_or(text.len());
         let (name, end) = longest.unwrap_or((text[..first].trim(), first));
         names.push(name);
@@ -125,10 +177,21 @@ pub(crate) fn variables_of<'a>(model: &Model, mut text: &'a str) -> Vec<&'a str>
     }
 }
 
-/// With no marginals and no formulas, every variable.
+/// What is reported if nothing is asked for: a fault tree's top gates, or else every variable.
+pub(crate) fn default_query(model: &Model) -> Query {
+    match model.top_gates().len() {
+        0 => Query::all(),
+        _ => model.top_gates().fold(Query::new(), |query, gate| query.marginal([gate])),
+    }
+}
+
+/// With no marginals and no formulas, the [default](default_query).
 pub(crate) fn query(model: &Model, marginals: &[String], formulas: &[String]) -> Query {
-    let start =
-        if marginals.is_empty() && formulas.is_empty() { Query::all() } else { Query::new() };
+    let start = if marginals.is_empty() && formulas.is_empty() {
+        default_query(model)
+    } else {
+        Query::new()
+    };
     let query =
         marginals.iter().fold(start, |query, text| query.marginal(variables_of(model, text)));
     formulas.iter().fold(query, |query, formula| query.ask(formula))

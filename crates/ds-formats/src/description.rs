@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ds_core::{ConfigSet, Frame, Scope, VarId};
 
 use crate::error::Resource;
+use crate::fault_tree::FaultTree;
 use crate::formula::Expr;
 use crate::value::Value;
 use crate::variables::Variables;
@@ -16,10 +17,14 @@ use crate::warning::Warning;
 pub struct Description {
     /// The title that the model gives itself.
     pub name: Option<String>,
+    /// What the model says about itself, for people.
+    pub description: Option<Arc<str>>,
     /// The variables.
     pub variables: Variables,
     /// The tables of a BIF or UAI file.
     pub tables: Vec<Table>,
+    /// What an Open-PSA file comes to, from which its beliefs can be written.
+    pub fault_tree: Option<FaultTree>,
     /// Whether the tables stand as they are written, so that K need not be a probability.
     pub unnormalized: bool,
     /// What deserves a look.
@@ -71,6 +76,14 @@ pub enum Event {
     Formula(Expr),
 }
 
+/// The lower end goes to the event, what is above the upper end to its opposite, and the width to
+/// the whole frame. Taking the width directly keeps its precision.
+pub(crate) fn probability_range(event: Expr, [low, high]: [f64; 2]) -> Vec<(Event, f64)> {
+    let focal =
+        [(event.clone(), low), (event.negation(), 1.0 - high), (Expr::Const(1), high - low)];
+    focal.into_iter().map(|(formula, mass)| (Event::Formula(formula), mass)).collect()
+}
+
 /// One belief, or one row of a conditional table.
 #[derive(Debug)]
 #[non_exhaustive]
@@ -120,6 +133,8 @@ pub struct Heading {
     pub name: Arc<str>,
     /// Whether the name was written, and not made up.
     pub is_named: bool,
+    /// What it says about itself, for people.
+    pub description: Option<Arc<str>>,
     /// The variables that it is about.
     pub scope: Scope,
     /// The belief as it was written, unless it is a model's own.

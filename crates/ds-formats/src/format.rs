@@ -20,6 +20,8 @@ pub enum Format {
     Bif,
     /// A network in the format of the UAI inference competitions.
     Uai,
+    /// A fault tree in the Open-PSA Model Exchange Format, which also parses from `xml`.
+    OpenPsa,
 }
 
 /// The extension in lower case, looking through `.gz`.
@@ -30,7 +32,7 @@ pub(crate) fn extension(path: &Path) -> String {
 }
 
 impl Format {
-    const ALL: [Self; 4] = [Self::Toml, Self::Json, Self::Bif, Self::Uai];
+    const ALL: [Self; 5] = [Self::Toml, Self::Json, Self::Bif, Self::Uai, Self::OpenPsa];
 
     fn extension(self) -> &'static str {
         match self {
@@ -38,6 +40,7 @@ impl Format {
             Self::Json => "json",
             Self::Bif => "bif",
             Self::Uai => "uai",
+            Self::OpenPsa => "opsa",
         }
     }
 
@@ -48,7 +51,7 @@ impl Format {
     pub fn of(path: &Path) -> Result<Self, Error> {
         extension(path).parse().map_err(|_| {
             Diagnostic::new(format!("cannot tell the format of `{}`", path.display()))
-                .with_help("its name must end in .toml, .json, .bif or .uai, with or without .gz")
+                .with_help("its name must end in .toml, .json, .bif, .uai, .xml or .opsa, with or without .gz")
                 .into()
         })
     }
@@ -64,6 +67,9 @@ impl FromStr for Format {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
+        if name.eq_ignore_ascii_case("xml") {
+            return Ok(Self::OpenPsa);
+        }
         let found =
             Self::ALL.into_iter().find(|format| name.eq_ignore_ascii_case(format.extension()));
         found.ok_or_else(|| {

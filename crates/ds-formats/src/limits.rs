@@ -6,6 +6,13 @@ pub(crate) const MAX_TOML_OR_GZIP_BYTES: u64 = 512 << 20;
 /// States of a variable, and configurations in a joint marginal.
 pub const MAX_STATES: u32 = 1 << 24;
 pub(crate) const MAX_FORMULA_DEPTH: usize = 256;
+/// Three levels of a formula can go to one element, and a converted tree must still be read.
+pub(crate) const MAX_ELEMENT_DEPTH: usize = 80;
+pub(crate) const MAX_ENTITIES: usize = 1000;
+pub(crate) const MAX_ENTITY_BYTES: usize = 16 << 20;
+pub(crate) const MAX_INCLUDES: usize = 10_000;
+pub(crate) const MAX_INCLUDE_DEPTH: usize = 32;
+pub(crate) const MAX_WARNINGS_OF_A_KIND: usize = 10;
 /// Reading stops after this many mistakes.
 pub const MAX_DIAGNOSTICS: usize = 500;
 

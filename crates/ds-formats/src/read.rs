@@ -9,7 +9,7 @@ use crate::file::read_text;
 use crate::format::{Format, extension};
 use crate::schema::{Document, Known};
 use crate::variables::Variables;
-use crate::{bif, uai};
+use crate::{bif, open_psa, uai};
 
 /// Reads a model from `text`, which errors call `file`.
 ///
@@ -25,6 +25,7 @@ pub fn read_model(
         Format::Toml | Format::Json => Document::parse(file, text, format)?.model(compiler),
         Format::Bif => bif::model(text, compiler.room()).map_err(|fault| fault.within(file, text)),
         Format::Uai => uai::model(text, compiler.room()).map_err(|fault| fault.within(file, text)),
+        Format::OpenPsa => open_psa::read_text_alone(file, text, compiler),
     }
 }
 
@@ -50,8 +51,9 @@ pub fn read_evidence(
             let observe = observed.into_iter().map(|(id, state)| (id, vec![state])).collect();
             Ok(Edits { observe: Some(observe), ..Edits::default() })
         }
-        Format::Bif => {
-            let unfit = Diagnostic::new("BIF holds a whole model, and not evidence");
+        Format::Bif | Format::OpenPsa => {
+            let kind = if format == Format::Bif { "BIF" } else { "Open-PSA" };
+            let unfit = Diagnostic::new(format!("{kind} holds a whole model, and not evidence"));
             Err(unfit.with_help("write the evidence as TOML or JSON").into())
         }
     }

@@ -70,6 +70,15 @@ fn check_count(count: i128) -> Result<u32, Diagnostic> {
 }
 
 impl States {
+    /// `true` and `false`, in that order.
+    pub(crate) fn boolean() -> Self {
+        Self::Listed {
+            names: vec!["true".into(), "false".into()],
+            index: HashMap::new(),
+            integers: None,
+        }
+    }
+
     pub(crate) fn range(from: i64, to: i64) -> Result<Self, Diagnostic> {
         if from > to {
             let message = format!("the range from {from} to {to} is empty");
@@ -116,6 +125,10 @@ impl Variable {
     /// The place of a state among [`states`](Self::states).
     pub fn position(&self, state: &str) -> Option<usize> {
         self.find(state).map(|state| state as usize)
+    }
+
+    pub(crate) fn shared_name(&self) -> Arc<str> {
+        self.name.clone()
     }
 
     pub(crate) fn size(&self) -> u32 {

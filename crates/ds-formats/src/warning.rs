@@ -10,6 +10,12 @@ use crate::diagnostic::Diagnostic;
 pub enum WarningKind {
     /// A number is too small for 64 bits, and is read as 0.
     Underflow,
+    /// A part of a file that does not bear on the answers is not read.
+    Ignored,
+    /// Something is defined twice, and one definition gives way.
+    Redefined,
+    /// A basic event has no probability, so nothing is known of it.
+    NoProbability,
 }
 
 /// Something that was accepted but deserves a look. It displays as its diagnostic does.

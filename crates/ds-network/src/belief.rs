@@ -39,6 +39,11 @@ impl Belief {
         self.with("name", Value::text(name))
     }
 
+    /// Gives it a text for people.
+    pub fn described(self, description: &str) -> Self {
+        self.with("description", Value::text(description))
+    }
+
     /// Adds mass on some states of its one variable.
     pub fn set(self, states: impl IntoIterator<Item = impl ToString>, mass: f64) -> Self {
         self.focal("set", texts(states), mass)
@@ -138,7 +143,10 @@ impl Belief {
             return Err("a belief must be an object");
         };
         // As in a file, leaving the masses out is a slip and not a way to say nothing.
-        if entries.iter().all(|(key, _)| ["name", "on", "given", "reliability"].contains(&&**key)) {
+        if entries
+            .iter()
+            .all(|(key, _)| ["name", "description", "on", "given", "reliability"].contains(&&**key))
+        {
             return Err("a belief needs `focal`, `probability` or `table`");
         }
         Ok(Self { entries, warnings: Vec::new() })

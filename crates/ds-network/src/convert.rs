@@ -12,6 +12,7 @@ use crate::model::Model;
 /// digit are kept; comments are not. An evidence file is converted too, but cannot be checked.
 ///
 /// A Bayesian network becomes a model with precise rows. For other rows, see [`Model::with_doubt`].
+/// A fault tree becomes a model with a belief for each gate and event.
 ///
 /// # Errors
 /// If the file has mistakes or is a UAI file, or `to` is neither TOML nor JSON.
@@ -36,7 +37,10 @@ pub fn convert_with_warnings(
         return Err(unsupported.with_help(help).into());
     }
     if !matches!(from, Format::Toml | Format::Json) {
-        let model = Model::load_within(path, limits)?.with_doubt(0.0, limits)?;
+        let mut model = Model::load_within(path, limits)?;
+        if from != Format::OpenPsa {
+            model = model.with_doubt(0.0, limits)?;
+        }
         return Ok((model.to_text(to)?, model.warnings().to_vec()));
     }
     let (file, text) = (path.display().to_string(), read_text(path, limits.memory)?);
@@ -53,7 +57,7 @@ pub fn convert_with_warnings(
 
 fn is_evidence(document: &Value<'_>) -> bool {
     const CONTENT: [&str; 4] = ["belief", "remove", "observe", "format"];
-    const OTHER: [&str; 2] = ["name", "$schema"];
+    const OTHER: [&str; 3] = ["name", "description", "$schema"];
     let Value::Table(entries) = document else { return false };
     let keys = || entries.iter().map(|(key, _)| &**key);
     keys().any(|key| CONTENT.contains(&key))

@@ -75,6 +75,10 @@ impl Model {
                 "a UAI file cannot be doubted, since its tables need not be conditional probabilities",
                 "use the network's BIF file, or write its tables as a model with `reliability = 0.95`",
             ),
+            Origin::FaultTree(_) => (
+                "doubt is for Bayesian network files, and this is a fault tree",
+                "to make ranges of its probabilities, widen them, as with `--widen 2`",
+            ),
             Origin::Forgotten => {
                 ("this model has not kept its text", "call `with_doubt` before `without_text`")
             }

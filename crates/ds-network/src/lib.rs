@@ -21,8 +21,9 @@
 //! # Ok::<(), ds_network::Error>(())
 //! ```
 //!
-//! [`Model::load`] reads TOML, JSON, BIF and UAI files. A [`Network`] picks its own tree and its own
-//! algebra, and after an edit computes only what has changed. It runs on the current rayon pool.
+//! [`Model::load`] reads TOML, JSON, BIF, UAI and Open-PSA files. A [`Network`] picks its own tree and
+//! its own algebra, and after an edit computes only what has changed. It runs on the current rayon
+//! pool.
 
 mod belief;
 mod builder;
@@ -53,8 +54,8 @@ pub use convert::{convert, convert_with_warnings};
 pub use ds_core::{self, Bounds, MassFunction, Rule};
 pub use ds_formats::names::{near_miss, normalized, printable};
 pub use ds_formats::{
-    Conflict, Decoder, Diagnostic, Error, Format, JSON_SCHEMA, Place, Refusal, Resource, Variable,
-    Warning, WarningKind,
+    Conflict, Decoder, Diagnostic, Error, FaultTreeOptions, Format, JSON_SCHEMA, Place, Refusal,
+    Resource, Variable, Warning, WarningKind,
 };
 pub use ds_solve::{Ceiling, CeilingKind, Estimate, Limits, Options, Schedule, UnknownSchedule};
 pub use inference::{Answer, Inference, Query, Stats};

@@ -3,9 +3,11 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use ds_core::VarId;
+use ds_formats::names::normalized;
 use ds_formats::{
-    Description, Error, Format, Table, Value, Variable, Variables, Warning, read_model,
-    read_observation, read_text,
+    Description, Diagnostic, Error, FaultTree, FaultTreeOptions, Format, Table, Value, Variable,
+    Variables, Warning, read_fault_tree, read_model, read_observation, read_text,
 };
 use ds_solve::{Limits, Piece};
 
@@ -18,6 +20,9 @@ use crate::source::Source;
 #[derive(Clone, Debug)]
 pub struct Model {
     name: Option<String>,
+    description: Option<Arc<str>>,
+    /// The gates of a fault tree that no other gate uses.
+    tops: Arc<[VarId]>,
     pub(crate) variables: Arc<Variables>,
     pub(crate) ledger: Ledger,
     /// The number of tables with which K is a probability, if there is one.
@@ -38,6 +43,7 @@ pub(crate) enum Origin {
     },
     /// A file whose tables need not be conditional probabilities.
     Tables,
+    FaultTree(FaultTree),
     Forgotten,
 }
 
@@ -67,6 +73,11 @@ impl Model {
         }
         Self {
             name: description.name,
+            description: description.description,
+            tops: match &origin {
+                Origin::FaultTree(tree) => tree.tops().into(),
+                _ => Arc::default(),
+            },
             variables: Arc::new(description.variables),
             normalized_with: (!description.unnormalized).then_some(ledger.evidence().tables()),
             ledger,
@@ -80,10 +91,12 @@ impl Model {
         let kept = if is_ours { text.len() } else { 0 };
         let memory = limits.memory.saturating_sub(kept);
         let mut sources = Sources::of_model(memory);
-        let description = read_model(file, &text, format, &mut sources)?;
+        let mut description = read_model(file, &text, format, &mut sources)?;
         let tables = &description.tables;
         let origin = if is_ours {
             Origin::Text(text, format)
+        } else if let Some(tree) = description.fault_tree.take() {
+            Origin::FaultTree(tree)
         } else if !tables.is_empty() && tables.iter().all(|table| table.family.is_some()) {
             Origin::Bayesian { text: Arc::new(text), format, doubt: None }
         } else {
@@ -107,10 +120,48 @@ impl Model {
     pub fn load_within(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, Error> {
         let path = path.as_ref();
         let format = Format::of(path)?;
+        if format == Format::OpenPsa {
+            return Self::load_fault_tree(path, &FaultTreeOptions::default(), limits);
+        }
         Self::read(&path.display().to_string(), read_text(path, limits.memory)?, format, limits)
     }
 
-    /// Reads a model from text. Errors call it `model`.
+    /// Reads an Open-PSA file with further files, another mission time or widened probabilities.
+    ///
+    /// ```
+    /// use ds_network::{FaultTreeOptions, Limits, Model, Network};
+    ///
+    /// # let folder = tempfile::tempdir().unwrap();
+    /// # let path = folder.path().join("leak.xml");
+    /// # std::fs::write(&path, r#"<opsa-mef><model-data><define-basic-event name="Leak">
+    /// #     <float value="0.25"/></define-basic-event></model-data></opsa-mef>"#).unwrap();
+    /// let mut options = FaultTreeOptions::default();
+    /// options.widen = 2.0;
+    /// let model = Model::load_fault_tree(path, &options, &Limits::default())?;
+    /// let leak = Network::new(model).ask("Leak")?; // 0.25 in the file
+    /// assert_eq!((leak.bel, leak.pl), (0.125, 0.5));
+    /// # Ok::<(), ds_network::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the file is of another format or an option is out of its range, or as [`load`](Self::load).
+    pub fn load_fault_tree(
+        path: impl AsRef<Path>,
+        options: &FaultTreeOptions,
+        limits: &Limits,
+    ) -> Result<Self, Error> {
+        let path = path.as_ref();
+        if Format::of(path)? != Format::OpenPsa {
+            let unfit = Diagnostic::new(format!("`{}` is not an Open-PSA file", path.display()));
+            return Err(unfit.with_help("a fault tree's name ends in .xml or .opsa").into());
+        }
+        let mut sources = Sources::of_model(limits.memory);
+        let mut description = read_fault_tree(path, options, &mut sources)?;
+        let origin = description.fault_tree.take().map_or(Origin::Forgotten, Origin::FaultTree);
+        Ok(Self::new(description, sources.finish(), origin, limits.memory))
+    }
+
+    /// Reads a model from text. Errors call it `model`. A fault tree read so can include no file.
     ///
     /// # Errors
     /// As [`load`](Self::load).
@@ -133,6 +184,21 @@ impl Model {
     /// The title that the model gives itself.
     pub fn name(&self) -> Option<&str> {
         self.name.as_deref()
+    }
+
+    /// What the model says about itself, for people.
+    pub fn description(&self) -> Option<&str> {
+        self.description.as_deref()
+    }
+
+    /// What the belief of this name says about itself, if there is one and it says anything.
+    pub fn description_of(&self, belief: &str) -> Option<&str> {
+        self.ledger.label(self.ledger.named(&normalized(belief))?)?.description.as_deref()
+    }
+
+    /// The gates that no other gate uses, if the model was read from an Open-PSA file.
+    pub fn top_gates(&self) -> impl ExactSizeIterator<Item = &Variable> {
+        self.tops.iter().map(|&id| &self.variables[id])
     }
 
     /// The variables, in the order they were declared.

@@ -13,6 +13,7 @@ use crate::compile::{Alternative, Choice};
 pub(crate) struct Label {
     /// A belief's name. An observation has none of its own.
     pub(crate) name: Option<Arc<str>>,
+    pub(crate) description: Option<Arc<str>>,
     /// The model's variables that it is about.
     pub(crate) scope: Scope,
     /// A belief that did not come with the model keeps its text, to be saved.
@@ -61,7 +62,14 @@ pub(crate) struct Source {
 impl Source {
     pub(crate) fn new(name: Option<Arc<str>>, scope: Scope, piece: Piece) -> Self {
         Self {
-            label: Label { name, scope, text: None, has_selector: false, form: Form::Whole },
+            label: Label {
+                name,
+                description: None,
+                scope,
+                text: None,
+                has_selector: false,
+                form: Form::Whole,
+            },
             piece: Arc::new(piece),
         }
     }

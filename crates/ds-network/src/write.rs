@@ -90,6 +90,15 @@ impl Model {
                 let unfit = Diagnostic::new("a UAI network cannot be written as a model file");
                 Err(unfit.with_help("keep its own file, and save the edits as evidence").into())
             }
+            Origin::FaultTree(tree) => {
+                let mut entries: Entries = vec![("format".into(), Value::Integer(1))];
+                entries.extend(self.name().map(|name| ("name".into(), Value::text(name))));
+                entries.extend(
+                    self.description().map(|text| ("description".into(), Value::text(text))),
+                );
+                entries.extend(tree.entries(&self.variables));
+                Ok(Value::Table(entries))
+            }
             Origin::Forgotten => Err(Diagnostic::new("this model has not kept its text").into()),
         }
     }

@@ -2,9 +2,9 @@
 
 use std::fs;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use ds_network::{Diagnostic, Format, Limits, Model, convert_with_warnings, printable};
+use ds_network::{Diagnostic, Format, Limits, convert_with_warnings, printable};
 
 use crate::args::{Convert, ModelFormat};
 use crate::destination::{Destination, back_up};
@@ -17,7 +17,10 @@ pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
             .with_help("write a plain file, and gzip that")
             .into());
     }
-    let output = Destination::check(path, [args.model.as_path()])?;
+    let output = Destination::check(
+        path,
+        args.fault_tree.include.iter().chain([&args.model]).map(PathBuf::as_path),
+    )?;
     let format = match (args.to, Format::of(path)) {
         (Some(ModelFormat::Toml), _) => Format::Toml,
         (Some(ModelFormat::Json), _) => Format::Json,
@@ -27,12 +30,14 @@ pub(super) fn run(args: &Convert, out: &mut impl Write) -> Outcome {
         (None, Err(_)) => Format::Toml,
     };
     let limits = Limits::default();
-    let (text, warnings) = match args.doubt {
-        Some(doubt) => {
-            let model = Model::load_within(&args.model, &limits)?.with_doubt(doubt, &limits)?;
-            (model.to_text(format)?, model.warnings().to_vec())
+    let (text, warnings) = if args.doubt.is_none() && args.fault_tree.given_flag().is_none() {
+        convert_with_warnings(&args.model, format, &limits)?
+    } else {
+        let mut model = args.fault_tree.load(&args.model, &limits)?;
+        if let Some(doubt) = args.doubt {
+            model = model.with_doubt(doubt, &limits)?;
         }
-        None => convert_with_warnings(&args.model, format, &limits)?,
+        (model.to_text(format)?, model.warnings().to_vec())
     };
     warn(&warnings);
     // Nothing in a file shows whether it was edited by hand. But one with another kind of name was

@@ -291,20 +291,28 @@ impl Checker<'_> {
                 format!("write {function}(2, a, b, c)"),
             ));
         }
-        let k = self.integer(k)?;
-        // Counting can stop where more makes no difference, which keeps hidden variables small.
-        let enough = k.full_range().map_or(i64::MAX, |(_, most)| {
-            most.max(0).saturating_add((function == "exactly").into())
-        });
-        let count = Expr::Fold(Op::CountUpTo(enough), self.each(counted, Self::formula)?);
+        let (k, counted) = (self.integer(k)?, self.each(counted, Self::formula)?);
         Ok(match function {
-            "exactly" => Expr::equal(count, k),
-            _ => Expr::Compare(Comparison::Less, [count, k].into()).negation(),
+            "exactly" => {
+                Expr::equal(Expr::Fold(Op::CountUpTo(enough(&k).saturating_add(1)), counted), k)
+            }
+            _ => at_least(k, counted),
         })
     }
 }
 
-fn connective(operator: &str, mut operands: Vec<Expr>) -> Expr {
+/// Counting can stop where more makes no difference, which keeps hidden variables small.
+fn enough(k: &Expr) -> i64 {
+    k.full_range().map_or(i64::MAX, |(_, most)| most.max(0))
+}
+
+pub(crate) fn at_least(k: Expr, counted: Vec<Expr>) -> Expr {
+    let count = Expr::Fold(Op::CountUpTo(enough(&k)), counted);
+    Expr::Compare(Comparison::Less, [count, k].into()).negation()
+}
+
+/// A chain of `and`, `or`, `xor`, `<->` or `->`.
+pub(crate) fn connective(operator: &str, mut operands: Vec<Expr>) -> Expr {
     match operator {
         "and" => Expr::Fold(Op::And, operands),
         "or" => Expr::Fold(Op::Or, operands),

@@ -1,5 +1,6 @@
 //! A formula's words and signs.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use unicode_normalization::char::is_combining_mark;
@@ -23,6 +24,12 @@ pub(super) enum Token<'a> {
 
 fn is_word(c: char) -> bool {
     c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '_' | '\u{200c}' | '\u{200d}')
+}
+
+/// A variable's name as a formula must have it: bare if it can be, and else in backticks.
+pub(crate) fn spelled(name: &str) -> Cow<'_, str> {
+    let is_operator = matches!(name, "and" | "or" | "xor" | "not" | "in");
+    if name.chars().all(is_word) && !is_operator { name.into() } else { format!("`{name}`").into() }
 }
 
 /// The tokens with their spans, ending in [`Token::End`].

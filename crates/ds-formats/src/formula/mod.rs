@@ -6,5 +6,6 @@ mod lexer;
 mod parser;
 
 pub use check::parse;
-pub(crate) use check::parse_located;
+pub(crate) use check::{at_least, connective, parse_located};
 pub use expr::{Comparison, Expr, Interval, Lookup, Op};
+pub(crate) use lexer::spelled;

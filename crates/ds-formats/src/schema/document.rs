@@ -10,13 +10,10 @@ use crate::description::{Compiler, Description, Edits};
 use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Refusal};
 use crate::format::Format;
-use crate::limits::MAX_DIAGNOSTICS;
+use crate::limits::{MAX_DIAGNOSTICS, MAX_WARNINGS_OF_A_KIND};
 use crate::value::Value;
 use crate::variables::Variables;
 use crate::warning::{Warning, WarningKind};
-
-/// A file gets no more warnings of one kind.
-const WARNINGS: usize = 10;
 
 /// A model, an evidence file or one belief in our schema, parsed but not yet checked.
 #[derive(Debug)]
@@ -119,7 +116,7 @@ impl<'a> Document<'a> {
                 .with_help("write 0, or at least 1e-323")
                 .at(file, text, span),
         };
-        json::underflows(text).take(WARNINGS).map(warning).collect()
+        json::underflows(text).take(MAX_WARNINGS_OF_A_KIND).map(warning).collect()
     }
 
     fn read<T>(

@@ -1,5 +1,7 @@
 //! The top level of model and evidence files.
 
+use std::sync::Arc;
+
 use ds_core::VarId;
 
 use super::belief::{BeliefReader, Vocabulary};
@@ -57,16 +59,22 @@ pub(super) fn model(root: Cursor<'_>, compiler: &mut dyn Compiler) -> Option<Des
     if root.value.get("variables").is_none() && root.value.get("remove").is_some() {
         return root.fail("the model has no variables", NOT_A_MODEL);
     }
-    let ([_, name, declared, listed, _], clean) =
-        root.fields("the model", ["format", "name", "variables", "belief", "$schema"])?;
+    let ([_, name, about, declared, listed, _], clean) = root
+        .fields("the model", ["format", "name", "description", "variables", "belief", "$schema"])?;
     let name = name.and_then(|name| name.text("the model's name"));
+    let description = about.and_then(|about| about.text("a description")).map(Arc::from);
     let Some(declared) = declared else {
         return if clean { root.fail("the model has no variables", NOT_A_MODEL) } else { None };
     };
     let (variables, broken) = declarations::variables(&declared)?;
     let vocabulary = Vocabulary::new(&variables).ignoring(broken);
     beliefs(listed, &mut BeliefReader::new(vocabulary, compiler), Naming::Model)?;
-    Some(Description { name: name.map(str::to_owned), variables, ..Description::default() })
+    Some(Description {
+        name: name.map(str::to_owned),
+        description,
+        variables,
+        ..Description::default()
+    })
 }
 
 pub(super) fn evidence(
@@ -77,10 +85,15 @@ pub(super) fn evidence(
     compiler: &mut dyn Compiler,
 ) -> Option<Edits> {
     check_format(&root)?;
-    let keys = ["format", "name", "variables", "belief", "remove", "observe", "$schema"];
-    let ([_, name, declared, listed, remove, observe, _], _) = root.fields("the model", keys)?;
+    let keys =
+        ["format", "name", "description", "variables", "belief", "remove", "observe", "$schema"];
+    let ([_, name, about, declared, listed, remove, observe, _], _) =
+        root.fields("the model", keys)?;
     if let Some(name) = name {
         name.text("the model's name");
+    }
+    if let Some(about) = about {
+        about.text("a description");
     }
     if let Some(declared) = declared {
         let misplaced = Diagnostic::new("an evidence file cannot declare variables");

@@ -99,12 +99,19 @@ impl Compiler for Sources<'_> {
         Ok(())
     }
 
-    fn belief(&mut self, Heading { name, is_named, scope, text, .. }: Heading) {
+    fn belief(&mut self, Heading { name, is_named, description, scope, text, .. }: Heading) {
         let piece = Arc::new(Piece::belief(self.parts.drain(..)).with_tables(self.tables.finish()));
         self.room = self.room.saturating_sub(piece.bytes());
         let has_selector = std::mem::take(&mut self.has_selector);
         let form = std::mem::take(&mut self.form);
-        let label = Label { name: Some(name), scope, text: text.map(Arc::new), has_selector, form };
+        let label = Label {
+            name: Some(name),
+            description,
+            scope,
+            text: text.map(Arc::new),
+            has_selector,
+            form,
+        };
         self.done.push(Compiled { source: Source { label, piece }, is_named });
     }
 }

@@ -64,7 +64,12 @@ fn explanation(
 
 fn checked_output(args: &Report) -> Outcome<Destination> {
     let setup = &args.propagation.setup;
-    let inputs = setup.evidence.iter().chain([&setup.model]).map(PathBuf::as_path);
+    let inputs = setup
+        .evidence
+        .iter()
+        .chain(&setup.fault_tree.include)
+        .chain([&setup.model])
+        .map(PathBuf::as_path);
     let output = Destination::check(&args.output, inputs)?;
     if output.occupant_named_like_data().is_some() {
         let slip = format!("`{}` exists, and is named like a model or data", args.output.display());

@@ -216,8 +216,10 @@ impl Session<'_> {
 
     fn watched(&self) -> Query {
         let model = self.network.model();
-        let start = if self.marginals.is_empty() && model.variables().len() <= WATCH_ALL {
-            Query::all()
+        let is_short = model.variables().len() <= WATCH_ALL
+            || (1..=WATCH_ALL).contains(&model.top_gates().len());
+        let start = if self.marginals.is_empty() && is_short {
+            setup::default_query(model)
         } else {
             Query::new()
         };

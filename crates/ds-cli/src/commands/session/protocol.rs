@@ -14,7 +14,7 @@ use serde_json::value::RawValue;
 use crate::failure::{Outcome, brief, one_line};
 use crate::output::figures::Accuracy;
 use crate::output::json;
-use crate::shortfall;
+use crate::{setup, shortfall};
 
 const LONGEST_LINE: u64 = 256 << 20;
 /// Each operation, with the keys that it takes beside `op` and `id`.
@@ -114,8 +114,11 @@ fn perform(network: &mut Network, request: &Value, text: &str) -> Result<Reply, 
             let marginals: Option<Vec<Names>> =
                 optional(request, "query", "a list of lists of variables")?;
             let formulas: Option<Vec<String>> = optional(request, "ask", "a list of formulas")?;
-            let start =
-                if marginals.is_none() && formulas.is_none() { Query::all() } else { Query::new() };
+            let start = if marginals.is_none() && formulas.is_none() {
+                setup::default_query(network.model())
+            } else {
+                Query::new()
+            };
             let query = marginals.into_iter().flatten().fold(start, |query, names| match names {
                 Names::One(name) => query.marginal([name]),
                 Names::Several(names) => query.marginal(names),

@@ -17,15 +17,16 @@ const REMARKS: [&str; 3] = ["name", "description", "$schema"];
 
 pub(super) struct Saver<'a> {
     model: &'a Path,
-    /// An evidence file cannot hold this, so the user must give it again.
-    doubt: Option<f64>,
+    /// An evidence file cannot hold these, so the user must give them again.
+    flags: String,
     /// The files loaded or saved, each with a hash of what it held then.
     seen: HashMap<PathBuf, u64>,
 }
 
 impl<'a> Saver<'a> {
     pub(super) fn new(setup: &'a Setup) -> Self {
-        let mut saver = Self { model: &setup.model, doubt: setup.doubt, seen: HashMap::new() };
+        let mut saver =
+            Self { model: &setup.model, flags: setup.model_flags(), seen: HashMap::new() };
         setup.evidence.iter().for_each(|file| saver.loaded(file));
         saver
     }
@@ -70,8 +71,8 @@ impl<'a> Saver<'a> {
         }
         output.write(text.as_bytes(), out)?;
         self.remember(path);
-        let doubt = self.doubt.map(|doubt| format!("--doubt {doubt:?} ")).unwrap_or_default();
-        Ok(writeln!(out, "Saved. Use it with `{doubt}--evidence {}`.", printable(name))?)
+        let flags = printable(&self.flags);
+        Ok(writeln!(out, "Saved. Use it with `{flags}--evidence {}`.", printable(name))?)
     }
 
     /// Refuses to replace what is not evidence, and keeps a copy of evidence that would be lost.

@@ -3,7 +3,7 @@
 use ds_core::{ConfigSet, VarId};
 
 use super::vocabulary::{Columns, Vocabulary};
-use crate::description::{Event, Rejection};
+use crate::description::{Event, Rejection, probability_range};
 use crate::formula::Expr;
 use crate::schema::cursor::{Cursor, all};
 use crate::schema::number::{fraction_of_one, number};
@@ -107,8 +107,6 @@ impl Vocabulary<'_> {
         Some(set)
     }
 
-    /// The lower end goes to the event, what is above the upper end to its opposite, and the width
-    /// to the whole frame. Taking the width directly keeps its precision.
     pub(super) fn probability(
         &self,
         at: Cursor<'_>,
@@ -139,8 +137,6 @@ impl Vocabulary<'_> {
                 );
             }
         };
-        let focal =
-            [(event.clone(), low), (event.negation(), 1.0 - high), (Expr::Const(1), high - low)];
-        Some(focal.into_iter().map(|(formula, mass)| (Event::Formula(formula), mass)).collect())
+        Some(probability_range(event, [low, high]))
     }
 }

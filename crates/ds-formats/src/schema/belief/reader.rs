@@ -50,10 +50,14 @@ impl<'r> BeliefReader<'r> {
             "event",
             "parents",
             "table",
+            "description",
         ];
-        let ([named, on, focal, given, reliability, probability, event, parents, table], clean) =
-            at.fields("a belief", keys)?;
+        let (
+            [named, on, focal, given, reliability, probability, event, parents, table, about],
+            clean,
+        ) = at.fields("a belief", keys)?;
         let name = self.name(at, named, fallback);
+        let description = optional(about, |about| about.text("a description").map(Arc::from));
         let on = optional(on, |on| self.vocabulary.columns(on)).map(Option::unwrap_or_default);
         let given = optional(given, |given| self.vocabulary.formula(given));
         let formula = optional(event, |event| self.vocabulary.formula(event));
@@ -84,7 +88,8 @@ impl<'r> BeliefReader<'r> {
 
         let scope = scopes.iter().fold(on?.frame.scope().clone(), |all, row| all.union(row));
         let text = keep_text.then(|| at.value.to_static());
-        self.compiler.belief(Heading { name: name?, is_named: named.is_some(), scope, text });
+        let (name, is_named, description) = (name?, named.is_some(), description?);
+        self.compiler.belief(Heading { name, is_named, description, scope, text });
         Some(())
     }
 
