@@ -12,6 +12,9 @@ pub(crate) const MAX_ENTITIES: usize = 1000;
 pub(crate) const MAX_ENTITY_BYTES: usize = 16 << 20;
 pub(crate) const MAX_INCLUDES: usize = 10_000;
 pub(crate) const MAX_INCLUDE_DEPTH: usize = 32;
+/// The events that all the common-cause groups of a model become, and the bytes of their names.
+pub(crate) const MAX_COMMON_CAUSES: usize = 1 << 16;
+pub(crate) const MAX_COMMON_CAUSE_BYTES: usize = 32 << 20;
 pub(crate) const MAX_WARNINGS_OF_A_KIND: usize = 10;
 /// Reading stops after this many mistakes.
 pub const MAX_DIAGNOSTICS: usize = 500;

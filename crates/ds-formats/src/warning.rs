@@ -16,6 +16,8 @@ pub enum WarningKind {
     Redefined,
     /// A basic event has no probability, so nothing is known of it.
     NoProbability,
+    /// Numbers that do not seem to fit together are used as they stand.
+    Doubtful,
 }
 
 /// Something that was accepted but deserves a look. It displays as its diagnostic does.

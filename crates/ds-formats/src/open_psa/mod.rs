@@ -4,16 +4,27 @@
 //! [`FaultTree`](crate::FaultTree), which is compiled, or written as a model file.
 
 mod definitions;
+mod deviates;
 mod document;
+mod domain;
 mod element;
+mod factors;
 mod files;
 mod gates;
+mod groups;
+mod laws;
+mod meanings;
 mod names;
 mod notes;
+mod operations;
 mod options;
 mod order;
+mod periodic;
 mod reader;
 mod statements;
+mod terms;
+mod units;
+mod values;
 mod xml;
 
 pub use options::FaultTreeOptions;

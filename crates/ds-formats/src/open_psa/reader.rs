@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use ds_core::VarId;
 
-use super::definitions::{Definition, Definitions, Kind, Namespace};
-use super::element::{Element, Parsed, Read};
+use super::definitions::{Definition, Definitions, Kind};
+use super::element::{Element, Fault, Parsed, Read};
 use super::files::Files;
-use super::gates::GateReader;
+use super::meanings::meanings;
 use super::notes::Notes;
 use super::options::FaultTreeOptions;
 use super::order::dependency_order;
@@ -17,9 +17,7 @@ use super::xml;
 use crate::description::{Compiler, Description, Heading, Rejection};
 use crate::error::{Error, Refusal};
 use crate::fault_tree::{Event, FaultTree, Meaning};
-use crate::names::quoted;
 use crate::variables::{States, Variables};
-use crate::warning::WarningKind;
 
 /// Reads an Open-PSA file, with the files that it and `options` include.
 ///
@@ -66,7 +64,7 @@ fn read(
     }
     // A definition that was not understood would make each of its uses a mistake too.
     notes.check()?;
-    if definitions.events.all.is_empty() {
+    if definitions.events.all.is_empty() && definitions.groups.all.is_empty() {
         let root = Element::root(&parsed, files.roots[0]);
         return Err(root
             .fault("the model has no events", "define a fault tree with a gate")
@@ -75,9 +73,8 @@ fn read(
     }
 
     let meanings = meanings(&mut definitions, options, &mut notes);
-    let tops = tops(&definitions.events.all, &meanings);
-    let tops = notes.keep(tops).unwrap_or_default();
     notes.check()?;
+    let tops = tops(&definitions.events.all, &meanings).map_err(Fault::placed)?;
 
     let variables = compile(&definitions.events.all, &meanings, compiler)?;
     let title = definitions.title();
@@ -92,74 +89,6 @@ fn read(
         warnings: notes.into_warnings(),
         ..Description::default()
     })
-}
-
-/// What each event stands for. One with a mistake, which is noted, is unknown.
-fn meanings<'a>(
-    definitions: &mut Definitions<'a>,
-    options: &FaultTreeOptions,
-    notes: &mut Notes<'a>,
-) -> Vec<Meaning> {
-    let events = &mut definitions.events;
-    let mut meanings = Vec::with_capacity(events.all.len());
-    for number in 0..events.all.len() {
-        let event = &events.all[number];
-        let meaning = match event.kind {
-            Kind::Gate => gate(number, events, notes),
-            Kind::HouseEvent => house_event(event),
-            _ => basic_event(event, options, notes),
-        };
-        meanings.push(notes.keep(meaning).unwrap_or(Meaning::Unknown));
-    }
-    // The gates have added the basic events that nothing defines.
-    meanings.resize_with(events.all.len(), || Meaning::Unknown);
-    meanings
-}
-
-fn gate<'a>(number: usize, events: &mut Namespace<'a>, notes: &mut Notes<'a>) -> Read<'a, Meaning> {
-    let gate = &events.all[number];
-    let Some(formula) = gate.content()? else {
-        let cause = format!("the gate {} has no formula", quoted(&gate.name));
-        return Err(gate.at.fault(cause, "give it one, or define it as a basic event"));
-    };
-    let container = gate.container.clone();
-    Ok(Meaning::Gate(GateReader { events, notes, container }.formula(formula)))
-}
-
-fn house_event<'a>(event: &Definition<'a>) -> Read<'a, Meaning> {
-    let happens = match event.content()? {
-        None => false,
-        Some(value) if matches!(value.tag(), "constant" | "bool") => value.truth()?,
-        Some(other) => return Err(other.unexpected("true or false", &["constant"])),
-    };
-    Ok(Meaning::Probability([f64::from(happens); 2]))
-}
-
-fn basic_event<'a>(
-    event: &Definition<'a>,
-    options: &FaultTreeOptions,
-    notes: &mut Notes<'a>,
-) -> Read<'a, Meaning> {
-    let Some(expression) = event.content()? else {
-        notes.warn(WarningKind::NoProbability, || {
-            let cause = format!(
-                "{} has no probability, so that is anything from 0 to 1",
-                quoted(&event.name)
-            );
-            event.at.fault(cause, "add one, as in <float value=\"1e-3\"/>")
-        });
-        return Ok(Meaning::Unknown);
-    };
-    if expression.tag() != "float" {
-        return Err(expression.unexpected("a number", &["float"]));
-    }
-    match expression.number()? {
-        probability @ 0.0..=1.0 => Ok(Meaning::Probability(options.widened(probability))),
-        other => {
-            Err(expression
-                .fault(format!("a probability cannot be {other}"), "it must be from 0 to 1"))
-        }
-    }
 }
 
 /// The gates that no other gate uses, or the fault of a cycle.

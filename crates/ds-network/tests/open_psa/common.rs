@@ -75,3 +75,18 @@ pub(crate) fn assert_mistake(outcome: Result<Model, Error>, words: &str) {
 pub(crate) fn assert_refused(contents: &str, words: &str) {
     assert_mistake(Model::parse(&tree(contents), Format::OpenPsa), words);
 }
+
+/// An operation on numbers.
+pub(crate) fn applied(tag: &str, numbers: &[f64]) -> String {
+    format!("<{tag}>{}</{tag}>", floats(numbers))
+}
+
+/// The basic event `E`, with this expression as its probability.
+pub(crate) fn event(expression: &str) -> String {
+    format!("<define-basic-event name='E'>{expression}</define-basic-event>")
+}
+
+#[track_caller]
+pub(crate) fn assert_value(expression: &str, expected: f64) {
+    assert_probability(&read(&event(expression)), "E", expected);
+}
