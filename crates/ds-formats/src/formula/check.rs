@@ -5,11 +5,11 @@ use std::sync::Arc;
 use ds_core::VarId;
 
 use super::expr::{Comparison, Expr, Lookup, Op};
-use super::lexer::Token;
+use super::lexer::{Token, spelled};
 use super::parser::{self, Form, Syntax};
 use crate::diagnostic::{Diagnostic, Located};
 use crate::names::{choices, quoted};
-use crate::variables::{States, Variables};
+use crate::variables::{States, Variable, Variables};
 
 const FUNCTIONS: [&str; 5] = ["min", "max", "abs", "atleast", "exactly"];
 
@@ -23,7 +23,31 @@ pub fn parse(text: &str, variables: &Variables) -> Result<Expr, Diagnostic> {
 
 /// As [`parse`], with an error's span in bytes of `text`.
 pub(crate) fn parse_located(text: &str, variables: &Variables) -> Checked {
-    Checker { variables }.formula(&parser::parse(text)?)
+    let checker = Checker { variables };
+    let checked = parser::parse(text).and_then(|syntax| checker.formula(&syntax));
+    checked.or_else(|mistake| {
+        checker.as_one_name(text).ok_or_else(|| with_backticks(mistake, text, variables))
+    })
+}
+
+/// Changes the fix if the mistake is in a variable's name that cannot stand bare.
+fn with_backticks(mistake: Located, text: &str, variables: &Variables) -> Located {
+    let is_at_fault = |name: &&str| {
+        let covers = |start: usize| (start..start + name.len()).contains(&mistake.span.start);
+        spelled(name) != *name
+            && text
+                .match_indices(name)
+                .any(|(start, _)| covers(start) && !text[..start].ends_with('`'))
+    };
+    let names = variables.all().iter().map(Variable::name);
+    let Some(name) = names.filter(is_at_fault).max_by_key(|name| name.len()) else {
+        return mistake;
+    };
+    let help = format!(
+        "write the name with its backticks, {}; in a shell, put the formula in 'quotes'",
+        quoted(name)
+    );
+    mistake.diagnostic.with_help(help).over(mistake.span)
 }
 
 struct Checker<'a> {
@@ -63,6 +87,12 @@ fn spelling(syntax: &Syntax<'_>) -> Option<String> {
 }
 
 impl Checker<'_> {
+    /// A text that is just the name of a "bool" variable needs no backticks, whatever signs it has.
+    fn as_one_name(&self, text: &str) -> Option<Expr> {
+        let id = self.variables.find(text.trim())?;
+        Some(self.among(id, vec![self.variables[id].true_state()?]))
+    }
+
     /// Something true or false, as 1 or 0.
     fn formula(&self, syntax: &Syntax<'_>) -> Checked {
         if let Some(id) = self.variable(syntax)? {
