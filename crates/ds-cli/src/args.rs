@@ -141,7 +141,7 @@ pub(crate) struct Estimation {
 
 #[derive(Args)]
 pub(crate) struct Questions {
-    /// Report a variable, or a joint marginal as A,B [default: every variable, unless --ask]
+    /// Report a variable, or a joint marginal as A,B [default: every variable or a fault tree's top gates, unless --ask]
     #[arg(long, value_name = "VAR[,VAR..]")]
     pub(crate) query: Vec<String>,
     /// Report the belief in a formula, such as 'Delay <= 1 and not Leak'
@@ -255,7 +255,7 @@ pub(crate) struct Report {
     /// The page to write, or - for standard output
     #[arg(long, short, value_name = "FILE.html")]
     pub(crate) output: PathBuf,
-    /// Show only this variable, or a joint marginal as A,B [default: every variable]
+    /// Show only this variable, or a joint marginal as A,B [default: every variable or a fault tree's top gates]
     #[arg(long, value_name = "VAR[,VAR..]")]
     pub(crate) query: Vec<String>,
     /// Show the belief in a formula, and the evidence that matters most to it

@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 pub enum WarningKind {
     /// A number is too small for 64 bits, and is read as 0.
     Underflow,
-    /// A part of a file that does not bear on the answers is not read.
+    /// A part of a file that does not bear on the numbers is passed over.
     Ignored,
     /// Something is defined twice, and one definition gives way.
     Redefined,

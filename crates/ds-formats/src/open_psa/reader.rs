@@ -17,7 +17,9 @@ use super::xml;
 use crate::description::{Compiler, Description, Heading, Rejection};
 use crate::error::{Error, Refusal};
 use crate::fault_tree::{Event, FaultTree, Meaning};
+use crate::names::quoted;
 use crate::variables::{States, Variables};
+use crate::warning::WarningKind;
 
 /// Reads an Open-PSA file, with the files that it and `options` include.
 ///
@@ -58,6 +60,18 @@ fn read(
         parsed.push(Parsed { file, document });
     }
     let (mut definitions, mut notes) = (Definitions::default(), Notes::default());
+    for (number, file) in files.all.iter().enumerate() {
+        if let Some(encoding) = xml::foreign_encoding(&file.text) {
+            let cause = format!(
+                "the encoding {} is not read, so letters in names and labels may be wrong",
+                quoted(encoding)
+            );
+            let root = Element::root(&parsed, number);
+            notes.warn(WarningKind::Ignored, || {
+                root.fault(cause, "save the file as UTF-8, and declare that")
+            });
+        }
+    }
     for &root in &files.roots {
         let outcome = definitions.gather(Element::root(&parsed, root), &mut notes);
         notes.keep(outcome);

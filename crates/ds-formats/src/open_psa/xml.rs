@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use roxmltree::{Document, Error, Node, ParsingOptions, TextPos};
 
 use crate::diagnostic::{Diagnostic, Located};
@@ -22,6 +23,15 @@ pub(super) fn opening_tag(node: Node<'_, '_>) -> Range<usize> {
     let Range { start, end } = node.range();
     let text = node.document().input_text().get(start..end).unwrap_or_default();
     start..text.find('>').map_or(end, |close| start + close + 1)
+}
+
+/// The encoding that `text` declares, if decoding does not know it and may have got letters wrong.
+pub(super) fn foreign_encoding(text: &str) -> Option<&str> {
+    let (declaration, _) = text.strip_prefix("<?xml")?.split_once("?>")?;
+    let name = first_quoted(declaration.split_once("encoding")?.1)?;
+    let encoding = Encoding::for_label(name.as_bytes())?;
+    let is_known = [UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252].contains(&encoding);
+    if is_known || text.is_ascii() { None } else { Some(name) }
 }
 
 /// The parser limits how deep entities nest, but not how often a long one is used.

@@ -13,6 +13,11 @@ pub(super) fn text(raw: &str) -> String {
         .fold(printable(raw).into_owned(), |text, (sign, entity)| text.replace(*sign, entity))
 }
 
+/// As [`text`], for words that may run over several lines.
+pub(super) fn prose(raw: &str) -> String {
+    text(&raw.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
 /// A row of an interval table. `last` is BetP, which is drawn too, or whatever else the table shows.
 pub(super) fn row(name: &str, figures: Figures, last: Option<Estimated>) -> String {
     let [bel_text, pl_text] = figures.texts();

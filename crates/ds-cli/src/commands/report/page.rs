@@ -1,9 +1,9 @@
 //! The report's sections, in the order that a reader needs them.
 
-use ds_network::{Answer, Explanation, Inference, Marginal, Network, Outcome, Structure};
+use ds_network::{Answer, Explanation, Inference, Marginal, Model, Network, Outcome, Structure};
 
 use super::diagram;
-use super::html::{note, row, table, text};
+use super::html::{note, prose, row, table, text};
 use crate::commands::explain::{dissenters, drivers};
 use crate::output::estimated::{Estimated, TOO_WIDE};
 use crate::output::figures::Figures;
@@ -59,7 +59,7 @@ impl Page<'_> {
 {questions_heading}{questions}
 <h2 id="variables">Variables</h2>
 {variables}
-{pictures}
+{descriptions}{pictures}
 </main>
 <script>{script}</script>
 </body>
@@ -70,6 +70,7 @@ impl Page<'_> {
             summary = self.summary(),
             questions_heading = if questions.is_empty() { "" } else { "<h2>Questions</h2>" },
             variables = self.variables(),
+            descriptions = self.descriptions(),
             pictures = self.pictures(),
             script = include_str!("report.js"),
         )
@@ -77,7 +78,9 @@ impl Page<'_> {
 
     fn summary(&self) -> String {
         let (model, inference) = (self.network.model(), self.inference);
-        let mut html = format!(
+        let about = model.description().map(|words| format!("<p>{}</p>", prose(words)));
+        let mut html = about.unwrap_or_default();
+        html += &format!(
             "<p>{} and {}.",
             count(model.variables().len(), "variable"),
             count(model.beliefs().count(), "belief")
@@ -191,13 +194,35 @@ impl Page<'_> {
         }
         html += &format!(
             r#"<div class="cards">{}</div>"#,
-            marginals.iter().take(MOST_VARIABLES).map(variable).collect::<String>()
+            marginals
+                .iter()
+                .take(MOST_VARIABLES)
+                .map(|marginal| variable(marginal, self.network.model()))
+                .collect::<String>()
         );
         if marginals.len() > MOST_VARIABLES {
             html += &note(&format!(
                 "{} are not shown.",
                 count(marginals.len() - MOST_VARIABLES, "more variable")
             ));
+        }
+        html
+    }
+
+    /// What the beliefs say about themselves, if any does.
+    fn descriptions(&self) -> String {
+        let model = self.network.model();
+        let described =
+            model.beliefs().filter_map(|(name, _)| Some((name, model.description_of(name)?)));
+        let entry = |(name, words)| format!("<dt>{}</dt><dd>{}</dd>", text(name), prose(words));
+        let entries: Vec<String> = described.map(entry).collect();
+        if entries.is_empty() {
+            return String::new();
+        }
+        let shown = &entries[..entries.len().min(MOST_VARIABLES)];
+        let mut html = format!("<h2>Beliefs</h2><dl>{}</dl>", shown.concat());
+        if let rest @ 1.. = entries.len() - shown.len() {
+            html += &note(&format!("And {}.", count(rest, "more belief")));
         }
         html
     }
@@ -220,7 +245,10 @@ impl Page<'_> {
     }
 }
 
-fn variable(marginal: &Marginal) -> String {
+fn variable(marginal: &Marginal, model: &Model) -> String {
+    // In a fault tree, each variable is defined by the belief of its name.
+    let name = heading(marginal);
+    let about = model.description_of(&name).map(|words| note(&prose(words)));
     let shown = largest(marginal.states().map(|state| state.betp), MOST_STATES);
     let states =
         marginal.states().enumerate().filter(|(place, _)| shown.binary_search(place).is_ok());
@@ -229,8 +257,9 @@ fn variable(marginal: &Marginal) -> String {
         row(&label(marginal, place), figures, figures.betp())
     });
     let mut html = format!(
-        r#"<section class="card"><h3>{}</h3>{}"#,
-        text(&heading(marginal)),
+        r#"<section class="card"><h3>{}</h3>{}{}"#,
+        text(&name),
+        about.unwrap_or_default(),
         table("State", "BetP", rows)
     );
     if let rest @ 1.. = marginal.states().len() - shown.len() {
