@@ -29,6 +29,7 @@ struct Component {
     duration: f64,
     works_in_test: bool,
     coverage: f64,
+    /// The probability that a repair leaves it failed.
     bad_restart: f64,
 }
 
@@ -80,15 +81,16 @@ impl Component {
         if time <= self.first_test {
             return at_least_once(self.rate * time);
         }
-        // The moment at which a test is due still belongs to the period before it.
+        // A test includes both its ends. One that takes no time comes just after it is due.
+        let is_instant = self.duration == 0.0;
         let elapsed = time - self.first_test;
         let rest = elapsed % self.period;
-        let rest = if rest == 0.0 { self.period } else { rest };
+        let rest = if rest == 0.0 && is_instant { self.period } else { rest };
         let periods = ((elapsed - rest) / self.period).round();
 
         let earlier = power(self.since_test_began(self.period), periods);
         let before = product(self.in_service(self.first_test), earlier);
-        let is_in_test = rest < self.duration;
+        let is_in_test = rest <= self.duration;
         let mut last = if is_in_test { self.in_test(rest) } else { self.since_test_began(rest) };
         if is_in_test && !self.works_in_test {
             last[AVAILABLE] = UNCHANGED[FAILED];
@@ -99,9 +101,8 @@ impl Component {
 
     /// A whole test, and the service after it.
     fn since_test_began(&self, time: f64) -> Matrix {
-        let restarted = [1.0 - self.bad_restart, self.bad_restart, 0.0];
         let found_failed = [0.0, 1.0 - self.coverage, self.coverage];
-        let verdict = [restarted, found_failed, UNCHANGED[IN_REPAIR]];
+        let verdict = [UNCHANGED[AVAILABLE], found_failed, UNCHANGED[IN_REPAIR]];
         let during = self.in_test(self.duration);
         let mut test = product(during, verdict);
         // What was under repair when the test began is not tested.

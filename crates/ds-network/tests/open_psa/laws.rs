@@ -53,8 +53,8 @@ fn stepped(
             (up, down) = (0.0, 0.0);
         }
         if hour >= first && (hour - first) % period == duration {
-            up += tested_up * (1.0 - bad);
-            down += tested_up * bad + tested_down * (1.0 - finds);
+            up += tested_up;
+            down += tested_down * (1.0 - finds);
             repairing += tested_down * finds;
             (tested_up, tested_down) = (0.0, 0.0);
         }
@@ -78,7 +78,7 @@ fn the_periodic_test_agrees_with_small_steps_through_time() {
         let [got, _] = range(&read(&event(&applied("periodic-test", written))), "E");
         assert!((got - stepped(full)).abs() < 1e-5, "{written:?}: {got} is not {}", stepped(full));
     };
-    for time in [3.0, 5.0, 9.0, 14.0, 45.0, 46.0, 50.0] {
+    for time in [3.0, 5.0, 7.0, 9.0, 13.0, 45.0, 46.0, 50.0] {
         for repair in [0.0, 0.02, 0.05, 0.3] {
             let plain = [0.05, 0.0, repair, 10.0, 4.0, 0.0, 0.0, 1.0, 1.0, 0.0, time];
             assert_close(&[0.05, repair, 10.0, 4.0, time], plain);
