@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::diagnostic::Diagnostic;
-use crate::names::{list, printable};
+use crate::names::{list, printable, quoted};
 
 /// Why a model could not be read, edited or queried. Its text is safe to show in a terminal.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -44,17 +44,31 @@ pub struct Conflict {
     pub beliefs: Vec<String>,
     /// The variables that they are about.
     pub variables: Vec<String>,
+    /// A query's condition, if that is what the evidence rules out. No beliefs are then listed.
+    pub condition: Option<String>,
 }
 
 impl Conflict {
     /// The conflict among these beliefs, about these variables.
     pub fn new(beliefs: Vec<String>, variables: Vec<String>) -> Self {
-        Self { beliefs, variables }
+        Self { beliefs, variables, condition: None }
+    }
+
+    /// The conflict of all the evidence with a condition about these variables.
+    pub fn with_condition(condition: String, variables: Vec<String>) -> Self {
+        Self { beliefs: Vec::new(), variables, condition: Some(condition) }
     }
 }
 
 impl fmt::Display for Conflict {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(condition) = &self.condition {
+            let text = format!(
+                "total conflict: the evidence rules out the condition {}",
+                quoted(condition)
+            );
+            return f.write_str(&printable(&text));
+        }
         let [variables, beliefs] =
             [&self.variables, &self.beliefs].map(|names| list(names.iter(), 20));
         let about = if variables.is_empty() { "the model".into() } else { variables };

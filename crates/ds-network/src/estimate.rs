@@ -21,31 +21,47 @@ use crate::workspace::{Results, Subject, Totals, Workspace};
 const ROOM_FOR_JOINT: f64 = 8.0;
 const FEW_OPERATIONS: f64 = 262_144.0;
 
-/// The evidence of `subject` must be canonical, so that history changes no bit.
+/// Samples only if the options allow it. The evidence of `subject` must then be canonical, so that
+/// history changes no bit.
 pub(crate) fn answer(
     subject: Subject<'_>,
-    estimate: Estimate,
     orders: &[Order],
     formulas: &[String],
+    workspace: &mut Workspace,
+    meter: &mut Meter,
+) -> Result<Results, Failure> {
+    let Some(estimate) = subject.options.estimate else {
+        return workspace.answer(subject, orders, formulas, meter);
+    };
+    let exactly = |options: &Options, meter: &mut Meter| {
+        Workspace::default().answer(Subject { options, ..subject }, orders, formulas, meter)
+    };
+    let sample = |meter: &mut Meter| sample(subject, estimate, orders, formulas, meter);
+    cheapest(subject, estimate, exactly, sample, meter)
+}
+
+/// Answers `exactly`, with the options that it gives, if that is cheap, and else by a `sample`.
+pub(crate) fn cheapest(
+    subject: Subject<'_>,
+    estimate: Estimate,
+    exactly: impl Fn(&Options, &mut Meter) -> Result<Results, Failure>,
+    sample: impl FnOnce(&mut Meter) -> Result<Results, Failure>,
     meter: &mut Meter,
 ) -> Result<Results, Failure> {
     check(estimate, subject.options)?;
     if estimate.always {
-        return sample(subject, estimate, orders, formulas, meter);
+        return sample(meter);
     }
-    let exactly = |options: &Options, meter: &mut Meter| {
-        Workspace::default().answer(Subject { options, ..subject }, orders, formulas, meter)
-    };
     let mut in_full = subject.options.clone();
     in_full.one_shot = true;
     if is_bayesian(subject.evidence) {
         return exactly(&in_full, meter);
     }
-    match Cheap::new(subject.options, subject.evidence).attempt(meter, exactly) {
+    match Cheap::new(subject.options, subject.evidence).attempt(meter, &exactly) {
         Err(Failure::Stopped(Stop::Refused(_))) => {}
         other => return other,
     }
-    match sample(subject, estimate, orders, formulas, meter) {
+    match sample(meter) {
         Err(Failure::Stopped(Stop::Refused(_))) if is_sparse(subject.evidence) => {
             exactly(&in_full, meter)
         }
@@ -96,14 +112,10 @@ fn sample(
     let of_events = events.iter().map(|&event| Target::Event(event.clone()));
     let targets: Vec<Target> = frames.map(Target::Marginal).chain(of_events).collect();
     let problem = Problem::of(evidence).defining(Some(&overlay.definitions));
-    let Estimates { found, log_k, sampled, shape, .. } =
-        ds_solve::estimate(problem, &targets, estimate, options, meter)?;
+    let estimates = ds_solve::estimate(problem, &targets, estimate, options, meter)?;
+    let totals = Totals::sampled(&estimates, sampling_of(&estimates, estimate.precision));
 
-    // What has been found is given even if the work has been cancelled since.
-    let mut to_the_end = options.clone();
-    to_the_end.cancel = None;
-    let meter = &Meter::new(&to_the_end, evidence);
-    let mut found = found.into_iter();
+    let (mut found, meter) = (estimates.found.into_iter(), &to_the_end(subject));
     let mut marginals = Vec::with_capacity(orders.len());
     for (order, found) in orders.iter().zip(&mut found) {
         marginals.push(match found {
@@ -121,17 +133,28 @@ fn sample(
         };
         answers.push(Answer::new(&question.text, degrees, joint.is_none()));
     }
+    Ok(Results { marginals, answers, totals })
+}
 
-    let sampling = Sampling {
-        converged: sampled.is_trusted && sampled.half_width <= estimate.precision,
+/// A meter for reading what has been found, which is given even if the work has been cancelled since.
+pub(crate) fn to_the_end(subject: Subject<'_>) -> Meter {
+    let mut options = subject.options.clone();
+    options.cancel = None;
+    Meter::new(&options, subject.evidence)
+}
+
+pub(crate) fn sampling_of(
+    Estimates { sampled, log_k, .. }: &Estimates,
+    precision: f64,
+) -> Sampling {
+    Sampling {
+        converged: sampled.is_trusted && sampled.half_width <= precision,
         log_k_interval: log_k.range,
         half_width: sampled.half_width,
         is_trusted: sampled.is_trusted,
         was_cancelled: sampled.was_cancelled,
         worlds: sampled.worlds,
-    };
-    let totals = Totals { log_k: Some(log_k.value), exact: false, shape, sampling: Some(sampling) };
-    Ok(Results { marginals, answers, totals })
+    }
 }
 
 /// The question's set on the joint frame of its variables, unless it is to be split. Nothing that is

@@ -17,6 +17,7 @@ pub struct Query {
     pub(crate) all: bool,
     pub(crate) marginals: Vec<Vec<String>>,
     pub(crate) formulas: Vec<String>,
+    pub(crate) conditions: Vec<String>,
 }
 
 impl Query {
@@ -41,6 +42,17 @@ impl Query {
         self.formulas.push(formula.to_owned());
         self
     }
+
+    /// Adds a condition. Each Bel and Pl is then the lowest and the highest probability, given all
+    /// the conditions, that the evidence allows: the conditioning of Fagin and Halpern. This is not
+    /// [observing](crate::Network::observe), which combines by Dempster's rule.
+    ///
+    /// There is then no BetP and there are no focal sets. K is that without the conditions, and if
+    /// they have no plausibility the query fails with [`Error::Conflict`](crate::Error::Conflict).
+    pub fn given(mut self, formula: &str) -> Self {
+        self.conditions.push(formula.to_owned());
+        self
+    }
 }
 
 /// The answer to a [`Query`], normalized by Dempster's rule.
@@ -59,6 +71,9 @@ pub struct Inference {
     /// sets are then estimates too.
     #[serde(flatten)]
     pub sampling: Option<Sampling>,
+    /// The query's [conditions](Query::given) as one formula, if it has any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub given: Option<String>,
     /// In the query's order.
     pub marginals: Vec<Marginal>,
     /// In the query's order.
@@ -78,7 +93,8 @@ pub struct Answer {
     /// The plausibility. Under approximation, the middle of its bounds.
     pub pl: f64,
     /// The pignistic probability on the formula's variables. It needs their joint marginal, so it
-    /// is `None` for a formula too wide for that, unless Bel and Pl leave it no room.
+    /// is `None` for a formula too wide for that, unless Bel and Pl leave it no room. Under a
+    /// [condition](Query::given) it is always `None`.
     pub betp: Option<f64>,
     /// Intervals that hold the exact values, if approximation was asked for.
     #[serde(flatten, serialize_with = "serial::bounds")]
@@ -95,8 +111,13 @@ impl Answer {
         if let Some(intervals) = intervals.as_mut().filter(|_| is_split) {
             intervals.betp = (bel == pl).then_some([intervals.bel[0], intervals.pl[1]]);
         }
-        let betp = (!is_split || bel == pl).then_some(betp);
+        let betp = (!is_split || bel == pl).then_some(betp).filter(|betp| !betp.is_nan());
         Self { formula: formula.to_owned(), bel, pl, betp, bounds, intervals }
+    }
+
+    pub(crate) fn degrees(&self) -> Degrees {
+        let &Self { bel, pl, betp, bounds, intervals, .. } = self;
+        Degrees { bel, pl, betp: betp.unwrap_or(f64::NAN), bounds, intervals }
     }
 }
 

@@ -28,10 +28,12 @@
 mod belief;
 mod builder;
 mod compile;
+mod conjunctions;
 mod convert;
 mod doubt;
 mod estimate;
 mod failure;
+mod given;
 mod inference;
 mod ledger;
 mod marginal;
@@ -39,6 +41,7 @@ mod model;
 mod network;
 mod numbering;
 mod question;
+mod ratio;
 mod rows;
 mod sampling;
 mod serial;
@@ -62,6 +65,9 @@ pub use inference::{Answer, Inference, Query, Stats};
 pub use localcomp::{Cancel, Progress};
 pub use marginal::{Degrees, Marginal};
 pub use model::Model;
-pub use network::{Best, Combination, Explanation, Network, Outcome, Structure, TreeNode};
+pub use network::{
+    Best, Combination, Detail, Explanation, Input, Network, Outcome, Structure, Sweep, SweepPoint,
+    TreeNode,
+};
 pub use sampling::{Intervals, Sampling};
 pub use snapshot::Snapshot;

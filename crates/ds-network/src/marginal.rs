@@ -20,14 +20,15 @@ use crate::serial;
 pub(crate) type Order = SmallVec<[VarId; 2]>;
 
 /// The degrees of belief in one state, or in one configuration of a joint marginal.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[derive(Clone, Copy, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Degrees {
     /// The belief. Under approximation, the middle of its bounds.
     pub bel: f64,
     /// The plausibility. Under approximation, the middle of its bounds.
     pub pl: f64,
-    /// The pignistic probability. Under approximation, an estimate.
+    /// The pignistic probability. Under approximation, an estimate. Under a
+    /// [condition](crate::Query::given) there is none, and this is NaN.
     pub betp: f64,
     /// Intervals that hold the exact values, if approximation was asked for.
     #[serde(flatten, serialize_with = "serial::bounds")]
@@ -37,11 +38,22 @@ pub struct Degrees {
     pub intervals: Option<Intervals>,
 }
 
+/// Two that have no BetP can be equal.
+impl PartialEq for Degrees {
+    fn eq(&self, other: &Self) -> bool {
+        let fields = |of: &Self| {
+            (of.bel, of.pl, Some(of.betp).filter(|betp| !betp.is_nan()), of.bounds, of.intervals)
+        };
+        fields(self) == fields(other)
+    }
+}
+
 impl Degrees {
     fn new(Support { bel, pl, betp, .. }: Support, bounds: Option<Bounds>) -> Self {
         let middle = |[low, high]: [f64; 2]| low.midpoint(high);
         let as_given = Self { bel, pl, betp, bounds, intervals: None };
         match bounds.map(|bounds| (middle(bounds.bel), middle(bounds.pl))) {
+            Some((bel, pl)) if betp.is_nan() => Self { bel: bel.min(pl), pl, ..as_given },
             Some((bel, pl)) => {
                 Self { bel: bel.min(pl), pl, betp: betp.max(bel).min(pl), ..as_given }
             }
@@ -57,6 +69,11 @@ impl Degrees {
     /// Exact degrees, to stand beside estimates.
     pub(crate) fn with_intervals(self) -> Self {
         Self::sampled([self.bel, self.pl, self.betp].map(Interval::exact))
+    }
+
+    pub(crate) fn without_betp(self) -> Self {
+        let intervals = self.intervals.map(|intervals| Intervals { betp: None, ..intervals });
+        Self { betp: f64::NAN, intervals, ..self }
     }
 
     pub(crate) fn read(
@@ -126,7 +143,7 @@ enum Focal {
     Listed(SharedMass),
     /// The single configurations, each with its belief.
     Singletons,
-    /// Sampling met too many to count.
+    /// Sampling met too many to count, or a condition has left only Bel and Pl.
     Uncounted,
 }
 
@@ -161,6 +178,24 @@ impl Marginal {
         let mass = finding.focal.and_then(|focal| MassFunction::new(&frame, focal).ok());
         let focal = mass.map_or(Focal::Uncounted, |mass| Focal::Listed(mass.into()));
         Self { focal, intervals, ..Self::of(variables, order, supports) }.in_order(&frame)
+    }
+
+    /// One with no focal sets, which takes the degrees of its configurations from `degrees`.
+    pub(crate) fn conditioned(
+        degrees: &mut impl Iterator<Item = Degrees>,
+        variables: &Arc<Variables>,
+        order: &[VarId],
+    ) -> Self {
+        let mut marginal =
+            Self { focal: Focal::Uncounted, ..Self::of(variables, order, Vec::new()) };
+        for one in degrees.take(variables.frame(order.iter().copied()).size() as usize) {
+            let mut support = Support::default();
+            (support.bel, support.pl, support.betp) = (one.bel, one.pl, one.betp);
+            marginal.supports.push(support);
+            marginal.bounds.extend(one.bounds);
+            marginal.intervals.extend(one.intervals);
+        }
+        marginal
     }
 
     /// An exact marginal, to stand beside estimates.
@@ -246,6 +281,7 @@ impl Marginal {
     /// The focal sets, as ascending configurations, with their masses. Any whose mass is too small
     /// for `f64` is left out. Under approximation these are the outer sets. An estimate has the
     /// sets that came up, or none if that is more than 1,024 or it has over 64 configurations.
+    /// Under a [condition](crate::Query::given) there are none.
     pub fn focal(
         &self,
     ) -> impl Iterator<Item = (impl ExactSizeIterator<Item = usize> + Clone, f64)> {

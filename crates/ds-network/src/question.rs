@@ -162,7 +162,7 @@ impl Overlay {
     }
 }
 
-fn failure(text: &str, cause: ds_core::Error) -> Failure {
+pub(crate) fn failure(text: &str, cause: ds_core::Error) -> Failure {
     if cause == ds_core::Error::Limit(Exceeded::Cancelled) {
         return Stop::Cancelled.into();
     }

@@ -21,6 +21,9 @@ pub(crate) struct Label {
     /// Whether a selector joins more variables than the table of a contour function can have.
     pub(crate) has_selector: bool,
     pub(crate) form: Form,
+    /// Of a table: the places of the parts that carry its rows' masses, ascending. Conditional
+    /// tables are not listed.
+    pub(crate) rows: Box<[usize]>,
 }
 
 /// How a piece is laid out.
@@ -69,6 +72,7 @@ impl Source {
                 text: None,
                 has_selector: false,
                 form: Form::Whole,
+                rows: Box::default(),
             },
             piece: Arc::new(piece),
         }

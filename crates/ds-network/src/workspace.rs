@@ -4,9 +4,12 @@ use std::sync::Arc;
 
 use ds_core::{ConfigSet, Scope, VarId};
 use ds_formats::Variables;
-use ds_solve::{Evidence, Meter, Options, Piece, Problem, Shape, Slot, Solution, Solver, Stop};
+use ds_solve::{
+    Estimates, Evidence, Meter, Options, Piece, Problem, Shape, Slot, Solution, Solver, Stop,
+};
 use hashbrown::HashMap;
 
+use crate::conjunctions::{Conditioned, Conjunctions};
 use crate::failure::Failure;
 use crate::inference::Answer;
 use crate::marginal::{Degrees, Marginal, Order};
@@ -22,6 +25,8 @@ pub(crate) struct Workspace {
     /// The distinct formulas of the latest query.
     asked: Vec<Asked>,
     overlay: Option<Overlay>,
+    /// Those of the latest query that had a condition.
+    conjunctions: Option<Arc<Conjunctions>>,
 }
 
 #[derive(Clone, Debug)]
@@ -57,6 +62,26 @@ pub(crate) struct Totals {
 }
 
 impl Totals {
+    pub(crate) fn of(solution: &Solution) -> Self {
+        let &Solution { log_k, exact, shape, .. } = solution;
+        Self { log_k: Some(log_k), exact, shape, sampling: None }
+    }
+
+    pub(crate) fn sampled(estimates: &Estimates, sampling: Sampling) -> Self {
+        let (log_k, shape) = (Some(estimates.log_k.value), estimates.shape);
+        Self { log_k, exact: false, shape, sampling: Some(sampling) }
+    }
+
+    /// Gives it the K of `other`, with all that is in doubt about that.
+    pub(crate) fn take_k_from(&mut self, other: &Self) {
+        self.log_k = other.log_k;
+        self.exact &= other.exact;
+        self.sampling = self.sampling.or(other.sampling);
+        if let Some((sampling, log_k)) = self.sampling.as_mut().zip(other.log_k) {
+            sampling.log_k_interval = other.sampling.map_or([log_k; 2], |its| its.log_k_interval);
+        }
+    }
+
     fn add(&mut self, solution: &Solution) {
         // An approximate solution has only an upper bound on K.
         self.log_k = match self.log_k {
@@ -112,9 +137,8 @@ impl Workspace {
         }
         let mut posteriors = Vec::new();
         if !targets.is_empty() {
-            let definitions = self.overlay.as_ref().map(|overlay| &overlay.definitions);
-            let problem = Problem::of(subject.evidence).defining(definitions);
-            let solution = self.solver.solve(problem, &targets, subject.options, meter)?;
+            let definitions = self.overlay.as_ref().map(|overlay| overlay.definitions.clone());
+            let solution = self.solve(subject, definitions.as_ref(), &targets, meter)?;
             totals.add(&solution);
             posteriors = solution.posteriors;
         }
@@ -132,6 +156,33 @@ impl Workspace {
         }
         let answers = places.into_iter().filter_map(|place| answers[place].clone()).collect();
         Ok(Results { marginals, answers, totals })
+    }
+
+    /// The marginals on `targets`, with `definitions` laid over the evidence.
+    pub(crate) fn solve(
+        &mut self,
+        subject: Subject<'_>,
+        definitions: Option<&Arc<Piece>>,
+        targets: &[Scope],
+        meter: &mut Meter,
+    ) -> Result<Solution, Stop> {
+        let problem = Problem::of(subject.evidence).defining(definitions);
+        self.solver.solve(problem, targets, subject.options, meter)
+    }
+
+    /// The same ones for as long as the query is the same, so that the plan outlasts it.
+    pub(crate) fn conjunctions(
+        &mut self,
+        subject: Subject<'_>,
+        query: &Conditioned,
+        meter: &Meter,
+    ) -> Result<Arc<Conjunctions>, Failure> {
+        let first = subject.evidence.end_of_variables();
+        let known = match self.conjunctions.take().filter(|known| known.is_of(query, first)) {
+            Some(known) => known,
+            None => Arc::new(Conjunctions::new(query, subject.variables, first, meter)?),
+        };
+        Ok(self.conjunctions.insert(known).clone())
     }
 
     fn solvers(&mut self) -> impl Iterator<Item = &mut Solver> {

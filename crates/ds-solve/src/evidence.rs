@@ -78,6 +78,11 @@ impl Evidence {
         old
     }
 
+    /// Adds a piece, in a slot after all the others.
+    pub fn push(&mut self, piece: Arc<Piece>) {
+        self.put(self.slots.len(), Some(piece));
+    }
+
     /// The pieces of `order` in slots 0, 1, .., with their hidden variables numbered in that order
     /// too. Nothing in it tells which edits led to it.
     #[must_use]

@@ -30,6 +30,7 @@ mod changes;
 mod culprits;
 mod estimate;
 mod evidence;
+mod extent;
 mod factor;
 mod foresight;
 mod fuse;
@@ -53,6 +54,7 @@ mod shortcut;
 mod solution;
 mod solver;
 mod stop;
+mod variants;
 mod vast;
 
 pub use best::best;
@@ -62,12 +64,13 @@ pub use estimate::{
     Cheap, Estimates, Found, estimate, is_bayesian, is_sparse, sampling_operations,
 };
 pub use evidence::{Evidence, Slot};
+pub use extent::Extent;
 pub use fuse::{Unfused, fuse};
 pub use limits::Limits;
 pub use machine::{Ceiling, CeilingKind};
 pub use meter::Meter;
 pub use method::Shape;
-pub use methods::{Sketch, SketchNode, sketch};
+pub use methods::{Sketch, SketchNode, are_pinned, sketch};
 pub use options::{Estimate, Options, Schedule, UnknownSchedule};
 pub use piece::Piece;
 pub use posterior::{Posterior, SharedMass, Singletons};

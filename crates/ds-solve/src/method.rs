@@ -30,7 +30,12 @@ pub(crate) struct Request<'a> {
     pub(crate) refusal: Option<&'a Refused>,
 }
 
-impl Request<'_> {
+impl<'a> Request<'a> {
+    /// The request of a solver that has no history.
+    pub(crate) fn new(problem: Problem<'a>, targets: &'a [Scope], options: &'a Options) -> Self {
+        Self { problem, targets, options, foresight: None, expects_removals: false, refusal: None }
+    }
+
     /// Whether a target ties variables together that the evidence may keep apart: a joint marginal,
     /// or a formula that is defined in the question.
     pub(crate) fn closes_loop(&self, target: &Scope) -> bool {

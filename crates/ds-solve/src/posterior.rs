@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ds_core::{Bounds, ConfigSet, Error, Frame, MassFunction, Scope, Support};
 use localcomp::{Budget, Limits, Valuation};
 
+use crate::extent::Extent;
 use crate::factor::{Factor, from_table_error};
 use crate::meter::Meter;
 use crate::stop::{Cause, Stop};
@@ -87,6 +88,17 @@ impl Posterior {
         meter: &Meter,
     ) -> Result<(Support, Option<Bounds>), Stop> {
         self.read_support(event, meter).map_err(|cause| cause.at(event.frame().scope()))
+    }
+
+    /// The belief and plausibility of an event on the target's frame, however small they are.
+    ///
+    /// # Errors
+    /// A limit, or cancellation.
+    pub fn extent(&self, event: &ConfigSet, meter: &Meter) -> Result<Extent, Stop> {
+        let budget = meter.budget();
+        let factor = self.on_frame(event.frame(), &budget);
+        let extent = factor.and_then(|factor| Extent::of(&factor, event, &budget));
+        extent.map_err(|cause| cause.at(event.frame().scope()))
     }
 
     /// The support of each configuration of the target's `frame`.

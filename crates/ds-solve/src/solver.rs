@@ -100,8 +100,7 @@ impl Solver {
             return Err(Stop::Conflict);
         }
         let expects_removals = self.expects_removals;
-        let request =
-            Request { problem, targets, options, foresight: None, expects_removals, refusal: None };
+        let request = Request { expects_removals, ..Request::new(problem, targets, options) };
         let solution = self.find(&request, meter)?;
         if solution.log_k == f64::NEG_INFINITY {
             return Err(Stop::Conflict);

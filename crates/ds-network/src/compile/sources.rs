@@ -28,6 +28,7 @@ pub(crate) struct Sources<'a> {
     cancel: Option<Cancel>,
     /// The statements so far of the current belief.
     parts: Vec<MassFunction>,
+    rows: Vec<usize>,
     tables: Tables,
     has_selector: bool,
     form: Form,
@@ -42,6 +43,7 @@ impl<'a> Sources<'a> {
             room: memory,
             cancel: None,
             parts: Vec::new(),
+            rows: Vec::new(),
             tables: Tables::default(),
             has_selector: false,
             form: Form::Whole,
@@ -71,6 +73,7 @@ impl Compiler for Sources<'_> {
 
     fn start(&mut self) {
         self.parts.clear();
+        self.rows.clear();
         self.tables = Tables::default();
     }
 
@@ -90,6 +93,9 @@ impl Compiler for Sources<'_> {
         };
         let is_alone = statement.rows == 1;
         let mut split = compile(statement, &mut fresh, &budget).map_err(rejection)?;
+        if !is_alone {
+            self.rows.push(self.parts.len());
+        }
         self.parts.append(&mut split.parts);
         self.has_selector |= split.has_selector;
         // The rows of a table count as one whole, as they share their variables.
@@ -111,6 +117,7 @@ impl Compiler for Sources<'_> {
             text: text.map(Arc::new),
             has_selector,
             form,
+            rows: self.rows.drain(..).collect(),
         };
         self.done.push(Compiled { source: Source { label, piece }, is_named });
     }

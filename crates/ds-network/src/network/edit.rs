@@ -65,6 +65,24 @@ impl Network {
         self.model.observations()
     }
 
+    /// Whether some belief is a range of probabilities, and some observed variable is tied to others
+    /// and has no belief of its own. Dempster's rule can then give a far narrower answer than
+    /// [conditioning](crate::Query::given) does, which is often the question that is meant.
+    pub fn observes_an_effect_of_ranges(&self) -> bool {
+        let ledger = &self.model.ledger;
+        let beliefs = || ledger.iter().filter(|(_, label, _)| label.name.is_some());
+        let mut is_effect = vec![false; self.model.variables.count()];
+        for is_tie in [true, false] {
+            let labels = beliefs().filter(|(_, label, _)| label.ties_variables() == is_tie);
+            labels
+                .flat_map(|(_, label, _)| &label.scope)
+                .for_each(|id| is_effect[id.index()] = is_tie);
+        }
+        let mut observed = ledger.iter().filter_map(|(_, _, piece)| piece.observed());
+        observed.any(|(id, _)| is_effect[id.index()])
+            && beliefs().any(|(_, _, piece)| piece.has_range())
+    }
+
     /// Adds a belief, or replaces the one of the same name. Gives its name, which is `belief-N` if
     /// it had none.
     ///

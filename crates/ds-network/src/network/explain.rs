@@ -1,43 +1,16 @@
-//! Which evidence drives an answer, found by leaving each piece out in turn.
+//! Which evidence drives an answer, found by changing each piece in turn.
 
 use std::sync::Arc;
 
-use ds_core::{Bounds, ConfigSet, VarId};
-use ds_formats::{Error, formula};
-use ds_solve::{Evidence, Meter, Options, Piece, Problem, Shortcuts, Slot, Solver, Stop};
+use ds_core::VarId;
+use ds_formats::Error;
+use ds_solve::{Meter, Piece, Slot};
 use serde::{Serialize, Serializer};
 
 use super::state::Network;
+use super::study::{Outcome, Study};
 use crate::failure::{Failure, without_estimate};
-use crate::ledger::Arranged;
-use crate::marginal::Degrees;
 use crate::model::Model;
-use crate::question::{Form, Overlay, Question, TRIAL_MEMORY, trial_steps};
-use crate::serial;
-
-/// The belief in a formula under some evidence.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The belief; `None` under total conflict.
-    pub bel: Option<f64>,
-    /// The plausibility; `None` under total conflict.
-    pub pl: Option<f64>,
-    /// As [`Inference::conflict`](crate::Inference::conflict), and 1 under total conflict.
-    pub conflict: Option<f64>,
-    /// Intervals that hold the exact values, if approximation was asked for.
-    #[serde(flatten, serialize_with = "serial::bounds")]
-    pub bounds: Option<Bounds>,
-    /// False if an approximation merged focal sets on the way.
-    pub exact: bool,
-}
-
-impl Outcome {
-    /// |ΔBel| + |ΔPl|, if neither is in total conflict.
-    pub fn distance(&self, other: &Self) -> Option<f64> {
-        Some((self.bel? - other.bel?).abs() + (self.pl? - other.pl?).abs())
-    }
-}
 
 /// An answer, and what it would be without each piece of evidence.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -52,6 +25,44 @@ pub struct Explanation {
     /// conflict, the pieces whose removal ends it come first.
     #[serde(serialize_with = "named_outcomes")]
     pub without: Vec<(String, Outcome)>,
+    /// If [asked for](Detail::inputs), each piece on one variable. Those that cause the most of the
+    /// answer's width come first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<Input>,
+    /// The number of [gates](Detail::gates) that `without` does not have.
+    #[serde(skip)]
+    pub gates_passed_over: usize,
+}
+
+/// The answer if more were known of the one variable that a piece of evidence is about.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Input {
+    /// The name of the piece.
+    pub name: String,
+    /// With the piece replaced by its pignistic probability.
+    pub narrowed: Outcome,
+    /// For a `"bool"` variable: with the piece replaced by the certainty that it is true.
+    pub if_true: Option<Outcome>,
+    /// Likewise, that it is false.
+    pub if_false: Option<Outcome>,
+}
+
+/// What an [`Explanation`] covers. Start from the default and change fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Detail {
+    /// Whether to leave out each certain belief on several variables too, as by default. In a fault
+    /// tree that takes far longer than all the rest. Under total conflict it is always done.
+    pub gates: bool,
+    /// Whether to find the [`Input`]s, which takes up to three more queries for each.
+    pub inputs: bool,
+}
+
+impl Default for Detail {
+    fn default() -> Self {
+        Self { gates: true, inputs: false }
+    }
 }
 
 fn named_outcomes<S: Serializer>(
@@ -75,130 +86,91 @@ impl Network {
     /// # Errors
     /// Mistakes in the formula, a limit or cancellation. Total conflict is a result, not an error.
     pub fn explain(&mut self, formula: &str) -> Result<Explanation, Error> {
+        self.explain_with(formula, Detail::default())
+    }
+
+    /// As [`explain`](Self::explain), in more or less detail.
+    ///
+    /// # Errors
+    /// The same.
+    pub fn explain_with(&mut self, formula: &str, detail: Detail) -> Result<Explanation, Error> {
         self.workspace.make_room(self.options.limits.memory);
         self.metered(|network, meter| {
-            let parsed = formula::parse(formula, &network.model.variables)?;
-            let Arranged { evidence, slots } = network.model.ledger.canonical();
-            let question = Question::new(formula, parsed, &evidence, meter)?.without_betp(meter);
-            let mut study = Study::new(&network.model, &network.options, evidence, question);
-            let (outcome, mut without) = study.leave_each_out(&network.options)?;
+            let mut study = Study::new(&network.model, &network.options, formula, meter)?;
+            let explanation = explanation(&mut study, &network.model, formula, detail, meter);
             let shortcuts = study.shortcuts;
             network.note(shortcuts);
-
-            let change = |other: &Outcome| match outcome.distance(other) {
-                Some(distance) => distance,
-                None if other.bel.is_some() => 1.0,
-                None => 0.0,
-            };
-            without.sort_by(|a, b| change(&b.1).total_cmp(&change(&a.1)).then(a.0.cmp(&b.0)));
-            let Model { ledger, variables, .. } = &network.model;
-            let named = |(slot, outcome): (Slot, Outcome)| {
-                (ledger.name(slots[slot], variables).into_owned(), outcome)
-            };
-            let without = without.into_iter().map(named).collect();
-            Ok(Explanation { formula: formula.to_owned(), outcome, without })
+            explanation
         })
         .map_err(without_estimate)
     }
 }
 
-/// A copy of the evidence to take pieces out of, with a solver of its own.
-struct Study<'a> {
-    model: &'a Model,
-    options: Options,
-    evidence: Evidence,
-    solver: Solver,
-    question: Question,
-    /// Once the question is split, it stays so: BetP is not needed.
-    overlay: Option<Overlay>,
-    /// The first variable that no piece has, not even one that is out.
-    first_free: VarId,
-    shortcuts: Shortcuts,
+fn explanation(
+    study: &mut Study<'_>,
+    model: &Model,
+    formula: &str,
+    detail: Detail,
+    meter: &Meter,
+) -> Result<Explanation, Failure> {
+    let in_ledger = study.slots.clone();
+    let name = |slot: Slot| model.ledger.name(in_ledger[slot], &model.variables).into_owned();
+    let scope = |slot: Slot| model.ledger.label(in_ledger[slot]).map_or(&[][..], |one| &one.scope);
+
+    let mut slots: Vec<Slot> =
+        (0..in_ledger.len()).filter(|&at| !study.piece(at).is_table()).collect();
+    let pieces = slots.len();
+    if !detail.gates && study.outcome()?.0.bel.is_some() {
+        slots.retain(|&slot| scope(slot).len() < 2 || !study.piece(slot).is_certain());
+    }
+    let (outcome, removals) = study.start(&slots)?;
+    let (mut without, mut inputs) = (Vec::new(), Vec::new());
+    let active = removals.active.iter().map(|&slot| (slot, true));
+    for (slot, is_active) in active.chain(removals.idle.iter().map(|&slot| (slot, false))) {
+        study.report(without.len(), slots.len());
+        without.push((slot, if is_active { study.outcome_with(slot, None)?.0 } else { outcome }));
+        if let (true, &[variable]) = (detail.inputs, scope(slot)) {
+            let [if_true, if_false] = if_certain(study, slot, variable, model)?;
+            let narrowed =
+                match study.piece(slot).narrowed(&model.variables.frame([variable]), meter)? {
+                    Some(piece) => study.outcome_with(slot, Some(Arc::new(piece)))?.0,
+                    None => outcome,
+                };
+            inputs.push((slot, Input { name: name(slot), narrowed, if_true, if_false }));
+        }
+    }
+
+    let change = |other: &Outcome| match outcome.distance(other) {
+        Some(distance) => distance,
+        None if other.bel.is_some() => 1.0,
+        None => 0.0,
+    };
+    without.sort_by(|a, b| change(&b.1).total_cmp(&change(&a.1)).then(a.0.cmp(&b.0)));
+    let left = |input: &Input| input.narrowed.width().unwrap_or(f64::INFINITY);
+    inputs.sort_by(|a, b| left(&a.1).total_cmp(&left(&b.1)).then(a.0.cmp(&b.0)));
+    Ok(Explanation {
+        formula: formula.to_owned(),
+        outcome,
+        without: without.into_iter().map(|(slot, outcome)| (name(slot), outcome)).collect(),
+        inputs: inputs.into_iter().map(|(_, input)| input).collect(),
+        gates_passed_over: pieces - slots.len(),
+    })
 }
 
-impl<'a> Study<'a> {
-    fn new(model: &'a Model, options: &Options, evidence: Evidence, question: Question) -> Self {
-        let mut options = options.clone();
-        // This makes many edits, and reports its own progress.
-        (options.one_shot, options.progress) = (false, None);
-        let (solver, shortcuts) = (Solver::default(), Shortcuts::default());
-        let first_free = evidence.end_of_variables();
-        Self { model, options, evidence, solver, question, overlay: None, first_free, shortcuts }
-    }
-
-    /// The outcome with all the evidence, and without each piece.
-    fn leave_each_out(
-        &mut self,
-        options: &Options,
-    ) -> Result<(Outcome, Vec<(Slot, Outcome)>), Failure> {
-        let pieces = self.evidence.iter().filter(|(_, piece)| !piece.is_table());
-        let slots: Vec<Slot> = pieces.map(|(slot, _)| slot).collect();
-        let mut outcome = self.outcome()?;
-        let mut removals = self.solver.removals(&self.evidence, &slots);
-        if removals.needs_other_plan {
-            self.solver.expect_removals();
-            outcome = self.outcome()?;
-            removals = self.solver.removals(&self.evidence, &slots);
-        }
-        let mut without: Vec<_> = removals.idle.iter().map(|&slot| (slot, outcome)).collect();
-        for (done, &slot) in removals.active.iter().enumerate() {
-            if let Some(progress) = &options.progress {
-                progress.set(done, removals.active.len());
-            }
-            let piece = self.put(slot, None);
-            without.push((slot, self.outcome()?));
-            self.put(slot, piece);
-        }
-        Ok((outcome, without))
-    }
-
-    fn put(&mut self, slot: Slot, piece: Option<Arc<Piece>>) -> Option<Arc<Piece>> {
-        let old = self.evidence.put(slot, piece);
-        self.solver.edited(slot, old.as_ref());
-        old
-    }
-
-    fn outcome(&mut self) -> Result<Outcome, Failure> {
-        let mut meter = Meter::new(&self.options, &self.evidence);
-        let outcome = self.ask(&mut meter);
-        self.shortcuts = self.shortcuts.union(meter.shortcuts());
-        match outcome {
-            Err(Failure::Stopped(Stop::Conflict)) => {
-                let conflict = self.model.conflict(f64::NEG_INFINITY);
-                Ok(Outcome { bel: None, pl: None, conflict, bounds: None, exact: true })
-            }
-            other => other,
-        }
-    }
-
-    fn ask(&mut self, meter: &mut Meter) -> Result<Outcome, Failure> {
-        if let Form::Narrow(event) = self.question.form.clone() {
-            return Ok(self.solve(&event, meter)?);
-        }
-        if self.overlay.is_none()
-            && let Some(event) = self.question.event_on_trial(meter)?
-        {
-            let steps = trial_steps(&self.options);
-            match meter.trial(TRIAL_MEMORY, steps, |meter| self.solve(&event, meter)) {
-                Err(Stop::Refused(_)) => {}
-                other => return Ok(other?),
-            }
-        }
-        let overlay = match &self.overlay {
-            Some(overlay) => overlay,
-            None => self.overlay.insert(Overlay::new(&[&self.question], self.first_free, meter)?),
-        };
-        let event = overlay.events[0].clone();
-        Ok(self.solve(&event, meter)?)
-    }
-
-    fn solve(&mut self, event: &ConfigSet, meter: &mut Meter) -> Result<Outcome, Stop> {
-        let definitions = self.overlay.as_ref().map(|overlay| &overlay.definitions);
-        let problem = Problem::of(&self.evidence).defining(definitions);
-        let target = [event.frame().scope().clone()];
-        let solution = self.solver.solve(problem, &target, &self.options, meter)?;
-        let Degrees { bel, pl, bounds, .. } = Degrees::read(&solution.posteriors[0], event, meter)?;
-        let conflict = self.model.conflict(solution.log_k);
-        Ok(Outcome { bel: Some(bel), pl: Some(pl), conflict, bounds, exact: solution.exact })
-    }
+/// The outcomes with a `"bool"` variable true and false, in the place of what `slot` says of it.
+fn if_certain(
+    study: &mut Study<'_>,
+    slot: Slot,
+    variable: VarId,
+    model: &Model,
+) -> Result<[Option<Outcome>; 2], Failure> {
+    let states = ["true", "false"].map(|state| model.variables[variable].position(state));
+    let ([Some(yes), Some(no)], 2) = (states, model.variables.size(variable)) else {
+        return Ok([None; 2]);
+    };
+    let mut if_in = |state: usize| {
+        let certain = Arc::new(Piece::observation(variable, 2, &[state as u32]));
+        study.outcome_with(slot, Some(certain)).map(|(outcome, _)| Some(outcome))
+    };
+    Ok([if_in(yes)?, if_in(no)?])
 }

@@ -8,9 +8,13 @@ mod import;
 mod query;
 mod state;
 mod structure;
+mod study;
+mod sweep;
 
 pub use best::Best;
 pub use combine::Combination;
-pub use explain::{Explanation, Outcome};
+pub use explain::{Detail, Explanation, Input};
 pub use state::Network;
 pub use structure::{Structure, TreeNode};
+pub use study::Outcome;
+pub use sweep::{Sweep, SweepPoint};

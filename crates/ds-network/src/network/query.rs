@@ -5,14 +5,15 @@ use std::time::Instant;
 use ds_formats::limits::MAX_STATES;
 use ds_formats::names::{list, quoted};
 use ds_formats::{Diagnostic, Error, Refusal, Resource, Variables};
-use ds_solve::{Meter, Options};
+use ds_solve::Meter;
 
 use super::state::Network;
-use crate::estimate;
+use crate::conjunctions::Conditioned;
 use crate::failure::Failure;
 use crate::inference::{Answer, Inference, Query, Stats};
 use crate::marginal::{Marginal, Order};
 use crate::workspace::{Results, Subject, Workspace};
+use crate::{estimate, given};
 
 impl Network {
     /// Answers a query.
@@ -66,24 +67,12 @@ impl Network {
 
     fn infer(&mut self, query: &Query, meter: &mut Meter) -> Result<Inference, Failure> {
         let start = Instant::now();
-        let (variables, ledger) = (&self.model.variables, &self.model.ledger);
-        let orders = resolve(query, variables)?;
-        let Results { marginals, answers, totals } = if let Some(estimate) = self.options.estimate {
-            let evidence = &ledger.canonical().evidence;
-            let subject = Subject { variables, evidence, options: &self.options };
-            estimate::answer(subject, estimate, &orders, &query.formulas, meter)?
-        } else if self.options.approximate.is_some() {
-            // Bounds depend on the tree and on the order of the evidence, so history must not.
-            let mut options: Options = self.options.clone();
-            options.one_shot = true;
-            let evidence = &ledger.canonical().evidence;
-            let subject = Subject { variables, evidence, options: &options };
-            Workspace::default().answer(subject, &orders, &query.formulas, meter)?
-        } else {
-            let subject =
-                Subject { variables, evidence: ledger.evidence(), options: &self.options };
-            self.workspace.answer(subject, &orders, &query.formulas, meter)?
+        let query = Conditioned {
+            orders: resolve(query, &self.model.variables)?,
+            formulas: query.formulas.clone(),
+            conditions: query.conditions.clone(),
         };
+        let Results { marginals, answers, totals } = self.results(&query, meter)?;
 
         let log_k = totals.log_k.expect("a query has a solution");
         let (conflict, counts) = (self.model.conflict(log_k), meter.counts());
@@ -99,6 +88,7 @@ impl Network {
             conflict,
             exact: totals.exact,
             sampling,
+            given: (!query.conditions.is_empty()).then(|| query.condition_text()),
             marginals,
             answers,
             stats: Stats {
@@ -111,6 +101,33 @@ impl Network {
             },
         })
     }
+
+    fn results(&mut self, query: &Conditioned, meter: &mut Meter) -> Result<Results, Failure> {
+        let (variables, ledger) = (&self.model.variables, &self.model.ledger);
+        if self.options.estimate.is_none() && self.options.approximate.is_none() {
+            let subject =
+                Subject { variables, evidence: ledger.evidence(), options: &self.options };
+            return answer(subject, query, &mut self.workspace, meter);
+        }
+        // Bounds and estimates depend on the tree and on the order of the evidence, so history must not.
+        let mut options = self.options.clone();
+        options.one_shot |= options.approximate.is_some();
+        let subject =
+            Subject { variables, evidence: &ledger.canonical().evidence, options: &options };
+        answer(subject, query, &mut Workspace::default(), meter)
+    }
+}
+
+fn answer(
+    subject: Subject<'_>,
+    query: &Conditioned,
+    workspace: &mut Workspace,
+    meter: &mut Meter,
+) -> Result<Results, Failure> {
+    if query.conditions.is_empty() {
+        return estimate::answer(subject, &query.orders, &query.formulas, workspace, meter);
+    }
+    given::answer(subject, query, workspace, meter)
 }
 
 /// The variables of each marginal.

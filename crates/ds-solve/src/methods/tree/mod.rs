@@ -15,4 +15,5 @@ mod treatment;
 mod widen;
 
 pub(super) use offer::plan;
+pub use pins::are_pinned;
 pub use sketch::{Sketch, SketchNode, sketch};

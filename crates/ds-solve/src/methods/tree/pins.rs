@@ -9,11 +9,13 @@ use hashbrown::{HashMap, HashSet};
 use localcomp::Valuation;
 
 use crate::changes::Edit;
+use crate::evidence::Evidence;
 use crate::factor::{Factor, LARGEST_CONTOUR, split_configuration};
 use crate::meter::Meter;
 use crate::method::{Followed, Request};
+use crate::options::Options;
 use crate::piece::Piece;
-use crate::problem::{Owner, Part};
+use crate::problem::{Owner, Part, Problem};
 
 /// A message toward a parent with more states than this is much smaller if that is pinned.
 const FEW_STATES: u32 = 8;
@@ -33,6 +35,15 @@ struct Group {
     /// By configuration of the other variables: whether all of them leave it two states.
     is_open: Vec<bool>,
     owners: Vec<Owner>,
+}
+
+/// Whether every focal set of the combined evidence gives each variable of `scope` one state. It may
+/// say no where that is hard to tell.
+pub fn are_pinned(evidence: &Evidence, scope: &Scope, options: &Options, meter: &Meter) -> bool {
+    let request = Request::new(Problem::of(evidence), &[], options);
+    let (parts, sizes) = request.problem.gather();
+    let pins = Pins::find(&request, &parts, sizes.len(), meter);
+    scope.iter().all(|&variable| pins.contains(variable))
 }
 
 impl Pins {

@@ -56,14 +56,7 @@ pub fn sketch(evidence: &Evidence, options: &Options) -> Result<Sketch, Stop> {
     let mut options = Options { approximate: None, ..options.clone() };
     options.limits.focal = usize::MAX;
     let (problem, meter) = (Problem::of(evidence), Meter::new(&options, evidence));
-    let request = Request {
-        refusal: None,
-        problem,
-        targets: &[],
-        options: &options,
-        foresight: None,
-        expects_removals: false,
-    };
+    let request = Request::new(problem, &[], &options);
     let priors = Priors::new(problem, Selection::everything(&request, &meter), &meter)?;
     let Outline { graph, elimination, .. } = Outline::new(&priors, &[], &meter)?;
     let whole = whole_tree(&graph, &elimination, &meter)?;
