@@ -53,8 +53,10 @@ pub(crate) enum Command {
     Session(Session),
     /// Answer one query for each row of a CSV file of observations
     Batch(Batch),
-    /// Find the evidence that drives an answer or causes the conflict
+    /// Find the evidence that drives an answer or causes the conflict, and the input to measure next
     Explain(Explain),
+    /// Show how an answer moves as one belief is trusted more
+    Sweep(Sweep),
     /// Find the most plausible configuration of all the variables
     Best(Best),
     /// Combine all the beliefs at once, by Dempster's rule or another
@@ -147,6 +149,15 @@ pub(crate) struct Questions {
     /// Report the belief in a formula, such as 'Delay <= 1 and not Leak'
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     pub(crate) ask: Vec<String>,
+    #[command(flatten)]
+    pub(crate) condition: Condition,
+}
+
+#[derive(Args)]
+pub(crate) struct Condition {
+    /// Report the lowest and the highest probability given this formula, without combining it as --observe does
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(crate) given: Vec<String>,
 }
 
 /// What the commands that print a table or JSON take.
@@ -232,6 +243,24 @@ pub(crate) struct Explain {
 }
 
 #[derive(Args)]
+pub(crate) struct Sweep {
+    /// The formula whose answer is followed
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(crate) ask: String,
+    /// The belief whose reliability is multiplied by factors from 0 to 1
+    #[arg(long, value_name = "NAME", allow_hyphen_values = true)]
+    pub(crate) belief: String,
+    /// The number of factors
+    #[arg(long, value_name = "N", default_value = "11")]
+    pub(crate) steps: usize,
+    /// The form of the output
+    #[arg(long, default_value = "table")]
+    pub(crate) format: Format,
+    #[command(flatten)]
+    pub(crate) setup: Setup,
+}
+
+#[derive(Args)]
 pub(crate) struct Best {
     #[command(flatten)]
     pub(crate) display: Display,
@@ -261,6 +290,8 @@ pub(crate) struct Report {
     /// Show the belief in a formula, and the evidence that matters most to it
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     pub(crate) ask: Vec<String>,
+    #[command(flatten)]
+    pub(crate) condition: Condition,
     #[command(flatten)]
     pub(crate) propagation: Propagation,
     #[command(flatten)]

@@ -121,6 +121,12 @@ pub(crate) fn brief(diagnostic: &Diagnostic) -> String {
 fn help(error: &Error) -> Option<String> {
     let refusal = match error {
         Error::Limit(refusal) => refusal,
+        Error::Conflict(conflict) if conflict.condition.is_some() => {
+            return Some(
+                "nothing can be said given that; weaken the condition, or the evidence against it"
+                    .into(),
+            );
+        }
         Error::Conflict(_) => {
             return Some("take one of them back, or give it a reliability below 1; `ds explain` shows what each removal does".into());
         }

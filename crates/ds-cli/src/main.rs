@@ -11,6 +11,7 @@ mod destination;
 mod failure;
 mod hint;
 mod memory;
+mod observations;
 mod os;
 mod output;
 mod progress;

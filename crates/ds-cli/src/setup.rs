@@ -7,7 +7,7 @@ use ds_network::{
     Diagnostic, Error, Estimate, FaultTreeOptions, Format, Limits, Model, Network, Options, Query,
 };
 
-use crate::args::{Estimation, FaultTree, Propagation, Setup, When};
+use crate::args::{Condition, Estimation, FaultTree, Propagation, Questions, Setup, When};
 use crate::failure::{Outcome, warn};
 use crate::output::table::MeaningOfK;
 use crate::{memory, progress, threads};
@@ -109,6 +109,18 @@ impl FaultTree {
         options.mission_time = self.mission_time.unwrap_or(options.mission_time);
         options.widen = self.widen.unwrap_or(options.widen);
         Model::load_fault_tree(path, &options, limits)
+    }
+}
+
+impl Questions {
+    pub(crate) fn query(&self, model: &Model) -> Query {
+        self.condition.on(query(model, &self.query, &self.ask))
+    }
+}
+
+impl Condition {
+    pub(crate) fn on(&self, query: Query) -> Query {
+        self.given.iter().fold(query, |query, formula| query.given(formula))
     }
 }
 

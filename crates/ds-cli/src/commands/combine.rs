@@ -29,7 +29,7 @@ pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
         progress::watch("combining", network.options().progress.clone(), || network.combine(rule))?;
     match args.display.format {
         Format::Table => {
-            let style = table::Style { full: args.display.full, k: table::MeaningOfK::Agreement };
+            let style = table::Style::new(args.display.full, table::MeaningOfK::Agreement);
             let mut columns = Columns::default();
             table::states(&mut columns, &combination.marginal, style);
             columns.line("");

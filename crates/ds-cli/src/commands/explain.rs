@@ -1,37 +1,55 @@
 //! `ds explain`.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, Write};
 
-use ds_network::{Explanation, Outcome as Answer};
+use ds_network::{Detail, Explanation, Input, Outcome as Answer};
 
 use crate::args::{Explain, Format};
 use crate::failure::Outcome;
-use crate::output::json;
 use crate::output::table::{MeaningOfK, Style, more};
 use crate::output::text::{Columns, bounds, change, count, degree, has_moved};
+use crate::output::{inputs, json};
 use crate::progress;
 
 type Piece = (String, Answer);
 
 pub(super) fn run(args: &Explain, out: &mut impl Write) -> Outcome {
     let mut network = args.propagation.network(|_| {})?;
+    let is_json = matches!(args.display.format, Format::Json);
     let explanation =
         progress::watch("leaving each piece out", network.options().progress.clone(), || {
-            network.explain(&args.ask)
+            network.explain_with(&args.ask, detail(args.display.full || is_json))
         })?;
     Ok(match args.display.format {
-        Format::Table => table(
-            out,
-            &explanation,
-            Style { full: args.display.full, k: args.propagation.setup.meaning_of_k() },
-        ),
+        Format::Table => {
+            let style = Style::new(args.display.full, args.propagation.setup.meaning_of_k());
+            table(out, &explanation, style.about(&network, explanation.outcome.conflict))
+        }
         Format::Json => as_json(out, &explanation, args.propagation.approximate.is_some()),
     }?)
 }
 
+/// With the inputs, and with or without leaving out each of the `gates`.
+pub(super) fn detail(gates: bool) -> Detail {
+    let mut detail = Detail::default();
+    (detail.gates, detail.inputs) = (gates, true);
+    detail
+}
+
+/// The answers that an input has, by their keys in JSON.
+fn variants(input: &Input) -> impl Iterator<Item = (&'static str, Answer)> {
+    let all = [Some(input.narrowed), input.if_true, input.if_false];
+    ["narrowed", "if_true", "if_false"]
+        .into_iter()
+        .zip(all)
+        .filter_map(|(key, one)| Some((key, one?)))
+}
+
 fn is_exact(explanation: &Explanation) -> bool {
-    explanation.outcome.exact && explanation.without.iter().all(|(_, without)| without.exact)
+    explanation.outcome.exact
+        && explanation.without.iter().all(|(_, without)| without.exact)
+        && explanation.inputs.iter().flat_map(variants).all(|(_, answer)| answer.exact)
 }
 
 /// The pieces whose removal changes the answer, largest change first.
@@ -101,6 +119,9 @@ pub(super) fn table(
     let (drivers, dissenters) = (drivers(explanation), dissenters(explanation, style.most(10)));
     let title = match (all.bel.is_some(), drivers.is_empty()) {
         (true, false) => "The answer changes most without:",
+        (true, true) if explanation.gates_passed_over > 0 => {
+            "No single piece of evidence changes the answer, other than the certain rules."
+        }
         (true, true) => "No single piece of evidence changes the answer.",
         (false, false) => "The evidence is in total conflict, which ends without any one of:",
         (false, true) => {
@@ -108,7 +129,9 @@ pub(super) fn table(
         }
     };
     section(title, &drivers, style.most(10));
-    if all.bel.is_some() && !dissenters.is_empty() && style.k == MeaningOfK::Agreement {
+    let may_disagree =
+        style.k == MeaningOfK::Agreement && style.observations.log_k_without.is_none();
+    if all.bel.is_some() && !dissenters.is_empty() && may_disagree {
         section("The conflict falls most without:", &dissenters, style.most(5));
     }
     if let idle @ 1.. = explanation.without.len() - drivers.len()
@@ -118,8 +141,33 @@ pub(super) fn table(
         table.line("");
         table.line(format!("No effect on the answer: {}.", count(idle, "other piece")));
     }
+    if let gates @ 1.. = explanation.gates_passed_over {
+        table.line(format!("Not left out: {} (--full does).", count(gates, "certain rule")));
+    }
+    table.write(out)?;
+    table_of_inputs(out, explanation, style.most(10))?;
     if !is_exact(explanation) {
-        table.line("Approximate: the exact values lie within the bounds shown; changes and conflicts are estimates.");
+        writeln!(
+            out,
+            "Approximate: the exact values lie within the bounds shown; changes and conflicts are estimates."
+        )?;
+    }
+    Ok(())
+}
+
+fn table_of_inputs(out: &mut impl Write, explanation: &Explanation, most: usize) -> io::Result<()> {
+    let (ranked, mut table) = (inputs::ranked(explanation), Columns::default());
+    if ranked.is_empty() {
+        return Ok(());
+    }
+    table.line("");
+    table.line(format!("{}:", inputs::title(explanation)));
+    table.row([""].into_iter().chain(inputs::COLUMNS));
+    for input in ranked.iter().take(most) {
+        table.row([&format!("  {}", input.name), &input.share].into_iter().chain(&input.answers));
+    }
+    if ranked.len() > most {
+        table.line(format!("  {}", more(ranked.len() - most, "input")));
     }
     table.write(out)
 }
@@ -136,11 +184,19 @@ fn as_json<W: Write>(out: &mut W, explanation: &Explanation, approximate: bool) 
     out.write_all(b"\"formula\":")?;
     json::string(out, &explanation.formula)?;
     answer(out, &explanation.outcome)?;
+    let inputs: HashMap<&String, &Input> =
+        explanation.inputs.iter().map(|one| (&one.name, one)).collect();
     out.write_all(b",\"without\":")?;
     json::list(out, &explanation.without, |out, (name, without)| {
         out.write_all(b"{\"name\":")?;
         json::string(out, name)?;
         answer(out, without)?;
+        for (key, variant) in inputs.get(name).into_iter().flat_map(|input| variants(input)) {
+            write!(out, ",\"{key}\":{{")?;
+            json::field(out, "\"conflict\":", variant.conflict)?;
+            json::interval(out, [variant.bel, variant.pl], variant.bounds)?;
+            out.write_all(b"}")?;
+        }
         out.write_all(b"}")
     })?;
     out.write_all(b"}\n")

@@ -8,7 +8,7 @@ use crate::failure::Outcome;
 use crate::hint::Hint;
 use crate::output::figures::Accuracy;
 use crate::output::{csv, json, table};
-use crate::{progress, setup, shortfall};
+use crate::{progress, shortfall};
 
 pub(super) fn run(args: &Infer, out: &mut impl Write) -> Outcome {
     let mut network = args.estimation.network(&args.propagation, |options| {
@@ -18,7 +18,7 @@ pub(super) fn run(args: &Infer, out: &mut impl Write) -> Outcome {
             Schedule::Straightforward => ds_network::Schedule::Straightforward,
         };
     })?;
-    let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
+    let query = args.questions.query(network.model());
     let progress = network.options().progress.clone();
     let inference = Hint::new(&args.propagation.setup, network.options())
         .during(|| progress::watch("propagating", progress, || network.query(&query)))?;
@@ -26,8 +26,8 @@ pub(super) fn run(args: &Infer, out: &mut impl Write) -> Outcome {
     shortfall::warn(&inference, network.options());
     match args.format {
         InferFormat::Table => {
-            let style = table::Style { full: args.full, k: args.propagation.setup.meaning_of_k() };
-            table::inference(out, &inference, style)?;
+            let style = table::Style::new(args.full, args.propagation.setup.meaning_of_k());
+            table::inference(out, &inference, style.about(&network, inference.conflict))?;
         }
         InferFormat::Csv => csv::inference(out, &inference, accuracy)?,
         InferFormat::Json => {

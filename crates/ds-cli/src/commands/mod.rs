@@ -10,6 +10,7 @@ mod infer;
 mod manual;
 mod report;
 mod session;
+mod sweep;
 mod tree;
 mod verdict;
 
@@ -30,6 +31,7 @@ pub(crate) fn run(command: Command, out: &mut impl Write) -> Outcome {
         Command::Session(args) => session::run(&args, out),
         Command::Batch(args) => batch::run(&args, out),
         Command::Explain(args) => explain::run(&args, out),
+        Command::Sweep(args) => sweep::run(&args, out),
         Command::Best(args) => best::run(&args, out),
         Command::Combine(args) => combine::run(&args, out),
         Command::Report(args) => report::run(&args, out),

@@ -34,7 +34,7 @@ pub(crate) struct Figures {
 
 impl From<Degrees> for Figures {
     fn from(Degrees { bel, pl, betp, bounds, intervals, .. }: Degrees) -> Self {
-        Self { bel, pl, betp: Some(betp), bounds, intervals }
+        Self { bel, pl, betp: Some(betp).filter(|betp| !betp.is_nan()), bounds, intervals }
     }
 }
 

@@ -159,6 +159,10 @@ pub(crate) fn inference<W: Write>(
     field(out, "\"conflict\":", inference.conflict)?;
     field(out, ",\"log_k\":", inference.log_k)?;
     inference.sampling.map_or(Ok(()), |how| sampling(out, how))?;
+    if let Some(given) = &inference.given {
+        out.write_all(b",\"given\":")?;
+        string(out, given)?;
+    }
     out.write_all(b",\"marginals\":")?;
     list(out, &inference.marginals, |out, each| {
         out.write_all(b"{")?;

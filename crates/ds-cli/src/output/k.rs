@@ -6,7 +6,7 @@ use super::estimated::Estimated;
 use super::text::degree;
 
 /// From here up, conflict gets a warning.
-const HIGH_CONFLICT: f64 = 0.5;
+pub(crate) const HIGH_CONFLICT: f64 = 0.5;
 /// Below this ln K, the digits of the conflict are all nines.
 const NEARLY_TOTAL: f64 = -20.0;
 
@@ -28,7 +28,18 @@ pub(crate) fn conflict(inference: &Inference) -> String {
 }
 
 pub(crate) fn text(inference: &Inference) -> String {
-    let log_k = Estimated::log_k(inference);
+    exp_text(Estimated::log_k(inference))
+}
+
+/// How plausible the observations are, from ln K without them.
+pub(crate) fn of_observations(inference: &Inference, log_k_without: f64) -> String {
+    let Estimated { value, range } = Estimated::log_k(inference);
+    let less = |log_k: f64| (log_k - log_k_without).min(0.0);
+    let text = exp_text(Estimated { value: less(value), range: range.map(less) });
+    format!("{}{text}", if is_bounded(inference) { "at most " } else { "" })
+}
+
+fn exp_text(log_k: Estimated) -> String {
     if log_k.is_known() { survival(log_k.value) } else { log_k.exp_span() }
 }
 

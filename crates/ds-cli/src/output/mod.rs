@@ -4,6 +4,7 @@ pub(crate) mod csv;
 pub(crate) mod digits;
 pub(crate) mod estimated;
 pub(crate) mod figures;
+pub(crate) mod inputs;
 pub(crate) mod json;
 pub(crate) mod k;
 pub(crate) mod table;
@@ -19,6 +20,11 @@ pub(crate) fn heading(marginal: &Marginal) -> String {
 /// A configuration's states, joined by commas.
 pub(crate) fn label(marginal: &Marginal, configuration: usize) -> String {
     marginal.label(configuration).collect::<Vec<_>>().join(",")
+}
+
+/// How likely each configuration is, for choosing those to show: BetP, or Pl for want of one.
+pub(crate) fn likelihoods(marginal: &Marginal) -> impl Iterator<Item = f64> {
+    marginal.states().map(|state| if state.betp.is_nan() { state.pl } else { state.betp })
 }
 
 /// The places of the `most` largest scores, in their own order.

@@ -2,19 +2,20 @@
 
 use std::io::{self, Write};
 
-use ds_network::{Inference, Marginal};
+use ds_network::{Inference, Marginal, Network};
 
-use super::estimated::Estimated;
 use super::figures::Figures;
 use super::k;
 use super::text::{Columns, bar, count, degree};
-use super::{heading, label, largest, main_focal_sets};
+use super::{heading, label, largest, likelihoods, main_focal_sets};
+use crate::observations::Observations;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
     /// Whether long lists stay whole.
     pub(crate) full: bool,
     pub(crate) k: MeaningOfK,
+    pub(crate) observations: Observations,
 }
 
 /// What K tells a reader.
@@ -29,6 +30,16 @@ pub(crate) enum MeaningOfK {
 }
 
 impl Style {
+    pub(crate) fn new(full: bool, k: MeaningOfK) -> Self {
+        Self { full, k, observations: Observations::default() }
+    }
+
+    /// For answers of `network` that have this `conflict`.
+    pub(crate) fn about(self, network: &Network, conflict: Option<f64>) -> Self {
+        let conflict = conflict.filter(|_| self.k == MeaningOfK::Agreement);
+        Self { observations: Observations::of(network, conflict), ..self }
+    }
+
     pub(crate) fn most(self, usual: usize) -> usize {
         if self.full { usize::MAX } else { usual }
     }
@@ -42,13 +53,13 @@ pub(crate) fn more(rest: usize, thing: &str) -> String {
 fn cells(name: String, figures: Figures) -> [String; 5] {
     let ([bel, pl], [low, high]) = (figures.texts(), figures.extent());
     let about = if figures.loose_bounds().is_some() { "~" } else { "" };
-    let betp = figures.betp().map_or("-".into(), Estimated::brief);
-    [name, bel, pl, format!("{about}{betp}"), bar(low, high)]
+    let betp = figures.betp().map_or("-".into(), |betp| format!("{about}{}", betp.brief()));
+    [name, bel, pl, betp, bar(low, high)]
 }
 
 pub(crate) fn states(table: &mut Columns, marginal: &Marginal, style: Style) {
     table.row([&heading(marginal), "bel", "pl", "betp"]);
-    let shown = largest(marginal.states().map(|state| state.betp), style.most(20));
+    let shown = largest(likelihoods(marginal), style.most(20));
     for (place, state) in
         marginal.states().enumerate().filter(|(place, _)| shown.binary_search(place).is_ok())
     {
@@ -73,6 +84,10 @@ pub(crate) fn inference(
     style: Style,
 ) -> io::Result<()> {
     let mut table = Columns::default();
+    if let Some(given) = &inference.given {
+        table.line(format!("Given {given}, the lowest and the highest probability:"));
+        table.line("");
+    }
     let shown = inference.marginals.len().min(style.most(50));
     for marginal in &inference.marginals[..shown] {
         states(&mut table, marginal, style);
@@ -107,7 +122,13 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
         Some(_) => {
             let about = if k::is_bounded(inference) { "at least " } else { "" };
             writeln!(out, "Conflict: {about}{conflict}")?;
-            if k::is_conflict_high(inference) {
+            if let Some(log_k_without) = style.observations.log_k_without {
+                let plausibility = k::of_observations(inference, log_k_without);
+                writeln!(
+                    out,
+                    "The observations are unlikely: their plausibility is {plausibility}."
+                )?;
+            } else if k::is_conflict_high(inference) {
                 // It takes exact work.
                 let next = match inference.sampling {
                     Some(_) => "",
@@ -120,6 +141,12 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
                 )?;
             }
         }
+    }
+    if style.observations.may_mean_given && inference.given.is_none() {
+        writeln!(
+            out,
+            "For the range of probabilities given what was observed, use --given in place of --observe."
+        )?;
     }
     if let Some(sampling) = inference.sampling {
         let unless = if sampling.is_trusted { "" } else { ", or 0 to 1 for want of one" };

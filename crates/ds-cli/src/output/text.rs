@@ -53,8 +53,13 @@ pub(crate) fn has_moved(before: f64, after: f64) -> bool {
 
 /// Solid up to Bel, shaded up to Pl.
 pub(crate) fn bar(bel: f64, pl: f64) -> String {
-    let [bel, pl] = [bel, pl].map(|degree| (degree * BAR as f64).round() as usize);
-    (0..BAR)
+    bar_of(BAR, bel, pl)
+}
+
+/// The same, of so many cells.
+pub(crate) fn bar_of(cells: usize, bel: f64, pl: f64) -> String {
+    let [bel, pl] = [bel, pl].map(|degree| (degree * cells as f64).round() as usize);
+    (0..cells)
         .map(|cell| {
             if cell < bel {
                 '█'

@@ -36,6 +36,9 @@ impl Layout {
         let mut marginals: Vec<Vec<&Variable>> =
             args.questions.query.iter().map(|text| named(text)).collect::<Result<_, _>>()?;
         if marginals.is_empty() && args.questions.ask.is_empty() {
+            marginals = model.top_gates().map(|gate| vec![gate]).collect();
+        }
+        if marginals.is_empty() && args.questions.ask.is_empty() {
             marginals = model.variables().iter().map(|variable| vec![variable]).collect();
         }
         let size = |variables: &Vec<&Variable>| {

@@ -16,7 +16,7 @@ use ds_network::{Diagnostic, printable};
 use crate::args::Batch;
 use crate::failure::{Outcome, tell};
 use crate::hint::Hint;
-use crate::{progress, setup};
+use crate::progress;
 use crew::Crew;
 use header::Header;
 use layout::Layout;
@@ -42,7 +42,7 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     let (header, mut records) = Header::find(&name, source, network.model())?;
     header.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
     let layout = Layout::new(args, &header, &network)?;
-    let query = setup::query(network.model(), &args.questions.query, &args.questions.ask);
+    let query = args.questions.query(network.model());
     let hint = Hint::new(&args.propagation.setup, network.options());
     hint.during(|| {
         progress::watch("preparing", progress::counter(), || {

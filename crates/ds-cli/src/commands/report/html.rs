@@ -41,6 +41,22 @@ pub(super) fn table(first: &str, last: &str, rows: impl Iterator<Item = String>)
     )
 }
 
+/// A table of texts, with a heading for each row.
+pub(super) fn plain_table<'a>(
+    first: &str,
+    columns: &[&str],
+    rows: impl Iterator<Item = (&'a str, Vec<&'a str>)>,
+) -> String {
+    let cells = |tag: &str, cells: &[&str]| -> String {
+        cells.iter().map(|cell| format!("<{tag}>{}</{tag}>", text(cell))).collect()
+    };
+    let row = |(name, rest): (&str, Vec<&str>)| {
+        format!(r#"<tr><th scope="row">{}</th>{}</tr>"#, text(name), cells("td", &rest))
+    };
+    let (head, rows) = (cells("th", columns), rows.map(row).collect::<String>());
+    format!("<table><thead><tr><th>{first}</th>{head}</tr></thead><tbody>{rows}</tbody></table>")
+}
+
 pub(super) fn note(words: &str) -> String {
     format!(r#"<p class="note">{words}</p>"#)
 }

@@ -10,9 +10,12 @@ use std::path::PathBuf;
 use ds_network::{Diagnostic, Error, Explanation, Inference, Network};
 
 use crate::args::Report;
+use crate::commands::explain;
 use crate::destination::Destination;
 use crate::failure::Outcome;
 use crate::hint::Hint;
+use crate::observations::Observations;
+use crate::output::table::MeaningOfK;
 use crate::{progress, setup, shortfall};
 
 pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
@@ -24,6 +27,7 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
         .ask
         .iter()
         .fold(setup::query(network.model(), &args.query, &[]), |query, formula| query.ask(formula));
+    let query = args.condition.on(query);
     let progress = network.options().progress.clone();
     let inference = Hint::new(setup, network.options())
         .during(|| progress::watch("working", progress.clone(), || network.query(&query)))?;
@@ -32,6 +36,7 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
         let explain = |formula: &String| explanation(&mut network, &inference, formula);
         args.ask.iter().map(explain).collect::<Result<Vec<_>, _>>()
     })?;
+    let conflict = inference.conflict.filter(|_| setup.meaning_of_k() == MeaningOfK::Agreement);
     let page = page::Page {
         title: setup.title(network.model()),
         network: &network,
@@ -40,6 +45,7 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
         // A query can succeed on part of a network that has no tree as a whole.
         structure: network.structure().ok(),
         k: setup.meaning_of_k(),
+        observations: Observations::of(&network, conflict),
         doubt: setup.doubt,
     };
     checked_output(args)?.write(page.render().as_bytes(), out)
@@ -51,10 +57,13 @@ fn explanation(
     inference: &Inference,
     formula: &str,
 ) -> Result<Result<Explanation, String>, Error> {
+    if inference.given.is_some() {
+        return Ok(Err("it is found only for answers that have no condition".into()));
+    }
     if inference.sampling.is_some() {
         return Ok(Err("finding it takes exact work, and these answers were sampled".into()));
     }
-    match network.explain(formula) {
+    match network.explain_with(formula, explain::detail(false)) {
         Err(Error::Limit(refusal)) if network.options().estimate.is_some() => {
             Ok(Err(refusal.to_string()))
         }

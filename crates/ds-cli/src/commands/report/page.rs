@@ -3,13 +3,14 @@
 use ds_network::{Answer, Explanation, Inference, Marginal, Model, Network, Outcome, Structure};
 
 use super::diagram;
-use super::html::{note, prose, row, table, text};
+use super::html::{note, plain_table, prose, row, table, text};
 use crate::commands::explain::{dissenters, drivers};
+use crate::observations::Observations;
 use crate::output::estimated::{Estimated, TOO_WIDE};
 use crate::output::figures::Figures;
 use crate::output::table::MeaningOfK;
 use crate::output::text::count;
-use crate::output::{heading, k, label, largest, main_focal_sets};
+use crate::output::{heading, inputs, k, label, largest, likelihoods, main_focal_sets};
 use crate::shortfall::Shortfall;
 
 const MOST_VARIABLES: usize = 5000;
@@ -30,6 +31,7 @@ pub(super) struct Page<'a> {
     pub(super) explanations: &'a [Result<Explanation, String>],
     pub(super) structure: Option<Structure>,
     pub(super) k: MeaningOfK,
+    pub(super) observations: Observations,
     pub(super) doubt: Option<f64>,
 }
 
@@ -97,6 +99,12 @@ impl Page<'_> {
             html +=
                 &format!(" Observed: <strong>{}</strong>.", observed.join("</strong>, <strong>"));
         }
+        if let Some(given) = &inference.given {
+            html += &format!(
+                "</p><p>Bel and Pl are the lowest and the highest probability <strong>given <code>{}</code></strong>.",
+                text(given)
+            );
+        }
         html += &match inference.conflict {
             None => format!(
                 "</p><p>The logarithm of the total weight, ln K, is {}.</p>",
@@ -109,6 +117,11 @@ impl Page<'_> {
             Some(_) if self.k == MeaningOfK::Probability => {
                 format!("</p><p>The probability of the evidence is {}.</p>", k::text(inference))
             }
+            Some(_) if let Some(log_k_without) = self.observations.log_k_without => format!(
+                "</p><p><strong>Conflict: {}</strong>. The observations are unlikely: their plausibility is {}.</p>",
+                k::conflict(inference),
+                k::of_observations(inference, log_k_without)
+            ),
             Some(_) if k::is_conflict_high(inference) => format!(
                 r#"</p><p class="warning"><strong>The conflict is high: {}.</strong> The sources largely contradict each other, and these results rest on the {} of the mass on which they agree.</p>"#,
                 k::conflict(inference),
@@ -175,15 +188,19 @@ impl Page<'_> {
                 ));
             }
         };
+        let may_disagree =
+            self.k == MeaningOfK::Agreement && self.observations.log_k_without.is_none();
         section("The evidence that matters most", drivers(why));
         section(
             "The evidence that causes the conflict",
-            if self.k == MeaningOfK::Agreement { dissenters(why, MOST_PIECES) } else { Vec::new() },
+            if may_disagree { dissenters(why, MOST_PIECES) } else { Vec::new() },
         );
         if drivers(why).is_empty() {
-            html += &note("Leaving out any one piece of evidence does not change this answer.");
+            html += &note(
+                "Leaving out any one piece of evidence, other than a certain rule, does not change this answer.",
+            );
         }
-        html + "</section>"
+        html + &ranked_inputs(why) + "</section>"
     }
 
     fn variables(&self) -> String {
@@ -245,11 +262,22 @@ impl Page<'_> {
     }
 }
 
+fn ranked_inputs(why: &Explanation) -> String {
+    let ranked = inputs::ranked(why);
+    if ranked.is_empty() {
+        return String::new();
+    }
+    let rows = ranked.iter().take(MOST_PIECES).map(|input| {
+        (input.name, [&input.share].into_iter().chain(&input.answers).map(String::as_str).collect())
+    });
+    format!("<h4>{}</h4>{}", inputs::title(why), plain_table("Input", &inputs::COLUMNS, rows))
+}
+
 fn variable(marginal: &Marginal, model: &Model) -> String {
     // In a fault tree, each variable is defined by the belief of its name.
     let name = heading(marginal);
     let about = model.description_of(&name).map(|words| note(&prose(words)));
-    let shown = largest(marginal.states().map(|state| state.betp), MOST_STATES);
+    let shown = largest(likelihoods(marginal), MOST_STATES);
     let states =
         marginal.states().enumerate().filter(|(place, _)| shown.binary_search(place).is_ok());
     let rows = states.map(|(place, state)| {

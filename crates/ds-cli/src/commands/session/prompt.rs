@@ -63,7 +63,7 @@ pub(super) fn converse(
         count(model.beliefs().count(), "belief")
     );
     writeln!(out, "{}: {size}. Type `help` for the commands.", printable(&setup.title(model)))?;
-    let style = Style { full: false, k: setup.meaning_of_k() };
+    let style = Style::new(false, setup.meaning_of_k());
     let mut session = Session {
         hint: Hint::new(setup, network.options()),
         expects_sampling: network.options().estimate.is_some(),
@@ -162,11 +162,11 @@ impl Session<'_> {
                 self.show(names, Vec::new(), out)
             }
             "ask" => self.show(Vec::new(), vec![rest.to_owned()], out),
-            "explain" => Ok(explain::table(
-                out,
-                &self.working(|network| network.explain(rest))?,
-                self.style,
-            )?),
+            "explain" => {
+                let why =
+                    self.working(|network| network.explain_with(rest, explain::detail(false)))?;
+                Ok(explain::table(out, &why, self.style.about(self.network, why.outcome.conflict))?)
+            }
             "best" => Ok(best::table(out, &self.working(Network::best)?, 100)?),
             "evidence" => self.list_evidence(out),
             "save" => self.saver.save(rest, &self.network.evidence_file(), out),
@@ -261,7 +261,8 @@ impl Session<'_> {
     }
 
     fn report_movement(&mut self, out: &mut impl Write) -> Outcome {
-        let (now, style) = (self.answer_to_show(&self.watched())?, self.style);
+        let now = self.answer_to_show(&self.watched())?;
+        let style = self.style_for(&now);
         // Intervals that fell short could hide any movement.
         let is_sharp = |inference: &Inference| inference.sampling.is_none_or(|how| how.converged);
         let before = self.shown.replace(now.clone()).filter(|old| is_sharp(old) && is_sharp(&now));
@@ -289,8 +290,15 @@ impl Session<'_> {
         // Otherwise the next edit finds out what is watched now.
         self.shown =
             Some(inference.clone()).filter(|_| self.expects_sampling && query == self.watched());
-        let style = self.style;
+        let style = self.style_for(&inference);
         self.interrupt.write(out, inference, move |text, all| table::inference(text, all, style))
+    }
+
+    /// The prompt has no flags, so it does not point to one.
+    fn style_for(&self, inference: &Inference) -> Style {
+        let mut style = self.style.about(self.network, inference.conflict);
+        style.observations.may_mean_given = false;
+        style
     }
 
     fn list_evidence(&self, out: &mut impl Write) -> Outcome {

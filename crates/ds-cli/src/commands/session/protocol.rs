@@ -23,7 +23,7 @@ const OPERATIONS: [(&str, &[&str]); 5] = [
     ("retract", &["variable"]),
     ("set", &["belief"]),
     ("remove", &["name"]),
-    ("query", &["query", "ask"]),
+    ("query", &["query", "ask", "given"]),
 ];
 
 #[derive(Deserialize)]
@@ -124,6 +124,12 @@ fn perform(network: &mut Network, request: &Value, text: &str) -> Result<Reply, 
                 Names::Several(names) => query.marginal(names),
             });
             let query = formulas.iter().flatten().fold(query, |query, formula| query.ask(formula));
+            let conditions = match optional(request, "given", "a formula, or a list of them")? {
+                Some(Names::One(formula)) => vec![formula],
+                Some(Names::Several(formulas)) => formulas,
+                None => Vec::new(),
+            };
+            let query = conditions.iter().fold(query, |query, formula| query.given(formula));
             let inference = network.query(&query)?;
             shortfall::warn(&inference, network.options());
             return Ok(Reply::Answered(inference));
