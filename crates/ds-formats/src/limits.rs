@@ -8,6 +8,8 @@ pub const MAX_STATES: u32 = 1 << 24;
 pub(crate) const MAX_FORMULA_DEPTH: usize = 256;
 /// Three levels of a formula can go to one element, and a converted tree must still be read.
 pub(crate) const MAX_ELEMENT_DEPTH: usize = 80;
+/// Each definition has a copy of the path of its container.
+pub(crate) const MAX_PATH_BYTES: usize = 1000;
 pub(crate) const MAX_ENTITIES: usize = 1000;
 pub(crate) const MAX_ENTITY_BYTES: usize = 16 << 20;
 pub(crate) const MAX_INCLUDES: usize = 10_000;

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use super::element::{Element, Read};
+use crate::limits::MAX_PATH_BYTES;
 use crate::names::{near_miss, quoted};
 
 /// Suggestions look at no more names, so that hundreds of mistakes in a huge model stay quick.
@@ -35,7 +36,12 @@ impl Container {
 
     /// The container that `at` defines within this one.
     pub(super) fn enter<'a>(&self, at: Element<'a>) -> Read<'a, Self> {
-        let prefix = format!("{}{}.", self.prefix, at.name()?).into();
+        let prefix: Rc<str> = format!("{}{}.", self.prefix, at.name()?).into();
+        if prefix.len() > MAX_PATH_BYTES {
+            let cause =
+                format!("the path to here is longer than the limit of {MAX_PATH_BYTES} bytes");
+            return Err(at.fault(cause, "shorten the names, and put the words in a <label>"));
+        }
         Ok(Self { prefix, ..self.with_role_of(at)? })
     }
 

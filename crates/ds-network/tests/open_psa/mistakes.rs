@@ -86,3 +86,22 @@ fn entities_are_expanded_within_a_limit_and_never_read_from_elsewhere() {
     assert_mistake(with(&long, &"&long;".repeat(100_000)), "past the limit of 16 MiB");
     assert_mistake(with("<!ENTITY other SYSTEM 'other.xml'>", "&other;"), "write <include");
 }
+
+#[test]
+fn a_damaged_file_is_read_or_refused_at_a_place() {
+    let clean = include_str!("../../../../fixtures/cooling.xml");
+    let mut rng = fastrand::Rng::with_seed(0);
+    for _ in 0..3000 {
+        // Tags, names and numbers are swapped, doubled and dropped.
+        let mut pieces: Vec<&str> =
+            clean.split_inclusive(if rng.bool() { '\n' } else { '"' }).collect();
+        for _ in 0..rng.usize(1..3) {
+            let [one, other] = [(); 2].map(|()| rng.usize(..pieces.len()));
+            pieces[one] = if rng.bool() { pieces[other] } else { "" };
+        }
+        let outcome = Model::parse(&pieces.concat(), Format::OpenPsa);
+        if outcome.is_err() {
+            assert!(mistakes(outcome).iter().all(|mistake| mistake.place.is_some()));
+        }
+    }
+}

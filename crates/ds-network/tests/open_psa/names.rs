@@ -68,3 +68,8 @@ fn names_that_look_like_anything_else_survive_conversion() {
     assert_eq!(model.variables().iter().map(Variable::name).take(6).collect::<Vec<_>>(), names);
     assert_probability(&model, "or", 1.0 - 7.0 / 64.0);
 }
+
+#[test]
+fn a_path_has_a_limit() {
+    assert_refused(&private(&"C".repeat(1000), &basic("X", 0.2)), "limit of 1000 bytes");
+}
