@@ -3,6 +3,7 @@
 use hashbrown::HashMap;
 use localcomp::{Budget, Exceeded};
 
+use crate::bracket::{Bounds, Bracket, Effort};
 use crate::circuit::{Circuit, Signal};
 use crate::module::{Module, Setting, Source};
 use crate::modules;
@@ -94,6 +95,28 @@ impl Diagram {
         } else {
             self.at(top, budget, |module, budget| module.focal(&settings[top], budget))
         }
+    }
+
+    /// As [`Module::bounds`], for a target that is one signal.
+    pub(crate) fn bounds(
+        &mut self,
+        inputs: &[Odds],
+        effort: Effort,
+        budget: &mut Budget,
+    ) -> Result<Bounds, Exceeded> {
+        let mut solved: Vec<Bounds> = Vec::with_capacity(self.modules.len());
+        for place in 0..self.modules.len() {
+            let of_source = |source: &Source| match *source {
+                Source::Input(input) => inputs[input].into(),
+                Source::Module(inner) => solved[inner].bracket,
+            };
+            let variables: Vec<Bracket> =
+                self.modules[place].sources.iter().map(of_source).collect();
+            solved.push(
+                self.at(place, budget, |module, budget| module.bounds(&variables, effort, budget))?,
+            );
+        }
+        Ok(solved.pop().expect("there is a module at the top"))
     }
 
     /// For a target that is one signal, without evidence.

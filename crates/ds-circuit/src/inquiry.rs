@@ -5,6 +5,7 @@ use hashbrown::hash_map::Entry;
 use localcomp::{Budget, Exceeded};
 use widefloat::Wide;
 
+use crate::bracket::{Bounds, Effort};
 use crate::circuit::{Circuit, Signal};
 use crate::diagram::{Diagram, Influence};
 use crate::odds::{Odds, excess};
@@ -107,6 +108,23 @@ impl Inquiry {
             answers.push(focal);
         }
         Ok(answers)
+    }
+
+    /// The odds of a signal, or bounds on them where ranges and negation together make them too much
+    /// work.
+    ///
+    /// # Errors
+    /// As [`answer`](Self::answer).
+    pub fn bounds(
+        &mut self,
+        signal: Signal,
+        inputs: &[Odds],
+        effort: Effort,
+        budget: &mut Budget,
+    ) -> Result<Bounds, Exceeded> {
+        self.on_diagram(self.evidence, &Target::of_signal(signal), budget, |diagram, budget| {
+            diagram.bounds(inputs, effort, budget)
+        })
     }
 
     /// The size of the last answer's diagrams.

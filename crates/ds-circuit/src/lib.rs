@@ -28,6 +28,8 @@
 //! ```
 
 mod bdd;
+mod beam;
+mod bracket;
 mod circuit;
 mod diagram;
 mod influence;
@@ -44,6 +46,7 @@ mod slopes;
 mod target;
 mod unfolding;
 
+pub use bracket::{Bounds, Bracket, Effort};
 pub use circuit::{Circuit, Signal};
 pub use inquiry::{Inquiry, Size};
 pub use odds::Odds;

@@ -1,15 +1,24 @@
 //! The diagram of one module, and the numbers that are read off it.
 
 use localcomp::{Budget, Exceeded};
+use widefloat::Wide;
 
 use crate::bdd::{Bdd, Edge};
+use crate::beam;
+use crate::bracket::{Bounds, Bracket, Effort, Span};
 use crate::influence::chances_if;
 use crate::odds::Odds;
 use crate::race::{self, Built};
 use crate::rooted::Rooted;
+use crate::share::within;
 use crate::slopes::{Slope, slopes};
 use crate::target::Focal;
 use crate::unfolding::{Functions, Unfolding};
+
+/// Before bounds are settled for, exact odds get so many steps, and as many more for each byte of the
+/// diagram.
+const EXACT_STEPS: u64 = 1 << 24;
+const EXACT_STEPS_PER_BYTE: u64 = 200;
 
 /// What a variable of a module stands for.
 #[derive(Clone, Copy, Debug)]
@@ -88,6 +97,49 @@ impl Module {
             return Ok(Odds::precise(truth));
         }
         Ok(Odds::between(truth, chance(View::Falsity)?))
+    }
+
+    /// The odds of the first of two cases, or bounds on them where they take too much work.
+    pub(crate) fn bounds(
+        &mut self,
+        variables: &[Bracket],
+        Effort { keep, tries_exact }: Effort,
+        budget: &mut Budget,
+    ) -> Result<Bounds, Exceeded> {
+        let odds: Option<Vec<Odds>> = variables.iter().map(|one| one.as_exact()).collect();
+        if let Some(odds) = odds.filter(|_| tries_exact) {
+            let may_be_open = odds.iter().map(|odds| !odds.open.is_zero()).collect();
+            let setting = Setting { odds, may_be_open };
+            let steps = EXACT_STEPS + EXACT_STEPS_PER_BYTE * self.bdd.bytes() as u64;
+            match within(budget, 0, steps, |budget| self.odds(&setting, budget)) {
+                Err(Exceeded::Work(_) | Exceeded::Memory(_)) => {}
+                outcome => return outcome.map(Bounds::exact),
+            }
+        }
+        let mut span = |root| self.span(root, variables, keep, budget);
+        let (truth, falsity) = (span(1)?, span(2)?);
+        if self.roots[0] == Edge::TRUE {
+            let bracket = Bracket::between(truth, falsity);
+            return Ok(Bounds { bracket, plausibility: Wide::ONE, is_exact: false });
+        }
+        let evidence = span(0)?;
+        let bracket = Bracket::between(truth.given(evidence), falsity.given(evidence));
+        Ok(Bounds { bracket, plausibility: evidence.most.possible, is_exact: false })
+    }
+
+    fn span(
+        &self,
+        root: usize,
+        variables: &[Bracket],
+        keep: usize,
+        budget: &mut Budget,
+    ) -> Result<Span, Exceeded> {
+        let roots = vec![Edge::TRUE, self.roots[root]];
+        let functions = Functions { bdd: &self.bdd, roots, slopes: vec![&self.slopes[root]; 2] };
+        let plain = Unfolding::new(&functions, &vec![false; variables.len()], budget)?;
+        within(budget, plain.bytes(), u64::MAX, |budget| {
+            beam::span(&plain, variables, keep, budget)
+        })
     }
 
     /// By level: the [odds](Self::odds) if its variable holds, if it fails and if it is open.

@@ -1,6 +1,6 @@
 //! Mass functions on true and false.
 
-use std::ops::{Add, Mul};
+use std::ops::{Add, Mul, Not};
 
 use widefloat::Wide;
 
@@ -36,14 +36,7 @@ impl Odds {
 
     /// From the chance of a signal, and that of its opposite.
     pub(crate) fn between(truth: Chance, falsity: Chance) -> Self {
-        let (holds, fails) = (falsity.impossible, truth.impossible);
-        // The difference is taken on the rarer side, where it is more precise.
-        let open = if truth.possible < falsity.possible {
-            excess(truth.possible, holds)
-        } else {
-            excess(falsity.possible, fails)
-        };
-        Self { holds, fails, open }
+        Self { holds: falsity.impossible, fails: truth.impossible, open: truth.over(!falsity) }
     }
 
     /// Of a signal that is never open.
@@ -102,6 +95,40 @@ impl Mul<Wide> for Odds {
 
 impl Chance {
     pub(crate) const ZERO: Self = Self { possible: Wide::ZERO, impossible: Wide::ZERO };
+    pub(crate) const NEVER: Self = Self { possible: Wide::ZERO, impossible: Wide::ONE };
+
+    /// The larger and the smaller number that `self − other` is the difference of, on the rarer side.
+    fn terms(self, other: Self) -> (Wide, Wide) {
+        if self.possible + other.possible < self.impossible + other.impossible {
+            (self.possible, other.possible)
+        } else {
+            (other.impossible, self.impossible)
+        }
+    }
+
+    /// How much likelier this is to be possible than `other`, if at all.
+    pub(crate) fn over(self, other: Self) -> Wide {
+        let (whole, part) = self.terms(other);
+        excess(whole, part)
+    }
+
+    pub(crate) fn max(self, other: Self) -> Self {
+        let (whole, part) = self.terms(other);
+        if whole < part { other } else { self }
+    }
+
+    pub(crate) fn min(self, other: Self) -> Self {
+        let (whole, part) = self.terms(other);
+        if whole < part { self } else { other }
+    }
+}
+
+impl Not for Chance {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        Self { possible: self.impossible, impossible: self.possible }
+    }
 }
 
 impl Add for Chance {

@@ -30,7 +30,7 @@ impl Target {
     }
 
     /// The signal that it [is of](Self::of_signal), if any.
-    pub(crate) fn as_signal(&self) -> Option<Signal> {
+    pub fn as_signal(&self) -> Option<Signal> {
         match &self.0[..] {
             [states] if states.len() == 2 => Some(states[0]),
             _ => None,

@@ -178,6 +178,11 @@ impl Unfolding {
         self.mixed.iter().all(|&(level, has_branch)| has_branch == may_be_open[level])
     }
 
+    /// Whether the variable of a level both helps and harms.
+    pub(crate) fn is_mixed(&self, level: usize) -> bool {
+        self.mixed.binary_search_by_key(&level, |&(level, _)| level).is_ok()
+    }
+
     /// By node: the chance to pass it, with these `odds` by level.
     pub(crate) fn weights(
         &self,
@@ -215,8 +220,8 @@ impl Unfolding {
 /// For the evidence in the first bit, and a signal together with it in the second.
 pub(crate) fn chance_at_end(bits: u64) -> Chance {
     match bits {
-        0b11 => Chance { possible: Wide::ONE, impossible: Wide::ZERO },
-        0b01 => Chance { possible: Wide::ZERO, impossible: Wide::ONE },
+        0b11 => !Chance::NEVER,
+        0b01 => Chance::NEVER,
         _ => Chance::ZERO,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ds_circuit::{Circuit, Focal, Inquiry, Odds, Signal, Target};
+use ds_circuit::{Bounds, Circuit, Effort, Focal, Inquiry, Odds, Signal, Target};
 use fastrand::Rng;
 use localcomp::{Budget, Cancel, Exceeded, Limits};
 use widefloat::Wide;
@@ -218,4 +218,64 @@ fn work_stops_at_each_limit_and_when_cancelled() {
     let cancel = Cancel::default();
     cancel.cancel();
     assert_eq!(stop(Budget::default().with_cancel(Some(cancel))), Exceeded::Cancelled);
+}
+
+/// The lowest and the highest belief and plausibility that the bounds allow.
+fn ranges(bounds: Bounds) -> [[f64; 2]; 2] {
+    let sum = |counts: fn(u64, u64) -> bool| -> f64 {
+        let masses = bounds.bracket.masses().into_iter();
+        masses.filter(|&(inner, outer, _)| counts(inner, outer)).map(|one| one.2.to_f64()).sum()
+    };
+    [
+        [sum(|_, outer| outer == 0b01), sum(|inner, outer| inner & 0b10 == 0 && outer & 0b01 != 0)],
+        [sum(|inner, _| inner & 0b01 != 0), sum(|_, outer| outer & 0b01 != 0)],
+    ]
+}
+
+/// A few conjunctions with random signs, of which any will do; or the opposite of that.
+fn knot(circuit: &mut Circuit, wires: &[Wire], rng: &mut Rng) -> Wire {
+    let signed = |wire: Wire, rng: &mut Rng| if rng.bool() { wire } else { !wire };
+    let mut terms = Vec::new();
+    for _ in 0..5 {
+        let literals = [(); 3].map(|()| signed(wires[rng.usize(..wires.len())], rng));
+        terms.push(!and(circuit, &literals));
+    }
+    signed(and(circuit, &terms), rng)
+}
+
+#[test]
+fn bounds_hold_the_exact_odds_and_close_in_on_them() {
+    let (mut loose, mut tight) = (0, 0);
+    for seed in 0..3000 {
+        let rng = &mut Rng::with_seed(seed);
+        let mut circuit = Circuit::default();
+        let input = |one| Wire { signal: circuit.input(), table: table_of_input(one) };
+        let mut wires: Vec<Wire> = (0..7).map(input).collect();
+        if rng.bool() {
+            let module = knot(&mut circuit, &wires.split_off(3), rng);
+            wires.push(module);
+        }
+        let evidence = if seed % 2 == 0 { TRUE } else { knot(&mut circuit, &wires, rng) };
+        let top = knot(&mut circuit, &wires, rng);
+        let odds: Vec<[f64; 3]> = (0..7).map(|_| random_odds(rng)).collect();
+        let masses = brute_force(&odds, &[top.table, !top.table].map(|case| case & evidence.table));
+        let (k, mass) = (masses.values().sum::<f64>(), |set| masses.get(&set).unwrap_or(&0.0));
+        let expected = [mass(0b01) / k, (mass(0b01) + mass(0b11)) / k];
+
+        let mut inquiry = Inquiry::new(circuit, evidence.signal);
+        for keep in [0, 1, 1000].into_iter().filter(|_| k > 0.0) {
+            let effort = Effort { keep, tries_exact: false };
+            let bounds =
+                inquiry.bounds(top.signal, &to_odds(&odds), effort, &mut Budget::default());
+            let bounds = bounds.unwrap();
+            assert!(bounds.plausibility.to_f64() >= k * (1.0 - 1e-12), "seed {seed}");
+            for ([low, high], exact) in ranges(bounds).into_iter().zip(expected) {
+                let holds = low * (1.0 - 1e-11) <= exact && exact <= high * (1.0 + 1e-11);
+                assert!(holds, "seed {seed}, {keep}: {exact} is not in {low}..{high}");
+                assert!(keep < 1000 || high - low < 1e-9, "seed {seed}: {low}..{high}");
+                *if high - low > 1e-6 { &mut loose } else { &mut tight } += 1;
+            }
+        }
+    }
+    assert!(loose > 1000 && tight > loose, "{loose} and {tight}");
 }

@@ -74,6 +74,36 @@ impl Bounded {
         Self::reduced(mass, keep.max(1), true, &Budget::default())
     }
 
+    /// From the inner set, the outer set and the weight of each bracket. It counts as not exact.
+    ///
+    /// # Errors
+    /// As [`MassFunction::from_weights`], or if the frame is too large or has the reserved variable.
+    pub fn from_brackets(
+        frame: &Frame,
+        brackets: impl IntoIterator<Item = (ConfigSet, ConfigSet, Wide)>,
+    ) -> Result<Self, Error> {
+        if frame.scope().contains(END) {
+            return Err(Error::FrameMismatch);
+        }
+        let (doubled, mut sets) = (frame.union(&Frame::new([(END, 2)])?)?, Vec::new());
+        for (inner, outer, weight) in brackets {
+            if inner.frame() != frame {
+                return Err(Error::FrameMismatch);
+            }
+            let inner = inner.intersection(&outer)?;
+            let ends = inner.members().iter().map(|member| 2 * member);
+            let ends = ends.chain(outer.members().iter().map(|member| 2 * member + 1));
+            sets.push((ConfigSet::new(&doubled, ends)?, weight));
+        }
+        let (keep, scope) = (sets.len().max(1), frame.scope().clone());
+        Ok(Self {
+            brackets: MassFunction::from_weights(&doubled, sets)?,
+            scope,
+            keep,
+            exact: false,
+        })
+    }
+
     pub(crate) fn reduced(
         mut brackets: MassFunction,
         keep: usize,

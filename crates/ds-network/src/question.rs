@@ -30,7 +30,7 @@ pub(crate) struct Question {
     pub(crate) text: String,
     formula: Expr,
     frame: Frame,
-    is_beside_table: bool,
+    is_in_hard_place: bool,
     pub(crate) form: Form,
 }
 
@@ -73,11 +73,14 @@ pub(crate) fn trial_steps(options: &Options) -> u64 {
     TRIAL_WORK.min(options.limits.work / 2)
 }
 
-/// Whether a joint frame goes on trial for a vast table on one of its variables.
-fn is_beside_table(frame: &Frame, evidence: &Evidence) -> bool {
+/// Whether a joint frame goes on trial however few its variables: for a vast table on one of them,
+/// or in a wide circuit, where it takes their opposites too.
+fn is_in_hard_place(frame: &Frame, evidence: &Evidence, meter: &Meter) -> bool {
+    let is_beside_table =
+        || frame.size() > NARROW_BESIDE_TABLES && evidence.has_vast_table_on(frame.scope());
     frame.scope().len() > 1
-        && (NARROW_BESIDE_TABLES + 1..=WIDE).contains(&frame.size())
-        && evidence.has_vast_table_on(frame.scope())
+        && frame.size() <= WIDE
+        && (is_beside_table() || evidence.is_wide_circuit(meter))
 }
 
 impl Question {
@@ -88,8 +91,8 @@ impl Question {
         meter: &Meter,
     ) -> Result<Self, Failure> {
         let frame = formula.frame();
-        let is_beside_table = is_beside_table(&frame, evidence);
-        let can_split = is_beside_table || (frame.scope().len() > 3 && frame.size() > NARROW);
+        let is_in_hard_place = is_in_hard_place(&frame, evidence, meter);
+        let can_split = is_in_hard_place || (frame.scope().len() > 3 && frame.size() > NARROW);
         let form = if !can_split {
             let event = models(&formula, &frame, &meter.budget());
             Form::Narrow(Arc::new(event.map_err(|cause| failure(text, cause))?))
@@ -98,12 +101,12 @@ impl Question {
         } else {
             Form::Wide
         };
-        Ok(Self { text: text.to_owned(), formula, frame, is_beside_table, form })
+        Ok(Self { text: text.to_owned(), formula, frame, is_in_hard_place, form })
     }
 
     /// Whether [`new`](Self::new) would give it the same form for this evidence.
-    pub(crate) fn suits(&self, evidence: &Evidence) -> bool {
-        self.is_beside_table == is_beside_table(&self.frame, evidence)
+    pub(crate) fn suits(&self, evidence: &Evidence, meter: &Meter) -> bool {
+        self.is_in_hard_place == is_in_hard_place(&self.frame, evidence, meter)
     }
 
     /// The same question for those who need no BetP: it gets no trial if it is far cheaper split.

@@ -197,7 +197,7 @@ impl Workspace {
         Subject { variables, evidence, .. }: Subject<'_>,
         meter: &Meter,
     ) -> Result<Vec<usize>, Failure> {
-        self.asked.retain(|asked| asked.question.suits(evidence));
+        self.asked.retain(|asked| asked.question.suits(evidence, meter));
         if self.asked.iter().map(|asked| &asked.question.text).eq(formulas) {
             return Ok((0..formulas.len()).collect());
         }

@@ -318,14 +318,17 @@ fn approximating_one_island_leaves_the_bounds_on_another_closed() {
 }
 
 #[test]
-fn a_refusal_ends_when_its_cause_is_taken_back() {
-    let mut options = Options::default();
-    options.limits.work = 10_000_000;
-    let (builder, _) = random_fault_tree(&mut Rng::with_seed(1), &[false; 13]);
-    let mut network = Network::with_options(builder.build().unwrap(), options);
+fn an_observed_top_event_gives_the_plausibility_of_a_cause_by_enumeration() {
+    let (builder, fails) = random_fault_tree(&mut Rng::with_seed(1), &[false; 13]);
+    let mut network = Network::new(builder.build().unwrap());
     let before = network.ask("top").unwrap();
     network.observe("top", [true]).unwrap();
-    assert!(matches!(network.ask("e0"), Err(Error::Limit(_))));
+    // The tree is monotone, so what is plausible is what happens with every event at its highest.
+    let chance = |bits: usize| {
+        0.3_f64.powi(bits.count_ones() as i32) * 0.7_f64.powi(13 - bits.count_ones() as i32)
+    };
+    let with_e0: f64 = (0..1 << 13).filter(|&bits| bits & 1 == 1 && fails(bits)).map(chance).sum();
+    assert_close(network.ask("e0").unwrap().pl, with_e0 / before.pl);
     network.retract("top").unwrap();
     assert_close(network.ask("top").unwrap().pl, before.pl);
 }

@@ -1,10 +1,13 @@
 //! Ways in which an answer could come to depend on more than the evidence and the query.
 
+mod wide;
+
 use ds_network::{
     Belief, Cancel, Error, Format, Model, ModelBuilder, Network, Options, Progress, Query,
     Resource, Rule,
 };
 use ds_solve::Shortcut;
+use wide::beyond_diagrams;
 
 fn network(text: &str, format: Format, adjust: impl FnOnce(&mut Options)) -> Network {
     with(Model::parse(text, format).unwrap(), adjust)
@@ -72,7 +75,7 @@ fn a_refused_query_leaves_an_easy_one_easy() {
 
 #[test]
 fn a_wide_fault_tree_outlives_a_conflict_and_evidence_on_a_gate() {
-    let text = include_str!("cases/wide-tree.toml");
+    let text = &beyond_diagrams(include_str!("cases/wide-tree.toml"));
     let mut network = network(text, Format::Toml, |options| options.limits.work = 1 << 28);
     let before = network.ask("top").unwrap();
     network.observe("e3", [true]).unwrap();
@@ -129,11 +132,15 @@ fn a_circuit_that_is_not_coherent_is_not_solved_at_its_ends() {
     for (text, is_coherent) in
         [(xor, false), (clash, false), (&clash.replace("not e0", "e0"), true)]
     {
-        let mut network = network(text, Format::Toml, |_| {});
-        let (answer, [bel, pl]) = (network.ask("top").unwrap(), circuit_by_enumeration(text));
-        assert_close(answer.bel, bel);
-        assert_close(answer.pl, pl);
-        assert_eq!(network.shortcuts().contains(Shortcut::Coherent), is_coherent);
+        let [bel, pl] = circuit_by_enumeration(text);
+        for (text, is_diagram) in [(text, true), (&beyond_diagrams(text), false)] {
+            let mut network = network(text, Format::Toml, |_| {});
+            let (answer, taken) = (network.ask("top").unwrap(), network.shortcuts());
+            assert_close(answer.bel, bel);
+            assert_close(answer.pl, pl);
+            assert_eq!(taken.contains(Shortcut::Diagram), is_diagram);
+            assert_eq!(taken.contains(Shortcut::Coherent), is_coherent && !is_diagram);
+        }
     }
 }
 
@@ -524,7 +531,7 @@ fn an_anchored_network_refuses_the_same_cases_in_any_order() {
 
 #[test]
 fn a_coherent_plan_is_not_read_where_it_has_no_answer() {
-    let text = include_str!("cases/wide-tree.toml").replacen(
+    let text = beyond_diagrams(include_str!("cases/wide-tree.toml")).replacen(
         "top=",
         "count={from=0,to=2}\nspare='bool'\ntop=",
         1,

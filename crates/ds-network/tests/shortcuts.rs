@@ -1,12 +1,16 @@
 //! Shortcuts that must be taken, seen by the work that they save, and what each must not change.
 
+mod wide;
+
 use ds_network::{Belief, Error, Format, Model, Network, Options, Query, Resource};
 use ds_solve::Shortcut;
+use wide::beyond_diagrams;
 
 fn wide_tree(adjust: impl FnOnce(&mut Options)) -> Network {
     let mut options = Options::default();
     adjust(&mut options);
-    let model = Model::parse(include_str!("cases/wide-tree.toml"), Format::Toml).unwrap();
+    let text = beyond_diagrams(include_str!("cases/wide-tree.toml"));
+    let model = Model::parse(&text, Format::Toml).unwrap();
     Network::with_options(model, options)
 }
 
@@ -99,14 +103,16 @@ fn a_bayesian_model_stays_exact_under_approximation() {
 }
 
 #[test]
-fn a_coherent_system_keeps_the_width_of_a_very_rare_event() {
+fn a_wide_system_keeps_the_width_of_a_very_rare_event() {
     let text = include_str!("cases/wide-tree.toml").replace("[0.1,0.3]", "[1e-9,3e-9]");
-    let mut network = Network::new(Model::parse(&text, Format::Toml).unwrap());
-    let answers = network.query(&Query::new().ask("top").ask("e0")).unwrap().answers;
-    assert!(network.shortcuts().contains(Shortcut::Coherent));
-    // Each cut set has three events, so tripling them all gives 27 times the probability.
-    assert!((answers[0].pl / answers[0].bel / 27.0 - 1.0).abs() < 1e-6);
-    assert!((answers[1].pl / 3e-9 - 1.0).abs() < 1e-12);
+    for (text, way) in [(beyond_diagrams(&text), Shortcut::Coherent), (text, Shortcut::Diagram)] {
+        let mut network = Network::new(Model::parse(&text, Format::Toml).unwrap());
+        let answers = network.query(&Query::new().ask("top").ask("e0")).unwrap().answers;
+        assert!(network.shortcuts().contains(way));
+        // Each cut set has three events, so tripling them all gives 27 times the probability.
+        assert!((answers[0].pl / answers[0].bel / 27.0 - 1.0).abs() < 1e-6);
+        assert!((answers[1].pl / 3e-9 - 1.0).abs() < 1e-12);
+    }
 }
 
 #[test]

@@ -5,8 +5,10 @@ use std::sync::Arc;
 use ds_core::{Scope, VarId};
 
 use crate::hidden::Hidden;
+use crate::meter::Meter;
 use crate::piece::Piece;
 use crate::vast::Vast;
+use crate::width::Width;
 
 /// The place of a piece of evidence.
 pub type Slot = usize;
@@ -21,6 +23,7 @@ pub struct Evidence {
     bytes: usize,
     tables: usize,
     vast: Vast,
+    width: Width,
     /// Observations that leave no state.
     impossible: usize,
 }
@@ -40,6 +43,7 @@ impl Evidence {
             bytes: 0,
             tables: 0,
             vast: Vast::default(),
+            width: Width::default(),
             impossible: 0,
         }
     }
@@ -60,6 +64,7 @@ impl Evidence {
             self.slots.resize(slot + 1, None);
         }
         let old = self.slots[slot].take();
+        self.width.replace(old.as_ref(), piece.as_ref());
         if let Some(old) = &old {
             self.bytes -= old.bytes();
             self.vast.remove(old);
@@ -127,6 +132,17 @@ impl Evidence {
     /// one mass function, as even a small joint marginal on them then may.
     pub fn has_vast_table_on(&self, scope: &Scope) -> bool {
         scope.iter().any(|&variable| self.vast.any_on(variable))
+    }
+
+    /// Whether it is mostly gates, and too wide for mass functions on a tree. One variable is then
+    /// far cheaper to ask about than two together.
+    pub fn is_wide_circuit(&self, meter: &Meter) -> bool {
+        let parts = self.iter().flat_map(|(_, piece)| &piece.parts).map(|part| &**part);
+        self.width.is_of_wide_circuit(parts, meter)
+    }
+
+    pub(crate) fn has_gates(&self) -> bool {
+        self.width.has_gates()
     }
 
     pub(crate) fn has_vast_table(&self) -> bool {

@@ -73,6 +73,16 @@ impl Factor {
         matches!(self, Self::Table(_))
     }
 
+    /// Whether it is certain, and on several variables.
+    pub(crate) fn may_be_gate(&self) -> bool {
+        let is_certain = || match self {
+            Self::Mass(mass, _) => mass.focal_count() == 1,
+            Self::Table(table) => table.values().all(|p| p.is_zero() || p.to_f64() == 1.0),
+            _ => false,
+        };
+        self.scope().len() > 1 && is_certain()
+    }
+
     pub(crate) fn is_conditional(&self) -> bool {
         matches!(self, Self::Conditional(_))
     }

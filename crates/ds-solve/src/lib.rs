@@ -56,6 +56,7 @@ mod solver;
 mod stop;
 mod variants;
 mod vast;
+mod width;
 
 pub use best::best;
 pub use culprits::culprits;

@@ -125,9 +125,10 @@ fn explanation(
     }
     let (outcome, removals) = study.start(&slots)?;
     let (mut without, mut inputs) = (Vec::new(), Vec::new());
+    let steps = if detail.inputs { slots.len() } else { removals.active.len() };
     let active = removals.active.iter().map(|&slot| (slot, true));
     for (slot, is_active) in active.chain(removals.idle.iter().map(|&slot| (slot, false))) {
-        study.report(without.len(), slots.len());
+        study.report(without.len().min(steps), steps);
         without.push((slot, if is_active { study.outcome_with(slot, None)?.0 } else { outcome }));
         if let (true, &[variable]) = (detail.inputs, scope(slot)) {
             let [if_true, if_false] = if_certain(study, slot, variable, model)?;

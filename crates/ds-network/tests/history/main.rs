@@ -56,6 +56,7 @@ struct Asked {
     query: Query,
     scopes: Vec<Vec<usize>>,
     events: Vec<Set>,
+    condition: Option<Set>,
 }
 
 #[derive(Default)]
@@ -67,6 +68,7 @@ struct Reached {
     cancellations: usize,
     bounds: usize,
     without_betp: usize,
+    conditioned: usize,
 }
 
 impl Reached {
@@ -77,6 +79,7 @@ impl Reached {
         }
         assert!(self.answers > 5 * self.refusals / 4, "{} refusals", self.refusals);
         assert!(self.refusals > 0 && self.conflicts > 0 && self.cancellations > 0);
+        assert!(self.conditioned > 0);
     }
 }
 
@@ -128,8 +131,18 @@ fn random_query(scene: &Scene, rng: &mut Rng) -> Asked {
     let marginal =
         |query: Query, scope: &Vec<usize>| query.marginal(scope.iter().map(|&v| name(v)));
     let query = scopes.iter().fold(Query::new(), marginal);
-    let query = formulas.iter().fold(query, |query, (text, _)| query.ask(text));
-    Asked { query, scopes, events: formulas.into_iter().map(|(_, event)| event).collect() }
+    let mut query = formulas.iter().fold(query, |query, (text, _)| query.ask(text));
+    let mut condition = None;
+    for _ in 0..[0, 0, 0, 0, 1, 2][rng.usize(..6)] {
+        let (v, state) = (rng.usize(..scene.world.sizes.len()), rng.usize(..2));
+        let plain = (format!("{} == {state}", name(v)), scene.world.set(|c| c[v] == state));
+        let (text, set) = if rng.bool() { plain } else { scene.world.formula(rng, 0) };
+        query = query.given(&text);
+        let both: &mut Set = condition.get_or_insert(set.clone());
+        both.iter_mut().zip(set).for_each(|(both, member)| *both &= member);
+    }
+    let events = formulas.into_iter().map(|(_, event)| event).collect();
+    Asked { query, scopes, events, condition }
 }
 
 /// Asks while another thread cancels, at once or after a while.
@@ -159,6 +172,9 @@ fn check_against_brute_force(inference: &Inference, asked: &Asked, scene: &Scene
     if inference.exact {
         assert_holds(inference.log_k, None, global.k().ln());
     }
+    if let Some(condition) = &asked.condition {
+        return check_conditioned(inference, asked, condition, scene, global);
+    }
     for (answer, event) in inference.answers.iter().zip(&asked.events) {
         let [bel, pl] = global.bel_and_pl(event);
         assert_holds(answer.bel, answer.bounds.map(|bounds| bounds.bel), bel);
@@ -173,6 +189,33 @@ fn check_against_brute_force(inference: &Inference, asked: &Asked, scene: &Scene
             let bounds = degrees.bounds.filter(|_| !inference.exact);
             assert_holds(degrees.bel, bounds.map(|bounds| bounds.bel), bel);
             assert_holds(degrees.pl, bounds.map(|bounds| bounds.pl), pl);
+        }
+    }
+}
+
+fn check_conditioned(
+    inference: &Inference,
+    asked: &Asked,
+    condition: &Set,
+    Scene { world, .. }: &Scene,
+    global: &Global,
+) {
+    if global.bel_and_pl(condition)[1] == 0.0 {
+        return assert!(!inference.exact, "an impossible condition got an answer");
+    }
+    for (answer, event) in inference.answers.iter().zip(&asked.events) {
+        let [bel, pl] = global.given(event, condition);
+        assert_holds(answer.bel, answer.bounds.map(|bounds| bounds.bel), bel);
+        assert_holds(answer.pl, answer.bounds.map(|bounds| bounds.pl), pl);
+        assert_eq!(answer.betp, None);
+    }
+    for (marginal, scope) in inference.marginals.iter().zip(&asked.scopes) {
+        let number = |c: &[usize]| scope.iter().fold(0, |n, &v| n * world.sizes[v] + c[v]);
+        // The first few are enough of a variable that has a hundred states.
+        for (state, degrees) in marginal.states().enumerate().take(8) {
+            let [bel, pl] = global.given(&world.set(|c| number(c) == state), condition);
+            assert_holds(degrees.bel, degrees.bounds.map(|bounds| bounds.bel), bel);
+            assert_holds(degrees.pl, degrees.bounds.map(|bounds| bounds.pl), pl);
         }
     }
 }
@@ -234,8 +277,18 @@ fn check(
                 check_against_brute_force(&inference, asked, scene, &global);
             }
             reached.answers += 1;
+            reached.conditioned += usize::from(asked.condition.is_some());
             reached.bounds += usize::from(!inference.exact);
-            reached.without_betp += inference.answers.iter().filter(|a| a.betp.is_none()).count();
+            reached.without_betp += inference
+                .answers
+                .iter()
+                .filter(|a| a.betp.is_none() && asked.condition.is_none())
+                .count();
+        }
+        Err(Error::Conflict(conflict)) if conflict.condition.is_some() => {
+            let (global, condition) =
+                (scene.world.global(masses.values()), asked.condition.as_ref());
+            assert!(global.0.is_empty() || global.bel_and_pl(condition.unwrap())[1] == 0.0);
         }
         Err(Error::Conflict(conflict)) => {
             assert!(scene.world.global(masses.values()).0.is_empty());
@@ -356,6 +409,13 @@ fn history_changes_no_answer_about_a_circuit() {
     let reached = play(24, 10, scenes::circuit);
     reached.includes(&KEEPING);
     reached.includes(&[Shortcut::Coherent, Shortcut::Race]);
+}
+
+#[test]
+fn history_changes_no_answer_about_a_circuit_with_negation_and_soft_gates() {
+    let reached = play(60, 10, scenes::tangled);
+    reached.includes(&[Shortcut::KeptPlan, Shortcut::FollowedEdit, Shortcut::OutdatedPlan]);
+    reached.includes(&[Shortcut::Diagram, Shortcut::FoldedInputs]);
 }
 
 #[test]

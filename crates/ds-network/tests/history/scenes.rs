@@ -193,6 +193,88 @@ pub(crate) fn circuit(rng: &mut Rng) -> Scene {
     }
 }
 
+const LEAVES: usize = 5;
+
+/// A gate of any kind on earlier variables, as a formula and as a function.
+fn random_gate(operands: [usize; 3], rng: &mut Rng) -> (String, impl Fn(&[usize]) -> bool + use<>) {
+    let (states, kind) = (operands.map(|_| usize::from(rng.u8(..4) > 0)), rng.u8(..6));
+    let [a, b, c] = [0, 1, 2].map(|i| format!("{} == {}", name(operands[i]), states[i]));
+    let text = match kind {
+        0 => format!("{a} and {b} and {c}"),
+        1 => format!("{a} or {b} or {c}"),
+        2 => format!("({a} xor {b}) and {c}"),
+        3 => format!("atleast(2, {a}, {b}, {c})"),
+        _ => format!("{a} and {b} or {c}"),
+    };
+    let value = move |configuration: &[usize]| {
+        let [a, b, c] = [0, 1, 2].map(|i| configuration[operands[i]] == states[i]);
+        match kind {
+            0 => a && b && c,
+            1 => a || b || c,
+            2 => (a ^ b) && c,
+            3 => u8::from(a) + u8::from(b) + u8::from(c) >= 2,
+            _ => a && b || c,
+        }
+    };
+    (text, value)
+}
+
+/// A wide circuit with negation and shared gates. One input has three states, one gate can fail, and
+/// one variable has a table. The world has only the configurations that the other gates allow.
+pub(crate) fn tangled(rng: &mut Rng) -> Scene {
+    let mut world = World::new(&[3, 2, 2, 2, 2]);
+    let (soft, child) = (LEAVES + rng.usize(..8), LEAVES + 8 + rng.usize(..8));
+    let (mut gates, mut soft_gate) = (Vec::new(), None);
+    for v in LEAVES..LEAVES + GATES {
+        // Each gate feeds the next, so that none is barren.
+        let (text, value) = random_gate([v - 1, rng.usize(..v), rng.usize(..v)], rng);
+        let text = format!("{} == 1 <-> {text}", name(v));
+        world.sizes.push(2);
+        if v == soft || v == child {
+            let both = |c: &Vec<usize>| [0, 1].map(|state| [&c[..], &[state]].concat());
+            world.configurations = world.configurations.iter().flat_map(both).collect();
+            soft_gate = soft_gate.or(Some((text, value)));
+        } else {
+            world.configurations.iter_mut().for_each(|c| c.push(value(c).into()));
+            gates.push(Belief::new().formula(&text, 1.0));
+        }
+    }
+    let (text, value) = soft_gate.unwrap();
+    let works = world.set(|c| value(c) == (c[soft] == 1));
+    let mut beliefs: Vec<_> = (0..LEAVES).map(|v| leaf_belief(&world, v, rng)).collect();
+    beliefs
+        .push((Belief::new().formula(&text, 0.9), vec![(works, 0.9), (world.set(|_| true), 0.1)]));
+    beliefs.push(world.table(rng, &[child - 1], &[child], 2));
+    let (beliefs, masses): (Vec<_>, Vec<_>) = beliefs.into_iter().unzip();
+    let model = world.model(beliefs.into_iter().chain(gates));
+    Scene {
+        work: 1 << 30,
+        belief: |world, rng| {
+            let among = if rng.bool() { LEAVES } else { LEAVES + GATES };
+            leaf_belief(world, rng.usize(..among), rng)
+        },
+        question: |world, rng| {
+            let (top, other) = (LEAVES + GATES - 1, rng.usize(..LEAVES + GATES - 1));
+            let scopes =
+                if rng.bool() { vec![vec![top], vec![other]] } else { vec![vec![other, top]] };
+            (scopes, (0..rng.usize(..2)).map(|_| world.formula(rng, 0)).collect())
+        },
+        ..Scene::new(world, model, numbered(masses))
+    }
+}
+
+/// Masses on single states of one variable, and perhaps on more than one.
+fn leaf_belief(world: &World, v: usize, rng: &mut Rng) -> (Belief, Masses) {
+    let last = [world.sizes[v] - 1];
+    let rest = [&[1][..], &[0, 1], &last][rng.usize(..3)];
+    let (low, width) = (0.1 + 0.3 * rng.f64(), 0.3 * rng.f64());
+    let focal = [(&[1][..], low), (&[0], 1.0 - low - width), (rest, width)];
+    let belief = focal
+        .iter()
+        .fold(Belief::on([name(v)]), |belief, &(states, mass)| belief.set(states, mass));
+    (belief, focal.map(|(states, mass)| (world.set(|c| states.contains(&c[v])), mass)).into())
+}
+
 /// A formula with enough variables to be put on trial, or to be split at once.
 fn wide_formula(world: &World, rng: &mut Rng) -> (String, Set) {
     let (text, set) = world.formula(rng, 0);

@@ -226,6 +226,17 @@ impl Global {
         ]
     }
 
+    /// The lowest and the highest P(event | condition), after Fagin and Halpern.
+    pub(crate) fn given(&self, event: &Set, condition: &Set) -> [f64; 2] {
+        let [[bel, pl], [bel_of_not, pl_of_not]] = [true, false].map(|truth| {
+            self.bel_and_pl(&event.iter().zip(condition).map(|(&a, &b)| a == truth && b).collect())
+        });
+        let share = |yes: f64, no: f64, of_nothing| {
+            if yes + no == 0.0 { of_nothing } else { yes / (yes + no) }
+        };
+        [share(bel, pl_of_not, 1.0), share(pl, bel_of_not, 0.0)]
+    }
+
     /// The normalized masses on `variables`, whose configurations count with the last one fastest.
     pub(crate) fn marginal(&self, world: &World, variables: &[usize]) -> BTreeMap<Vec<usize>, f64> {
         let (mut masses, k) = (BTreeMap::new(), self.k());

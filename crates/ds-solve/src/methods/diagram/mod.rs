@@ -5,6 +5,7 @@
 //! is said is a *constraint*, and all constraints together are the circuit's evidence. Any model can
 //! be put that way, but it pays only if most parts are gates and most variables have two states.
 
+mod answer;
 mod layout;
 mod offer;
 mod plan;

@@ -1,5 +1,7 @@
 //! Which problems a diagram takes.
 
+use std::sync::Arc;
+
 use ds_circuit::Target;
 use ds_core::Scope;
 use localcomp::Valuation;
@@ -13,7 +15,8 @@ use crate::meter::Meter;
 use crate::method::{Offer, Plan, Request};
 use crate::options::Schedule;
 use crate::orders::hypergraph;
-use crate::problem::Part;
+use crate::piece::Piece;
+use crate::problem::{Part, Problem};
 use crate::prune::prune;
 use crate::shortcut::Shortcut;
 use crate::stop::{Limit, Refused, Stop};
@@ -44,15 +47,10 @@ pub(in crate::methods) fn against_masses(
 
 /// What can be seen without any planning.
 fn may_be_circuit(request: &Request<'_>) -> bool {
-    let is_gate = |factor: &Factor| match factor {
-        Factor::Mass(mass, _) => mass.scope().len() > 1 && mass.focal_count() == 1,
-        Factor::Table(table) => {
-            table.scope().len() > 1 && table.values().all(|p| p.is_zero() || p.to_f64() == 1.0)
-        }
-        _ => false,
-    };
-    let mut factors = request.problem.pieces().flat_map(|(_, piece)| &piece.parts);
-    request.options.schedule == Schedule::Xu && factors.any(|factor| is_gate(factor))
+    let asks_of_gates = |piece: &Arc<Piece>| piece.parts.iter().any(|factor| factor.may_be_gate());
+    let Problem { evidence, definitions } = request.problem;
+    request.options.schedule == Schedule::Xu
+        && (evidence.has_gates() || definitions.is_some_and(asks_of_gates))
 }
 
 fn is_mostly_boolean(parts: &[Part], declared: &[u32]) -> bool {

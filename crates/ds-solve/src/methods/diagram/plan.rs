@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use ds_circuit::{Focal, Inquiry, Odds, Signal, Target};
-use ds_core::{ConfigSet, Error, Frame, MassFunction, Scope, VarId, Wide};
+use ds_circuit::{Effort, Inquiry, Odds, Signal, Target};
+use ds_core::{Scope, VarId};
 use hashbrown::HashSet;
-use localcomp::Valuation;
+use localcomp::{Budget, Exceeded, Valuation};
 
+use super::answer::Answer;
 use super::layout::is_bayesian;
 use super::rival::{Against, Rival};
 use super::wiring::{Event, Wiring, combined, odds_from};
@@ -124,38 +125,46 @@ impl Diagrams {
         Ok(())
     }
 
-    /// The answers, unless a tree would have had them sooner.
-    fn answer(&mut self, scopes: &[Scope], meter: &mut Meter) -> Result<Vec<Focal>, Stop> {
+    /// The answers, unless a tree would have had them sooner. With `keep` they may be bounds.
+    fn answer(
+        &mut self,
+        scopes: &[Scope],
+        keep: Option<usize>,
+        meter: &mut Meter,
+    ) -> Result<Vec<Answer>, Stop> {
         let targets: Option<Vec<Target>> = scopes.iter().map(|scope| self.target(scope)).collect();
         let targets = targets.expect("they are covered");
+        let signals: Option<Vec<Signal>> = targets.iter().map(Target::as_signal).collect();
+        let bounded = signals.as_deref().zip(keep.map(|keep| Effort { keep, tries_exact: true }));
+
         let Self { inquiry, odds, rival, .. } = self;
-        let mut within = |steps: u64, meter: &mut Meter| {
-            meter.capped(usize::MAX, steps, |meter| {
-                meter.operate(&scopes[0], |budget| inquiry.answer(&targets, odds, budget))
-            })
+        let mut within = |steps: u64, bounded: Option<(&[Signal], Effort)>, meter: &mut Meter| {
+            let work = |budget: &mut Budget| match bounded {
+                Some((signals, effort)) => signals
+                    .iter()
+                    .map(|&signal| inquiry.bounds(signal, odds, effort, budget).map(Answer::from))
+                    .collect::<Result<_, Exceeded>>(),
+                None => Ok(inquiry
+                    .answer(&targets, odds, budget)?
+                    .into_iter()
+                    .map(Answer::Exact)
+                    .collect()),
+            };
+            meter.capped(usize::MAX, steps, |meter| meter.operate(&scopes[0], work))
         };
         if rival.against == Against::Masses {
-            return within(rival.steps(meter)?, meter);
+            return within(rival.steps(meter)?, bounded, meter);
         }
         let first_steps = rival.first_steps(meter);
-        let outcome = within(first_steps, meter);
-        if let Err(Stop::Refused(Refused { limit: Limit::Work(_), .. })) = outcome {
-            let steps = rival.steps(meter)?;
-            if steps > first_steps {
-                return within(steps, meter);
-            }
+        let outcome = within(first_steps, None, meter);
+        let Err(Stop::Refused(Refused { limit, .. })) = outcome else { return outcome };
+        if bounded.is_some() {
+            return within(rival.steps(meter)?.max(rival.first_steps(meter)), bounded, meter);
         }
-        outcome
-    }
-
-    fn mass_function(&self, scope: &Scope, focal: &Focal) -> Result<MassFunction, Error> {
-        let frame =
-            Frame::new(scope.iter().map(|&one| (one, self.states[one.index()].len() as u32)))?;
-        let set =
-            |bits: u64| ConfigSet::new(&frame, (0..u64::BITS).filter(|bit| bits >> bit & 1 == 1));
-        let sets: Result<Vec<_>, Error> =
-            focal.iter().map(|&(bits, mass)| Ok((set(bits)?, mass))).collect();
-        MassFunction::from_weights(&frame, sets?)
+        match (limit, rival.steps(meter)?) {
+            (Limit::Work(_), steps) if steps > first_steps => within(steps, None, meter),
+            _ => outcome,
+        }
     }
 }
 
@@ -199,16 +208,18 @@ impl Plan for Diagrams {
         meter: &mut Meter,
     ) -> Result<Vec<Posterior>, Stop> {
         self.refresh(meter)?;
-        let answers = self.answer(request.targets, meter).map_err(Stop::on_diagram)?;
+        let keep = request.options.approximate.map(usize::from);
+        let answers = self.answer(request.targets, keep, meter).map_err(Stop::on_diagram)?;
         if let Some(log_plausibility) = &mut self.log_plausibility {
-            *log_plausibility =
-                answers[0].iter().map(|(_, mass)| *mass).sum::<Wide>().ln().min(0.0);
+            let bounds = answers.iter().map(|answer| answer.plausibility().ln());
+            *log_plausibility = bounds.fold(0.0, f64::min);
         }
-        let posterior = |(scope, focal): (&Scope, &Focal)| {
-            let mass = self.mass_function(scope, focal).map_err(|cause| cause.at(scope))?;
-            Ok(Posterior(Some(Arc::new(mass.into()))))
+        let posterior = |(scope, answer): (&Scope, &Answer)| {
+            let sizes = scope.iter().map(|&one| (one, self.states[one.index()].len() as u32));
+            answer.factor(sizes).map_err(|cause| cause.at(scope))
         };
-        request.targets.iter().zip(&answers).map(posterior).collect()
+        let factors = request.targets.iter().zip(&answers).map(posterior);
+        factors.map(|factor| Ok(Posterior(Some(Arc::new(factor?))))).collect()
     }
 
     fn log_k(&self) -> Option<f64> {

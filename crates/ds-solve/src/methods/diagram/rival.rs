@@ -66,10 +66,16 @@ impl Rival {
         let entries: f64 = match self.against {
             _ if elimination.cost() * BYTES_PER_ENTRY > meter.left().memory as f64 => f64::INFINITY,
             Against::Tables => elimination.cost(),
-            Against::Masses => sizes.map(|size| size * size).sum(),
+            Against::Masses => sizes.map(pairs_of_masses).sum(),
         };
         Ok(((STEPS_PER_ENTRY * entries) as u64).min(most_steps(meter)))
     }
+}
+
+/// About as many pairs of focal sets as meet at a node of this size. In circuits they outgrow the
+/// square of the size once a node has more than six or seven variables.
+fn pairs_of_masses(size: f64) -> f64 {
+    (size * (size / 64.0).max(1.0)).powi(2)
 }
 
 /// Whether a diagram that has been given up could now get further.
