@@ -74,7 +74,7 @@ impl Default for Circuit {
     }
 }
 
-fn operands_of<'a>(node: Node, all: &'a [Signal]) -> &'a [Signal] {
+fn operands_of(node: Node, all: &[Signal]) -> &[Signal] {
     match node {
         Node::And { start, end } => &all[start as usize..end as usize],
         Node::True | Node::Input(_) => &[],

@@ -1,5 +1,7 @@
 //! Building a module's diagram in several orders by turns, until one is done.
 
+use std::cmp::Reverse;
+
 use localcomp::{Budget, Exceeded};
 
 use crate::bdd::{Bdd, Edge};
@@ -10,7 +12,7 @@ use crate::share::within;
 
 /// The steps of the first turn, which is enough for most modules.
 const FIRST_TURN: u64 = 1 << 24;
-/// The most promising order gets turns that are so many times as long as the others'.
+/// The order that has come furthest gets a turn that is so many times as long as the others'.
 const HEAD_START: u64 = 4;
 
 pub(crate) struct Built {
@@ -60,6 +62,7 @@ pub(crate) fn build(rooted: &Rooted, budget: &mut Budget) -> Result<Built, Excee
         }
         if place == runners.len() {
             (place, turn) = (0, turn.saturating_add(turn / 2));
+            runners.sort_by_key(|runner| Reverse(runner.progress()));
         }
     }
 }

@@ -5,6 +5,7 @@ mod bayesian;
 mod conditional;
 mod editing;
 mod estimates;
+mod fault_trees;
 mod inference;
 mod measure;
 mod plot;
@@ -40,7 +41,7 @@ struct Bench {
 
 type Section = fn(&Bench) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 13] = [
+const SECTIONS: [(&str, Section); 14] = [
     ("criterion", criterion),
     ("kernel", inference::kernel),
     ("grids", inference::grids),
@@ -52,6 +53,7 @@ const SECTIONS: [(&str, Section); 13] = [
     ("batch", editing::batch),
     ("bayesian", bayesian::networks),
     ("conditional", conditional::tables),
+    ("fault-trees", fault_trees::trees),
     ("estimates", estimates::speed),
     ("calibration", estimates::calibration),
 ];

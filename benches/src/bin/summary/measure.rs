@@ -110,6 +110,22 @@ pub(crate) fn once(
     Ok(Run { seconds: run.number("seconds").unwrap_or(wall), ..run })
 }
 
+/// The median of five to nine runs, or the only one if it takes long. The fastest would flatter short
+/// runs, which can slip between a shared machine's busy moments.
+pub(crate) fn median(run: impl Fn() -> Result<Run>, time: fn(&Run) -> f64) -> Result<Run> {
+    let mut runs = vec![run()?];
+    let count = match runs[0].wall {
+        ..0.5 => 9,
+        ..5.5 => 5,
+        _ => 1,
+    };
+    while runs.len() < count {
+        runs.push(run()?);
+    }
+    runs.sort_by(|a, b| time(a).total_cmp(&time(b)));
+    Ok(runs.swap_remove(count / 2))
+}
+
 impl Bench {
     /// Writes a model or other input, and gives its path.
     pub(crate) fn file(&self, name: &str, text: &str) -> Result<String> {
@@ -118,23 +134,12 @@ impl Bench {
         Ok(path.display().to_string())
     }
 
-    /// The median of five to nine runs of `ds infer`, or the only one if it takes long. The fastest
-    /// would flatter short runs, which can slip between a shared machine's busy moments.
+    /// The [`median`] run of `ds infer`.
     pub(crate) fn infer(&self, model: &str, threads: u32, arguments: &[&str]) -> Result<Run> {
         let threads = threads.to_string();
         let arguments =
             [&["infer", model, "--format", "json", "--threads", &threads], arguments].concat();
-        let mut runs = vec![once(&self.ds, &arguments, 120, &[0])?];
-        let count = match runs[0].wall {
-            ..0.5 => 9,
-            ..5.5 => 5,
-            _ => 1,
-        };
-        while runs.len() < count {
-            runs.push(once(&self.ds, &arguments, 120, &[0])?);
-        }
-        runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
-        Ok(runs.swap_remove(count / 2))
+        median(|| once(&self.ds, &arguments, 120, &[0]), |run| run.seconds)
     }
 
     /// A run of `peers.py`, if the peers were asked for.
