@@ -50,4 +50,5 @@ pub use bracket::{Bounds, Bracket, Effort};
 pub use circuit::{Circuit, Signal};
 pub use inquiry::{Inquiry, Size};
 pub use odds::Odds;
+pub use simplify::without_steps;
 pub use target::{Focal, Target};

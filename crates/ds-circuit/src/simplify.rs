@@ -29,16 +29,37 @@ pub(crate) fn simplified(mut rooted: Rooted, budget: &mut Budget) -> Result<Root
     Ok(rooted)
 }
 
+/// The same inputs and the same `named` signals, with the gates that lie between those merged into
+/// the gates that use them. A wide gate that was written in steps is then one gate again, and shares
+/// no step with another by chance, which would hide both from the rules.
+pub fn without_steps(circuit: Circuit, named: Vec<Signal>) -> (Circuit, Vec<Signal>) {
+    let mut is_named = vec![false; circuit.len()];
+    named.iter().for_each(|signal| is_named[signal.node()] = true);
+    let Rooted { circuit, roots } =
+        merged(&Rooted { circuit, roots: named }, |node| !is_named[node]);
+    (circuit, roots)
+}
+
 /// `a and (b and c)` becomes one gate, if nothing else uses the inner one.
 fn flattened(rooted: &Rooted) -> Rooted {
-    let (circuit, uses) = (&rooted.circuit, rooted.uses());
+    let uses = rooted.uses();
+    merged(rooted, |node| uses[node] == 1)
+}
+
+/// Each gate that `may_go` gives its operands to the gates that use it without a negation.
+fn merged(rooted: &Rooted, may_go: impl Fn(usize) -> bool) -> Rooted {
+    let circuit = &rooted.circuit;
     let is_inner = |operand: &Signal| {
-        !operand.is_negated() && circuit.is_gate(operand.node()) && uses[operand.node()] == 1
+        !operand.is_negated() && circuit.is_gate(operand.node()) && may_go(operand.node())
     };
-    let mut is_kept: Vec<bool> = uses.iter().map(|&uses| uses > 0).collect();
-    for node in (0..circuit.len()).filter(|&node| uses[node] > 0) {
-        for inner in circuit.operands(node).iter().filter(|operand| is_inner(operand)) {
-            is_kept[inner.node()] = false;
+    let (mut is_kept, mut is_used) = (vec![false; circuit.len()], vec![false; circuit.len()]);
+    rooted.roots.iter().for_each(|root| is_kept[root.node()] = true);
+    for node in (0..circuit.len()).rev() {
+        if is_kept[node] || is_used[node] {
+            for operand in circuit.operands(node) {
+                is_used[operand.node()] = true;
+                is_kept[operand.node()] |= !is_inner(operand);
+            }
         }
     }
     let mut pending = Vec::new();

@@ -106,6 +106,14 @@ impl Meter {
         outcome
     }
 
+    /// Does `work` under options that ask for approximation, although the query's own do not.
+    pub fn with_bounds<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.wants_bounds, true);
+        let result = work(self);
+        self.wants_bounds = before;
+        result
+    }
+
     /// Does a part of the query's work, within `memory` bytes and `steps` as well.
     pub(crate) fn capped<T>(
         &mut self,
@@ -136,12 +144,12 @@ impl Meter {
 
     /// Does work on the side, within `steps`.
     pub(crate) fn on_the_side<T>(&mut self, steps: u64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let (own, side) = (self.left.work, self.side);
+        let (own, limit, side) = (self.left.work, self.limit, self.side);
         let allowed = steps.min(side);
-        (self.left.work, self.side) = (allowed, 0);
+        (self.left.work, self.limit, self.side) = (allowed, allowed, 0);
         let result = work(self);
         let spent = allowed - self.left.work;
-        (self.left.work, self.side) = (own, side - spent);
+        (self.left.work, self.limit, self.side) = (own, limit, side - spent);
         result
     }
 

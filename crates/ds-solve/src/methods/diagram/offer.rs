@@ -67,6 +67,14 @@ fn is_certain_of_a_state(part: &Part) -> bool {
     mass.scope().len() == 1 && mass.focal_count() == 1 && mass.is_bayesian()
 }
 
+/// By variable: whether it is hidden, and only hands true or false from one part to another.
+fn steps(parts: &[Part], sizes: &[u32], declared: usize, wanted: &[bool]) -> Vec<bool> {
+    let mut uses = vec![0; sizes.len()];
+    parts.iter().flat_map(|part| part.factor.scope()).for_each(|one| uses[one.index()] += 1);
+    let is_step = |at: usize| at >= declared && sizes[at] == 2 && uses[at] == 2 && !wanted[at];
+    (0..sizes.len()).map(is_step).collect()
+}
+
 fn plan(
     request: &Request<'_>,
     against: Against,
@@ -123,5 +131,6 @@ fn plan(
         meter.note(Shortcut::FoldedInputs);
     }
     let leeway = Leeway::new(request.problem, &pruned, needs_precision);
-    Ok(Offer::Taken(Box::new(Diagrams::new(wiring, leeway, rival))))
+    let is_step = steps(&parts, &sizes, request.problem.evidence.sizes().len(), &wanted);
+    Ok(Offer::Taken(Box::new(Diagrams::new(wiring, &is_step, leeway, rival))))
 }

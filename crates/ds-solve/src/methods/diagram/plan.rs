@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use ds_circuit::{Effort, Inquiry, Odds, Signal, Target};
+use ds_circuit::{Effort, Inquiry, Odds, Signal, Target, without_steps};
 use ds_core::{Scope, VarId};
 use hashbrown::HashSet;
 use localcomp::{Budget, Exceeded, Valuation};
 
 use super::answer::Answer;
 use super::layout::is_bayesian;
-use super::rival::{Against, Rival};
+use super::rival::{Against, Rival, is_worth_another_try};
 use super::wiring::{Event, Wiring, combined, odds_from};
 use crate::changes::Edit;
 use crate::evidence::Slot;
@@ -78,17 +78,24 @@ impl Leeway {
 }
 
 impl Diagrams {
-    pub(super) fn new(wiring: Wiring, leeway: Leeway, rival: Rival) -> Self {
+    /// A variable that `is_step` cannot be asked about.
+    pub(super) fn new(wiring: Wiring, is_step: &[bool], leeway: Leeway, rival: Rival) -> Self {
         let Wiring { mut wires, ladders, events, constraints, log_k, .. } = wiring;
-        let mut states = Vec::with_capacity(ladders.len());
-        for ladder in &ladders {
-            let all =
-                ladder.iter().flat_map(|one| (0..one.states()).map(move |state| (one, state)));
-            states.push(all.map(|(ladder, state)| wires.is_in(ladder, state)).collect());
+        let (mut named, mut states) = (vec![wires.circuit.and(constraints)], Vec::new());
+        for (ladder, is_step) in ladders.iter().zip(is_step) {
+            let ladder = ladder.as_ref().filter(|_| !is_step);
+            let own =
+                ladder.into_iter().flat_map(|one| (0..one.states()).map(move |state| (one, state)));
+            states.push(own.map(|(ladder, state)| wires.is_in(ladder, state)).collect::<Vec<_>>());
         }
-        let evidence = wires.circuit.and(constraints);
+        named.extend(states.iter().flatten());
+        named
+            .extend(ladders.iter().flatten().filter(|one| one.states() > 2).flat_map(|one| &one.0));
+        let (circuit, named) = without_steps(wires.circuit, named);
+        let evidence = named[0];
+        states.iter_mut().flatten().zip(&named[1..]).for_each(|(old, new)| *old = *new);
         Self {
-            inquiry: Inquiry::new(wires.circuit, evidence),
+            inquiry: Inquiry::new(circuit, evidence),
             odds: wires.odds,
             states,
             events,
@@ -155,11 +162,18 @@ impl Diagrams {
         if rival.against == Against::Masses {
             return within(rival.steps(meter)?, bounded, meter);
         }
-        let first_steps = rival.first_steps(meter);
+        let first_steps = rival.first_steps(bounded.is_some(), meter);
         let outcome = within(first_steps, None, meter);
         let Err(Stop::Refused(Refused { limit, .. })) = outcome else { return outcome };
+        if !is_worth_another_try(meter) {
+            return outcome;
+        }
         if bounded.is_some() {
-            return within(rival.steps(meter)?.max(rival.first_steps(meter)), bounded, meter);
+            return within(
+                rival.steps(meter)?.max(rival.first_steps(false, meter)),
+                bounded,
+                meter,
+            );
         }
         match (limit, rival.steps(meter)?) {
             (Limit::Work(_), steps) if steps > first_steps => within(steps, None, meter),

@@ -49,10 +49,11 @@ impl Rival {
         Ok(is_light)
     }
 
-    /// The steps that a diagram gets before a tree is even looked for.
-    pub(super) fn first_steps(&self, meter: &Meter) -> u64 {
+    /// The steps that a diagram gets before a tree is even looked for. Under a tight limit, it leaves
+    /// most of them if bounds `may_follow`.
+    pub(super) fn first_steps(&self, may_follow: bool, meter: &Meter) -> u64 {
         let steps = FIRST_STEPS + FIRST_STEPS_PER_PART * self.graph.edges().len() as u64;
-        steps.min(most_steps(meter))
+        steps.min(most_steps(meter) / if may_follow { SPARED } else { 1 })
     }
 
     /// The steps that it gets if those were too few.
