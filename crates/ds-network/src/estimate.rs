@@ -9,6 +9,7 @@ use ds_solve::{
     is_sparse, sampling_operations,
 };
 
+use crate::bracketed;
 use crate::failure::Failure;
 use crate::inference::Answer;
 use crate::marginal::{Degrees, Marginal, Order};
@@ -64,6 +65,19 @@ pub(crate) fn cheapest(
     match sample(meter) {
         Err(Failure::Stopped(Stop::Refused(_))) if is_sparse(subject.evidence) => {
             exactly(&in_full, meter)
+        }
+        Err(Failure::Stopped(Stop::Refused(refused)))
+            if subject.evidence.is_wide_circuit(meter) =>
+        {
+            match bracketed::answer(
+                Subject { options: &in_full, ..subject },
+                estimate,
+                exactly,
+                meter,
+            ) {
+                Err(Failure::Stopped(Stop::Refused(_))) => Err(Stop::Refused(refused).into()),
+                other => other,
+            }
         }
         other => other,
     }

@@ -230,7 +230,7 @@ fn results(
     totals: Totals,
 ) -> Results {
     let mut degrees = degrees.into_iter().map(Degrees::without_betp);
-    let marginal = |order| Marginal::conditioned(&mut degrees, subject.variables, order);
+    let marginal = |order| Marginal::of_degrees(&mut degrees, subject.variables, order);
     let marginals = query.orders.iter().map(|order| &order[..]).map(marginal).collect();
     let answer = |(text, degrees): (&String, Degrees)| Answer::new(text, degrees, false);
     Results { marginals, answers: query.formulas.iter().zip(degrees).map(answer).collect(), totals }

@@ -26,6 +26,7 @@
 //! pool.
 
 mod belief;
+mod bracketed;
 mod builder;
 mod compile;
 mod conjunctions;

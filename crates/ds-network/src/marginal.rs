@@ -71,6 +71,16 @@ impl Degrees {
         Self::sampled([self.bel, self.pl, self.betp].map(Interval::exact))
     }
 
+    /// With its bounds as the intervals of an estimate, or with neither if all `is_exact`.
+    pub(crate) fn bounds_as_intervals(self, is_exact: bool) -> Self {
+        let intervals = self.bounds.filter(|_| !is_exact).map(|Bounds { bel, pl, .. }| Intervals {
+            bel,
+            pl,
+            betp: (!self.betp.is_nan()).then_some([bel[0], pl[1]]),
+        });
+        Self { bounds: None, intervals, ..self }
+    }
+
     pub(crate) fn without_betp(self) -> Self {
         let intervals = self.intervals.map(|intervals| Intervals { betp: None, ..intervals });
         Self { betp: f64::NAN, intervals, ..self }
@@ -143,7 +153,7 @@ enum Focal {
     Listed(SharedMass),
     /// The single configurations, each with its belief.
     Singletons,
-    /// Sampling met too many to count, or a condition has left only Bel and Pl.
+    /// Sampling met too many to count, or only Bel and Pl were found.
     Uncounted,
 }
 
@@ -181,7 +191,7 @@ impl Marginal {
     }
 
     /// One with no focal sets, which takes the degrees of its configurations from `degrees`.
-    pub(crate) fn conditioned(
+    pub(crate) fn of_degrees(
         degrees: &mut impl Iterator<Item = Degrees>,
         variables: &Arc<Variables>,
         order: &[VarId],
@@ -196,6 +206,15 @@ impl Marginal {
             marginal.intervals.extend(one.intervals);
         }
         marginal
+    }
+
+    /// As [`Degrees::bounds_as_intervals`].
+    pub(crate) fn bounds_as_intervals(self, is_exact: bool) -> Self {
+        if is_exact {
+            return Self { bounds: Vec::new(), ..self };
+        }
+        let mut degrees = self.states().map(|state| state.bounds_as_intervals(false));
+        Self::of_degrees(&mut degrees, &self.variables, &self.order)
     }
 
     /// An exact marginal, to stand beside estimates.

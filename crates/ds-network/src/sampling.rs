@@ -43,6 +43,7 @@ pub struct Sampling {
     /// Whether it was [cancelled](crate::Options::cancel), and these are the intervals so far.
     #[serde(skip)]
     pub was_cancelled: bool,
-    /// The worlds that the estimates rest on. They are not all independent.
+    /// The worlds that the estimates rest on. They are not all independent. There are none if
+    /// a circuit was too wide to sample, and the intervals are bounds.
     pub worlds: u64,
 }

@@ -148,7 +148,9 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
             "For the range of probabilities given what was observed, use --given in place of --observe."
         )?;
     }
-    if let Some(sampling) = inference.sampling {
+    if inference.sampling.is_some_and(|sampling| sampling.worlds == 0 && sampling.is_trusted) {
+        writeln!(out, "Estimated without sampling: each range holds the exact value.")?;
+    } else if let Some(sampling) = inference.sampling {
         let unless = if sampling.is_trusted { "" } else { ", or 0 to 1 for want of one" };
         writeln!(
             out,

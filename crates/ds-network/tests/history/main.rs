@@ -414,7 +414,7 @@ fn history_changes_no_answer_about_a_circuit() {
 #[test]
 fn history_changes_no_answer_about_a_circuit_with_negation_and_soft_gates() {
     let reached = play(60, 10, scenes::tangled);
-    reached.includes(&[Shortcut::KeptPlan, Shortcut::FollowedEdit, Shortcut::OutdatedPlan]);
+    reached.includes(&KEEPING);
     reached.includes(&[Shortcut::Diagram, Shortcut::FoldedInputs]);
 }
 

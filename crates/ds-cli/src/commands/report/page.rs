@@ -141,6 +141,7 @@ impl Page<'_> {
         let words = match inference.sampling {
             None if inference.exact => return String::new(),
             None => "<strong>Approximate.</strong> The exact Bel and Pl lie within the bounds shown. BetP, the masses and the conflict are estimates.".into(),
+            Some(sampling) if sampling.worlds == 0 && sampling.is_trusted => "<strong>Estimated</strong> without sampling. Each range holds the exact value, and a number after ~, &lt; or &gt; is an estimate.".into(),
             Some(sampling) => format!(
                 "<strong>Estimated</strong> from {} sampled worlds, with seed {}. Each range is a 95% confidence interval, and a number after ~, &lt; or &gt; is an estimate.{}",
                 sampling.worlds,
