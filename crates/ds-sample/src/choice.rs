@@ -48,7 +48,7 @@ impl Coin {
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
     sets: Lists<u32>,
-    masses: Vec<f64>,
+    masses: Vec<Wide>,
     /// For each common set, its chance if no earlier one was drawn, in units of 2⁻⁶⁴.
     common: Vec<u64>,
     /// The other sets, and the one that is left if there is no other.
@@ -97,11 +97,11 @@ impl Choice {
         };
         Self {
             sets,
-            masses: masses.iter().map(|mass| mass.to_f64()).collect(),
             common: (0..commons).map(chance).collect(),
             rare: (commons..masses.len()).map(rung).collect(),
             holders: Lists { items, ends },
             contour,
+            masses,
         }
     }
 
@@ -110,7 +110,7 @@ impl Choice {
     }
 
     /// The members and the mass of each set.
-    pub(crate) fn focal(&self) -> impl Iterator<Item = (&[u32], f64)> + Clone {
+    pub(crate) fn focal(&self) -> impl Iterator<Item = (&[u32], Wide)> + Clone {
         self.masses.iter().enumerate().map(|(set, &mass)| (self.sets.get(set), mass))
     }
 

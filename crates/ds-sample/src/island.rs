@@ -33,7 +33,7 @@ pub struct Island {
 /// Targets that are read from one tree.
 #[derive(Debug)]
 pub struct Reader {
-    /// All the sources that bear on them.
+    /// All the sources that bear on them, and so all of the core.
     pub layout: Layout,
     /// Each with a node that has its variables.
     pub targets: Vec<(NodeId, Target)>,

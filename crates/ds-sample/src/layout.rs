@@ -15,6 +15,8 @@ pub struct Layout {
     /// The number of each source with its node, in the order of a walk through the tree.
     pub(crate) members: Vec<(usize, NodeId)>,
     pub(crate) size: Size,
+    /// The configurations of each node.
+    frame_sizes: Vec<f64>,
 }
 
 /// Counts of configurations, which decide what a propagation costs.
@@ -49,12 +51,28 @@ impl Layout {
             size.cached += 2.0 * separator + own * children;
             size.largest = size.largest.max(own);
         }
-        // Each further member of a node is one more combination.
-        for pair in members.windows(2).filter(|pair| pair[0].1 == pair[1].1) {
-            size.nodes += 1.0;
-            size.operations += graph.frame_size(tree.scope(pair[0].1));
+        let frame_sizes = tree.nodes().map(|node| graph.frame_size(tree.scope(node))).collect();
+        let mut layout = Self { tree, members, size, frame_sizes };
+        layout.count_sharers(1.0);
+        layout
+    }
+
+    /// The same tree with new `numbers` for the sources, and without those that have none.
+    pub(crate) fn renumbered(&self, numbers: &[Option<usize>]) -> Self {
+        let mut layout = self.clone();
+        layout.count_sharers(-1.0);
+        let kept = self.members.iter().filter_map(|&(member, node)| Some((numbers[member]?, node)));
+        layout.members = kept.collect();
+        layout.count_sharers(1.0);
+        layout
+    }
+
+    /// Each further member of a node is one more combination, which is counted so many `times`.
+    fn count_sharers(&mut self, times: f64) {
+        for pair in self.members.windows(2).filter(|pair| pair[0].1 == pair[1].1) {
+            self.size.nodes += times;
+            self.size.operations += times * self.frame_sizes[pair[0].1.index()];
         }
-        Self { tree, members, size }
     }
 
     /// The configurations that one propagation goes through.

@@ -38,6 +38,7 @@ mod guide;
 mod island;
 mod lanes;
 mod layout;
+mod merge;
 mod pilot;
 mod population;
 mod reading;

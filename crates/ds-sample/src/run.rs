@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use crate::cost::Cost;
 use crate::island::{Effort, Island, Replicate};
+use crate::merge::merged;
 use crate::pilot::{Allowance, Pilot, mixed};
 use crate::survey::{Finding, Survey};
 use crate::tally::Interval;
@@ -16,6 +17,8 @@ use crate::tally::Interval;
 /// Each thread gets about this many steps between two reports of progress, in a few replicates.
 const BATCH_STEPS: f64 = 3e8;
 const BATCH_REPLICATES: usize = 4;
+/// Combining an island's beliefs may take as long as so many of its least replicates.
+const MERGING: f64 = 32.0;
 
 /// How to sample.
 #[derive(Clone, Debug)]
@@ -52,7 +55,11 @@ pub struct Sampled {
 
 /// The bytes and the steps without which [`sample`] refuses.
 pub fn least_cost(islands: &[Island]) -> (f64, f64) {
-    let costs: Vec<Cost> = islands.iter().map(Cost::of).collect();
+    least_cost_of(islands)
+}
+
+fn least_cost_of<'a>(islands: impl IntoIterator<Item = &'a Island>) -> (f64, f64) {
+    let costs: Vec<Cost> = islands.into_iter().map(Cost::of).collect();
     let passing = |cost: &Cost| cost.bytes(Effort::LEAST).max(cost.preparation_bytes());
     let bytes = costs.iter().map(Cost::lasting_bytes).sum::<f64>()
         + costs.iter().map(passing).fold(0.0, f64::max);
@@ -68,7 +75,20 @@ pub fn sample(islands: &[Island], settings: &Settings, budget: &Budget) -> Resul
     let (bytes, steps) = least_cost(islands);
     budget.allow(bytes as usize, 1)?;
     budget.clone().spend(steps as u64, 0)?;
-    let mut run = Run::new(islands, settings, budget)?;
+
+    let all = Allowance { steps: budget.left().work as f64, bytes: budget.left().memory as f64 };
+    let spare = Allowance { steps: (all.steps - steps) / 2.0, bytes: (all.bytes - bytes) / 2.0 };
+    let (simpler, used) = merge_all(islands, spare, budget)?;
+    let left = Allowance { steps: all.steps - used.steps, bytes: all.bytes - used.bytes };
+    let mut chosen: Vec<&Island> =
+        simpler.iter().zip(islands).map(|(simpler, own)| simpler.as_ref().unwrap_or(own)).collect();
+    let (bytes, steps) = least_cost_of(chosen.iter().copied());
+    if bytes > left.bytes || steps > left.steps {
+        chosen = islands.iter().collect();
+    }
+
+    let mut run = Run::new(&chosen, settings, left, budget)?;
+    run.counts.work += used.steps as u64;
     let was_cancelled = match run.complete() {
         Ok(()) => false,
         Err(Error::Limit(Exceeded::Cancelled)) if run.surveys.iter().all(Survey::has_findings) => {
@@ -88,6 +108,24 @@ pub fn sample(islands: &[Island], settings: &Settings, budget: &Budget) -> Resul
     })
 }
 
+/// Each island with its beliefs combined, where any are, and what that took of `spare`.
+fn merge_all(
+    islands: &[Island],
+    spare: Allowance,
+    budget: &Budget,
+) -> Result<(Vec<Option<Island>>, Allowance), Error> {
+    let (mut simpler, mut used) = (Vec::new(), Allowance { steps: 0.0, bytes: 0.0 });
+    for island in islands {
+        let steps = (MERGING * Cost::of(island).steps(Effort::LEAST)).min(spare.steps - used.steps);
+        let before = Allowance { steps, bytes: spare.bytes - used.bytes };
+        let mut left = before;
+        simpler.push(merged(island, &mut left, budget)?);
+        used.steps += before.steps - left.steps;
+        used.bytes += before.bytes - left.bytes;
+    }
+    Ok((simpler, used))
+}
+
 struct Run<'a> {
     surveys: Vec<Survey<'a>>,
     settings: &'a Settings,
@@ -99,15 +137,16 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(
-        islands: &'a [Island],
+        islands: &[&'a Island],
         settings: &'a Settings,
+        all: Allowance,
         budget: &'a Budget,
     ) -> Result<Self, Error> {
-        let costs: Vec<Cost> = islands.iter().map(Cost::of).collect();
+        let costs: Vec<Cost> = islands.iter().copied().map(Cost::of).collect();
         let preparation: f64 = costs.iter().map(Cost::preparation).sum();
         let left = Allowance {
-            steps: budget.left().work as f64 - preparation,
-            bytes: budget.left().memory as f64 - costs.iter().map(Cost::lasting_bytes).sum::<f64>(),
+            steps: all.steps - preparation,
+            bytes: all.bytes - costs.iter().map(Cost::lasting_bytes).sum::<f64>(),
         };
         let mut run =
             Self { surveys: Vec::new(), settings, budget, left, counts: Counts::default() };

@@ -1,5 +1,7 @@
 //! One part of the evidence, as independent choices of focal sets.
 
+use std::sync::Arc;
+
 use ds_core::{Conditional, Error, Frame, MassFunction, Members, Scope, VarId, Wide};
 use fastrand::Rng;
 use localcomp::Budget;
@@ -20,10 +22,10 @@ const BYTES_PER_MEMBER: usize = 24;
 pub struct Source {
     frame: Frame,
     /// From a configuration of the child to one of the frame, with the parents in their first states.
-    child: Vec<u32>,
-    rows: Vec<Row>,
+    child: Arc<[u32]>,
+    rows: Arc<[Row]>,
     /// For each configuration of the frame, unless no row holds there.
-    places: Vec<Option<Place>>,
+    places: Arc<[Option<Place>]>,
     set_count: usize,
     log_k: f64,
 }
@@ -45,7 +47,7 @@ struct Place {
     coin: Option<Coin>,
 }
 
-type Focal = Vec<(Vec<u32>, Wide)>;
+pub(crate) type Focal = Vec<(Vec<u32>, Wide)>;
 
 /// Lists sets, if `budget` has room for them beside the bytes that are `held`.
 fn listed<'a>(
@@ -97,13 +99,23 @@ impl Source {
     pub fn of_table(table: &Potential, budget: &Budget) -> Result<Self, Error> {
         let each = BYTES_PER_CONFIGURATION + BYTES_PER_SET + BYTES_PER_MEMBER;
         budget.allow(each * table.frame().size() as usize, 1)?;
-        let total: Wide = table.values().sum();
+        let positive = (0..).zip(table.values()).filter(|(_, weight)| !weight.is_zero());
+        let focal = positive.map(|(member, weight)| (vec![member], weight)).collect();
+        Self::of_weights(table.frame(), focal, 0.0)
+    }
+
+    /// The belief with these positive, unnormalized masses, times the exponential of `log_scale`.
+    pub(crate) fn of_weights(
+        frame: &Frame,
+        mut focal: Focal,
+        log_scale: f64,
+    ) -> Result<Self, Error> {
+        let total: Wide = focal.iter().map(|&(_, weight)| weight).sum();
         if total.is_zero() {
             return Err(Error::TotalConflict);
         }
-        let positive = (0..).zip(table.values()).filter(|(_, weight)| !weight.is_zero());
-        let focal = positive.map(|(member, weight)| (vec![member], weight / total)).collect();
-        Ok(Self::new(table.frame(), table.frame(), [(vec![0], focal)], total.ln()))
+        focal.iter_mut().for_each(|(_, weight)| *weight = *weight / total);
+        Ok(Self::new(frame, frame, [(vec![0], focal)], log_scale + total.ln()))
     }
 
     fn new(
@@ -112,14 +124,14 @@ impl Source {
         listed: impl IntoIterator<Item = (Vec<u32>, Focal)>,
         log_k: f64,
     ) -> Self {
-        let child: Vec<u32> =
+        let child: Arc<[u32]> =
             child.offsets(|v| frame.stride(v) as usize).map(|offset| offset as u32).collect();
         let (mut rows, mut places) = (Vec::new(), vec![None; frame.size() as usize]);
         let mut set_count = 0;
         for (row, (when, focal)) in (0..).zip(listed) {
             let (first, choice) = (set_count, Choice::new(child.len(), focal));
             for condition in &when {
-                for (element, offset) in (0..).zip(&child) {
+                for (element, offset) in (0..).zip(&*child) {
                     let coin = choice.coin(element as usize, first);
                     places[(condition + offset) as usize] = Some(Place { row, element, coin });
                 }
@@ -127,7 +139,14 @@ impl Source {
             set_count += choice.set_count();
             rows.push(Row { when, choice, first });
         }
-        Self { frame: frame.clone(), child, rows, places, set_count, log_k }
+        Self {
+            frame: frame.clone(),
+            child,
+            rows: rows.into(),
+            places: places.into(),
+            set_count,
+            log_k,
+        }
     }
 
     /// The same source on other variables, which `number` must keep in order.
@@ -146,10 +165,34 @@ impl Source {
 
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        let members: usize = self.rows.iter().map(|row| row.choice.member_count()).sum();
-        BYTES_PER_CONFIGURATION * self.places.len()
-            + BYTES_PER_SET * self.set_count
-            + BYTES_PER_MEMBER * members
+        Self::bytes_of(self.places.len(), self.set_count, self.member_count())
+    }
+
+    pub(crate) fn bytes_of(configurations: usize, sets: usize, members: usize) -> usize {
+        BYTES_PER_CONFIGURATION * configurations + BYTES_PER_SET * sets + BYTES_PER_MEMBER * members
+    }
+
+    pub(crate) fn member_count(&self) -> usize {
+        self.rows.iter().map(|row| row.choice.member_count()).sum()
+    }
+
+    /// Each row as a belief on the whole frame: whether a set allows each configuration, and its mass.
+    pub(crate) fn ballooned_rows(
+        &self,
+    ) -> impl Iterator<Item = impl Iterator<Item = (Vec<bool>, Wide)>> {
+        self.rows.iter().map(move |row| {
+            row.choice.focal().map(move |(members, mass)| {
+                let mut allows = vec![true; self.places.len()];
+                self.cells(row).for_each(|(at, _)| allows[at] = false);
+                self.cells_of(row, members).for_each(|at| allows[at] = true);
+                (allows, mass)
+            })
+        })
+    }
+
+    /// Whether it can have a sharp set.
+    pub(crate) fn has_wide_row(&self) -> bool {
+        self.wide_rows().next().is_some()
     }
 
     pub(crate) fn frame(&self) -> &Frame {
@@ -181,11 +224,9 @@ impl Source {
         let now = count_by_lane((0..self.places.len()).map(allowed));
         let of_row = |row: &Row| {
             let in_row = count_by_lane(self.cells(row).map(|(at, _)| allowed(at)));
-            let if_chosen = |(members, mass): (&[u32], f64)| {
-                let offsets = members.iter().map(|&member| self.child[member as usize]);
-                let cells = offsets.flat_map(|offset| row.when.iter().map(move |at| at + offset));
-                let in_set = count_by_lane(cells.map(|at| outside(at as usize)));
-                (mass, std::array::from_fn(|lane| now[lane] - in_row[lane] + in_set[lane]))
+            let if_chosen = |(members, mass): (&[u32], Wide)| {
+                let in_set = count_by_lane(self.cells_of(row, members).map(outside));
+                (mass.to_f64(), std::array::from_fn(|lane| now[lane] - in_row[lane] + in_set[lane]))
             };
             shortfall(&now, row.choice.focal().map(if_chosen))
         };
@@ -278,7 +319,7 @@ impl Source {
     fn draw_rest(&self, mut chosen: Lanes, rng: &mut Rng) -> Worlds {
         let mut worlds = Worlds::vacuous(self.frame.clone(), chosen.lanes());
         let mut of_child = Lanes::zeros(self.child.len(), chosen.lanes());
-        for row in &self.rows {
+        for row in self.rows.iter() {
             row.choice.draw(&mut chosen, row.first, rng);
             row.choice.spell_out(&chosen, row.first, &mut of_child);
             for (at, element) in self.cells(row) {
@@ -300,6 +341,12 @@ impl Source {
             let offsets = self.child.iter().enumerate();
             offsets.map(move |(element, offset)| ((condition + offset) as usize, element))
         })
+    }
+
+    /// Those of them in which the child's configuration is one of `members`.
+    fn cells_of(&self, row: &Row, members: &[u32]) -> impl Iterator<Item = usize> {
+        let offsets = members.iter().map(|&member| self.child[member as usize]);
+        offsets.flat_map(|offset| row.when.iter().map(move |at| (at + offset) as usize))
     }
 
     pub(crate) fn plausibilities(&self) -> impl Iterator<Item = Wide> {
