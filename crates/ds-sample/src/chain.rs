@@ -49,7 +49,7 @@ impl<'a> Chains<'a> {
             let rest = propagate(&mut self.engine, &[(node, source.scope().clone())])?.remove(0);
             let outside = Worlds::extended(rest, source.frame(), lanes, budget)?;
             if !self.has_swept && source.checking_steps() > 0 {
-                self.shortfalls.push(source.shortfall(table, &outside, rng.usize(..lanes / 64)));
+                self.shortfalls.push(source.shortfall(table, &outside, rng));
             }
             *table = Arc::new(source.redraw(table, &outside, rng));
             self.engine.replace_prior(prior, table.clone()).expect(OWN);

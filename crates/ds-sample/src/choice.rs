@@ -114,6 +114,12 @@ impl Choice {
         self.masses.iter().enumerate().map(|(set, &mass)| (self.sets.get(set), mass))
     }
 
+    /// For each element, a number that it shares with those that the same sets hold.
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = u64> {
+        let hash = |hash: u64, rung: &Rung| Rng::with_seed(hash ^ u64::from(rung.set)).u64(..);
+        (0..self.contour.len()).map(move |element| self.holders.get(element).iter().fold(0, hash))
+    }
+
     pub(crate) fn member_count(&self) -> usize {
         self.sets.items.len()
     }

@@ -35,7 +35,7 @@ pub(crate) enum Key {
     /// The witness's configuration of some variables that are not yet freed.
     States(Frame),
     /// The class of its configuration of the source with this number and frame.
-    Class { source: usize, frame: Frame, classes: Arc<[u8]> },
+    Class { source: usize, frame: Frame, classes: Arc<[u16]> },
 }
 
 #[derive(Clone, Debug)]

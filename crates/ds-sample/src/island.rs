@@ -93,6 +93,17 @@ impl Island {
         self.core.members.iter().map(|&(member, _)| &self.sources[member])
     }
 
+    /// Tells each source whether it is beside a gate of the core.
+    pub(crate) fn mark_gates(&mut self) {
+        let mut is_gated = vec![false; self.variables];
+        let gates = self.core_sources().filter(|source| source.is_gate());
+        gates.flat_map(Source::scope).for_each(|variable| is_gated[variable.index()] = true);
+        for source in &mut self.sources {
+            source.is_beside_gate =
+                source.scope().iter().any(|variable| is_gated[variable.index()]);
+        }
+    }
+
     pub(crate) fn filter(&self, budget: &mut Budget) -> Result<Filter, Error> {
         let members = self.core.members.iter().map(|&(member, _)| member);
         Filter::new(&self.sources, members, &self.core.tree, self.variables, budget)

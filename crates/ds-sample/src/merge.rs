@@ -14,8 +14,8 @@ use crate::island::{Island, Reader};
 use crate::pilot::Allowance;
 use crate::source::{Focal, Source};
 
-/// The sets of a combination may have so many members for each configuration of its frame, or as
-/// many as its parts had. More would make it slower to draw than they are.
+/// The sets of a combination may have so many members for each configuration of its frame, or take
+/// the memory that its parts do. More would make it slower to draw than they are.
 const MEMBERS: usize = 16;
 /// A source looks at so many hosts that share a variable with it.
 const CANDIDATES: usize = 8;
@@ -25,18 +25,18 @@ const SET_STEPS: usize = 50;
 /// A source that can have a sharp set, and takes in those on its variables or on some of them.
 struct Host {
     number: usize,
-    /// The members that its parts had.
-    members: usize,
+    /// The bytes of the sources that it is made of.
+    parts: usize,
     /// Once it has taken any in: the sets of the combination, and the logarithm of their scale.
     combined: Option<(Focal, f64)>,
 }
 
-/// The same island with fewer sources, if any can be combined. That takes from `left`.
+/// The same island, with those sources combined that can be. That takes from `left`.
 pub(crate) fn merged(
     island: &Island,
     left: &mut Allowance,
     budget: &Budget,
-) -> Result<Option<Island>, Error> {
+) -> Result<Island, Error> {
     let sources = &island.sources;
     let mut core: Vec<usize> = island.core.members.iter().map(|&(member, _)| member).collect();
     core.sort_by_key(|&member| Reverse(sources[member].frame().size()));
@@ -59,11 +59,8 @@ pub(crate) fn merged(
                 .scope()
                 .iter()
                 .for_each(|variable| hosts_with[variable.index()].push(hosts.len()));
-            hosts.push(Host { number, members: source.member_count(), combined: None });
+            hosts.push(Host { number, parts: source.bytes(), combined: None });
         }
-    }
-    if !is_taken.contains(&true) {
-        return Ok(None);
     }
 
     let mut all = sources.clone();
@@ -85,7 +82,7 @@ pub(crate) fn merged(
         targets: targets.clone(),
     };
     let (core, readers) = (island.core.renumbered(&numbers), island.readers.iter().map(reader));
-    Ok(Some(Island { variables: island.variables, sources, core, readers: readers.collect() }))
+    Ok(Island { variables: island.variables, sources, core, readers: readers.collect() })
 }
 
 impl Host {
@@ -95,10 +92,10 @@ impl Host {
         if !guest.scope().is_subset(own.scope()) {
             return false;
         }
-        let (size, members) = (own.frame().size() as usize, self.members + guest.member_count());
-        let most = members.max(MEMBERS * size);
-        let held = |focal: &Focal| Source::bytes_of(size, focal.len(), member_count(focal)) as f64;
-        if Source::bytes_of(size, 0, 2 * most) as f64 > left.bytes {
+        let (size, parts) = (own.frame().size() as usize, self.parts + guest.bytes());
+        let most = parts.max(Source::bytes_of(size, 0, MEMBERS * size));
+        // The sets before and after are held at once.
+        if 2.0 * most as f64 > left.bytes {
             return false;
         }
 
@@ -113,18 +110,15 @@ impl Host {
             }
         };
         let Some(after) = times(before, own, guest, most, left) else { return false };
-        let growth = held(&after) - self.combined.as_ref().map_or(0.0, |(focal, _)| held(focal));
-        if growth > left.bytes {
-            return false;
-        }
-        left.bytes -= growth;
-        (self.members, self.combined) = (members, Some((after, log_scale + guest.log_k())));
+        let held = |focal: &Focal| Source::bytes_of(size, focal.len(), member_count(focal)) as f64;
+        left.bytes -= held(&after) - self.combined.as_ref().map_or(0.0, |(focal, _)| held(focal));
+        (self.parts, self.combined) = (parts, Some((after, log_scale + guest.log_k())));
         true
     }
 }
 
 /// The sets of `focal`, on the frame of `host`, cut by those of each row of `guest`. There is no
-/// result if it would have over `most` members, or take more steps than are `left`.
+/// result if it would hold over `most` bytes, or take more steps than are `left`.
 fn times(
     focal: &Focal,
     host: &Source,
@@ -165,7 +159,7 @@ fn times(
                     members += length;
                     Wide::ZERO
                 }) += *weight * mass;
-                if members > most {
+                if Source::bytes_of(projected.len(), after.len(), members) > most {
                     return None;
                 }
             }

@@ -55,11 +55,7 @@ pub struct Sampled {
 
 /// The bytes and the steps without which [`sample`] refuses.
 pub fn least_cost(islands: &[Island]) -> (f64, f64) {
-    least_cost_of(islands)
-}
-
-fn least_cost_of<'a>(islands: impl IntoIterator<Item = &'a Island>) -> (f64, f64) {
-    let costs: Vec<Cost> = islands.into_iter().map(Cost::of).collect();
+    let costs: Vec<Cost> = islands.iter().map(Cost::of).collect();
     let passing = |cost: &Cost| cost.bytes(Effort::LEAST).max(cost.preparation_bytes());
     let bytes = costs.iter().map(Cost::lasting_bytes).sum::<f64>()
         + costs.iter().map(passing).fold(0.0, f64::max);
@@ -78,16 +74,13 @@ pub fn sample(islands: &[Island], settings: &Settings, budget: &Budget) -> Resul
 
     let all = Allowance { steps: budget.left().work as f64, bytes: budget.left().memory as f64 };
     let spare = Allowance { steps: (all.steps - steps) / 2.0, bytes: (all.bytes - bytes) / 2.0 };
-    let (simpler, used) = merge_all(islands, spare, budget)?;
+    let (prepared, used) = prepare(islands, spare, budget)?;
     let left = Allowance { steps: all.steps - used.steps, bytes: all.bytes - used.bytes };
-    let mut chosen: Vec<&Island> =
-        simpler.iter().zip(islands).map(|(simpler, own)| simpler.as_ref().unwrap_or(own)).collect();
-    let (bytes, steps) = least_cost_of(chosen.iter().copied());
-    if bytes > left.bytes || steps > left.steps {
-        chosen = islands.iter().collect();
-    }
+    // They can cost a little more, which must not turn an answer into a refusal.
+    let (bytes, steps) = least_cost(&prepared);
+    let islands = if bytes <= left.bytes && steps <= left.steps { &prepared } else { islands };
 
-    let mut run = Run::new(&chosen, settings, left, budget)?;
+    let mut run = Run::new(islands, settings, left, budget)?;
     run.counts.work += used.steps as u64;
     let was_cancelled = match run.complete() {
         Ok(()) => false,
@@ -108,22 +101,24 @@ pub fn sample(islands: &[Island], settings: &Settings, budget: &Budget) -> Resul
     })
 }
 
-/// Each island with its beliefs combined, where any are, and what that took of `spare`.
-fn merge_all(
+/// Each island with its beliefs combined and its gates marked, and what that took of `spare`.
+fn prepare(
     islands: &[Island],
     spare: Allowance,
     budget: &Budget,
-) -> Result<(Vec<Option<Island>>, Allowance), Error> {
-    let (mut simpler, mut used) = (Vec::new(), Allowance { steps: 0.0, bytes: 0.0 });
+) -> Result<(Vec<Island>, Allowance), Error> {
+    let (mut prepared, mut used) = (Vec::new(), Allowance { steps: 0.0, bytes: 0.0 });
     for island in islands {
         let steps = (MERGING * Cost::of(island).steps(Effort::LEAST)).min(spare.steps - used.steps);
         let before = Allowance { steps, bytes: spare.bytes - used.bytes };
         let mut left = before;
-        simpler.push(merged(island, &mut left, budget)?);
+        let mut island = merged(island, &mut left, budget)?;
+        island.mark_gates();
+        prepared.push(island);
         used.steps += before.steps - left.steps;
         used.bytes += before.bytes - left.bytes;
     }
-    Ok((simpler, used))
+    Ok((prepared, used))
 }
 
 struct Run<'a> {
@@ -137,12 +132,12 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(
-        islands: &[&'a Island],
+        islands: &'a [Island],
         settings: &'a Settings,
         all: Allowance,
         budget: &'a Budget,
     ) -> Result<Self, Error> {
-        let costs: Vec<Cost> = islands.iter().copied().map(Cost::of).collect();
+        let costs: Vec<Cost> = islands.iter().map(Cost::of).collect();
         let preparation: f64 = costs.iter().map(Cost::preparation).sum();
         let left = Allowance {
             steps: all.steps - preparation,

@@ -6,11 +6,28 @@
 //! its others are known exactly. They tell how many sharp worlds there should be.
 
 /// A set is sharp if the row's sets leave so many times as many configurations, on average.
-const SHARP: f64 = 16.0;
-/// A row on fewer configurations is not looked at.
+pub(crate) const SHARP: f64 = 16.0;
+/// A row on fewer configurations is looked at only beside a gate.
 pub(crate) const WIDE_ROW: usize = 32;
-/// The check is made on one word of each replicate's lanes.
+/// The check is made on so many words of each replicate's lanes, one at a time.
+pub(crate) const CHECKED_WORDS: usize = 4;
 const LANES: usize = 64;
+
+/// How a row is checked.
+#[derive(Clone, Copy)]
+pub(crate) struct Check {
+    /// A set is sharp if it leaves this many times less than the average.
+    ratio: f64,
+    /// What a sharp world that has come up counts for.
+    credit: f64,
+}
+
+impl Check {
+    pub(crate) const WIDE: Self = Self { ratio: SHARP, credit: 1.0 };
+    /// A state of a gate's output can stand for very few of its inputs, so any lesser set may be
+    /// sharp. Most are not, and come up often. The credit keeps their noise from passing for a loss.
+    pub(crate) const BESIDE_GATE: Self = Self { ratio: 1.001, credit: 1.25 };
+}
 
 /// A count for each lane.
 pub(crate) type Counts = [u32; LANES];
@@ -37,12 +54,16 @@ pub(crate) fn count_by_lane(words: impl Iterator<Item = u64>) -> Counts {
     counts
 }
 
-/// The share of sharp worlds that one row should have, less the share that it has. Its mean is zero
-/// if the worlds are drawn as they should be.
+/// The share of sharp worlds that one row should have, less the share that it has. Its mean is at
+/// most zero if the worlds are drawn as they should be.
 ///
 /// The worlds allow so many configurations `now`. Each of the row's `sets` comes with its mass, and
 /// with what they would allow if it were chosen.
-pub(crate) fn shortfall(now: &Counts, sets: impl Iterator<Item = (f64, Counts)> + Clone) -> f64 {
+pub(crate) fn shortfall(
+    now: &Counts,
+    Check { ratio, credit }: Check,
+    sets: impl Iterator<Item = (f64, Counts)> + Clone,
+) -> f64 {
     let (mut alive, mut allowed) = ([0.0; LANES], [0.0; LANES]);
     for (mass, counts) in sets.clone() {
         for (lane, count) in counts.into_iter().enumerate().filter(|&(_, count)| count > 0) {
@@ -50,7 +71,7 @@ pub(crate) fn shortfall(now: &Counts, sets: impl Iterator<Item = (f64, Counts)> 
             allowed[lane] += mass * f64::from(count);
         }
     }
-    let is_sharp = |lane: usize, count: u32| SHARP * f64::from(count) * alive[lane] < allowed[lane];
+    let is_sharp = |lane: usize, count: u32| ratio * f64::from(count) * alive[lane] < allowed[lane];
 
     let (mut sharp, mut blunt) = ([0.0; LANES], [0.0; LANES]);
     for (mass, counts) in sets {
@@ -60,7 +81,7 @@ pub(crate) fn shortfall(now: &Counts, sets: impl Iterator<Item = (f64, Counts)> 
         }
     }
     let of_lane = |lane: usize| match is_sharp(lane, now[lane]) {
-        true => -1.0,
+        true => -credit,
         // Masses can be too small for an `f64`.
         false => sharp[lane] / blunt[lane].max(f64::MIN_POSITIVE),
     };
@@ -83,8 +104,8 @@ mod tests {
     fn the_shortfall_is_the_odds_of_what_never_came_up_and_zero_where_it_did() {
         // The heaviest set is ruled out, which leaves odds of three to one for the sharp one.
         let sets = [(0.996, [0; LANES]), (0.003, [1; LANES]), (0.001, [500; LANES])];
-        assert!((shortfall(&[500; LANES], sets.into_iter()) - 3.0).abs() < 1e-12);
+        assert!((shortfall(&[500; LANES], Check::WIDE, sets.into_iter()) - 3.0).abs() < 1e-12);
         let fair = std::array::from_fn(|lane| if lane % 4 == 0 { 500 } else { 1 });
-        assert!(shortfall(&fair, sets.into_iter()).abs() < 1e-12);
+        assert!(shortfall(&fair, Check::WIDE, sets.into_iter()).abs() < 1e-12);
     }
 }

@@ -1,5 +1,6 @@
 //! One part of the evidence, as independent choices of focal sets.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ds_core::{Conditional, Error, Frame, MassFunction, Members, Scope, VarId, Wide};
@@ -9,7 +10,7 @@ use potentials::{Potential, SumProduct, Table};
 
 use crate::choice::{Choice, Coin};
 use crate::lanes::{Lanes, add, add_common};
-use crate::sharp::{WIDE_ROW, count_by_lane, shortfall};
+use crate::sharp::{CHECKED_WORDS, Check, SHARP, WIDE_ROW, count_by_lane, shortfall};
 use crate::worlds::Worlds;
 
 /// What is held for each configuration, for each focal set, and for each member of one.
@@ -28,6 +29,8 @@ pub struct Source {
     places: Arc<[Option<Place>]>,
     set_count: usize,
     log_k: f64,
+    /// Whether it shares a variable with a [gate](Self::is_gate).
+    pub(crate) is_beside_gate: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -146,6 +149,7 @@ impl Source {
             places: places.into(),
             set_count,
             log_k,
+            is_beside_gate: false,
         }
     }
 
@@ -165,15 +169,12 @@ impl Source {
 
     /// About how much memory it takes.
     pub fn bytes(&self) -> usize {
-        Self::bytes_of(self.places.len(), self.set_count, self.member_count())
+        let members = self.rows.iter().map(|row| row.choice.member_count()).sum();
+        Self::bytes_of(self.places.len(), self.set_count, members)
     }
 
     pub(crate) fn bytes_of(configurations: usize, sets: usize, members: usize) -> usize {
         BYTES_PER_CONFIGURATION * configurations + BYTES_PER_SET * sets + BYTES_PER_MEMBER * members
-    }
-
-    pub(crate) fn member_count(&self) -> usize {
-        self.rows.iter().map(|row| row.choice.member_count()).sum()
     }
 
     /// Each row as a belief on the whole frame: whether a set allows each configuration, and its mass.
@@ -190,7 +191,26 @@ impl Source {
         })
     }
 
-    /// Whether it can have a sharp set.
+    /// For each configuration, the number of its atom if that is small, counting from one, or zero.
+    /// An *atom* is the configurations that the same sets of a row hold.
+    pub(crate) fn small_atoms(&self) -> Vec<usize> {
+        let (mut numbers, mut count) = (vec![0; self.places.len()], 0);
+        for row in self.wide_rows() {
+            let atoms: Vec<u64> = row.choice.atoms().collect();
+            let mut sizes = BTreeMap::<u64, f64>::new();
+            atoms.iter().for_each(|&atom| *sizes.entry(atom).or_default() += 1.0);
+            let largest = sizes.values().copied().fold(0.0, f64::max);
+            sizes.retain(|_, size| SHARP * *size < largest);
+            let small: BTreeMap<u64, usize> = sizes.into_keys().zip(count + 1..).collect();
+            count += small.len();
+            for (at, element) in self.cells(row) {
+                numbers[at] = small.get(&atoms[element]).copied().unwrap_or(0);
+            }
+        }
+        numbers
+    }
+
+    /// Whether it can have a set that is sharp on its own frame.
     pub(crate) fn has_wide_row(&self) -> bool {
         self.wide_rows().next().is_some()
     }
@@ -213,12 +233,19 @@ impl Source {
             let cells = row.when.len() * (row.choice.member_count() + self.child.len());
             20 * cells + 600 * row.choice.set_count()
         };
-        self.wide_rows().map(of_row).sum()
+        CHECKED_WORDS * self.checked_rows().map(of_row).sum::<usize>()
     }
 
-    /// The [`shortfall`] of sharp worlds in all its rows, from one `word` of the lanes. The worlds
-    /// have chosen `own`, and `outside` is what the rest of each allows on the same frame.
-    pub(crate) fn shortfall(&self, own: &Worlds, outside: &Worlds, word: usize) -> f64 {
+    /// The [`shortfall`] of sharp worlds in all its rows. The worlds have chosen `own`, and
+    /// `outside` is what the rest of each allows on the same frame.
+    pub(crate) fn shortfall(&self, own: &Worlds, outside: &Worlds, rng: &mut Rng) -> f64 {
+        // Neighbouring lanes are related, so the words are far apart.
+        let gap = own.allowed.lanes() / 64 / CHECKED_WORDS;
+        let words = (rng.usize(..gap)..).step_by(gap).take(CHECKED_WORDS);
+        words.map(|word| self.shortfall_in(own, outside, word)).sum::<f64>() / CHECKED_WORDS as f64
+    }
+
+    fn shortfall_in(&self, own: &Worlds, outside: &Worlds, word: usize) -> f64 {
         let outside = |at: usize| outside.allowed.row(at)[word];
         let allowed = |at: usize| own.allowed.row(at)[word] & outside(at);
         let now = count_by_lane((0..self.places.len()).map(allowed));
@@ -228,14 +255,20 @@ impl Source {
                 let in_set = count_by_lane(self.cells_of(row, members).map(outside));
                 (mass.to_f64(), std::array::from_fn(|lane| now[lane] - in_row[lane] + in_set[lane]))
             };
-            shortfall(&now, row.choice.focal().map(if_chosen))
+            let check = if self.is_wide(row) { Check::WIDE } else { Check::BESIDE_GATE };
+            shortfall(&now, check, row.choice.focal().map(if_chosen))
         };
-        self.wide_rows().map(of_row).sum()
+        self.checked_rows().map(of_row).sum()
     }
 
     /// Whether it is the same in every world.
     pub(crate) fn is_certain(&self) -> bool {
         self.set_count == self.rows.len()
+    }
+
+    /// Whether it ties variables together for certain, as the parts of a split formula do.
+    pub(crate) fn is_gate(&self) -> bool {
+        self.is_certain() && self.scope().len() > 1
     }
 
     /// About how many steps drawing it for 64 lanes takes.
@@ -329,10 +362,21 @@ impl Source {
         worlds
     }
 
-    /// The rows that can have a sharp set.
+    fn is_wide(&self, row: &Row) -> bool {
+        row.when.len() * self.child.len() >= WIDE_ROW
+    }
+
+    /// The rows that can have a set that is sharp on their own frame.
     fn wide_rows(&self) -> impl Iterator<Item = &Row> {
-        let is_wide = |row: &&Row| row.when.len() * self.child.len() >= WIDE_ROW;
-        self.rows.iter().filter(is_wide).filter(|row| row.choice.set_count() > 1)
+        self.checked_rows().filter(|row| self.is_wide(row))
+    }
+
+    /// The rows that can have a sharp set.
+    fn checked_rows(&self) -> impl Iterator<Item = &Row> {
+        let may_hide = |row: &&Row| self.is_beside_gate || self.is_wide(row);
+        let is_vague =
+            |row: &&Row| row.choice.focal().any(|(set, _)| row.when.len() * set.len() > 1);
+        self.rows.iter().filter(may_hide).filter(|row| row.choice.set_count() > 1).filter(is_vague)
     }
 
     /// Each configuration of the frame in which a row holds, with that of the child.

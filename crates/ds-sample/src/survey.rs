@@ -176,13 +176,13 @@ impl<'a> Survey<'a> {
         }
         let margins = self
             .trusted()
-            .map(|tally| [tally.log_k_margin(), tally.unseen() - (-tally.missing()).ln_1p()]);
+            .map(|tally| [tally.log_k_margin(), tally.unseen() - (-tally.hidden()).ln_1p()]);
         LogK { value, sure, margins }
     }
 
     fn intervals(&self) -> impl Iterator<Item = [Interval; 3]> {
         let (is_certain, is_trusted) = (self.is_certain(), self.is_trusted());
-        let hidden = self.trusted().map_or(0.0, Tally::missing);
+        let hidden = self.trusted().map_or(0.0, Tally::hidden);
         let all = self.tally.iter().flat_map(|(_, tally)| tally.intervals());
         all.enumerate().map(move |(event, [bel, pl, betp])| {
             let betp = Interval { value: betp.value.max(bel.value).min(pl.value), ..betp };

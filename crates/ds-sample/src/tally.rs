@@ -188,9 +188,20 @@ impl Tally {
     }
 
     /// The share of the worlds that are sharp, and that the filter has plainly passed over.
-    pub(crate) fn missing(&self) -> f64 {
+    fn missing(&self) -> f64 {
         let odds: f64 = self.shortfalls.iter().map(|sums| self.beyond_chance(sums).max(0.0)).sum();
         -(-odds).exp_m1()
+    }
+
+    /// The share that may be missing for all that the check can tell. A shortfall can come from a
+    /// few worlds with long odds, so one that is within its noise is not thereby small.
+    pub(crate) fn hidden(&self) -> f64 {
+        let most = |sums: &Moments| {
+            let (mean, variance) = self.mean_and_variance(sums);
+            mean + self.quantile() * variance.sqrt()
+        };
+        let odds = self.shortfalls.iter().map(most).fold(0.0, f64::max);
+        self.missing().max(odds / (1.0 + odds))
     }
 
     /// Twice what a mean that should be zero has past [`SUSPECT_DRIFT`], with its sign.
@@ -233,5 +244,31 @@ impl Tally {
     fn quantile(&self) -> f64 {
         let freedom = (self.effective() - 1.0).max(1.0);
         STOPPING * (1.96 + 2.373 / freedom + 2.823 / (freedom * freedom))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use localcomp::Counts;
+
+    use super::*;
+
+    #[test]
+    fn a_shortfall_that_is_rare_and_large_is_not_taken_for_noise() {
+        let short_of = |odds| Replicate {
+            log_k: 0.0,
+            log_guided: 0.0,
+            families: 256.0,
+            means: Vec::new(),
+            drifts: Vec::new(),
+            shortfalls: vec![odds],
+            focal: Vec::new(),
+            counts: Counts::default(),
+        };
+        // The mean is 0.05, and so is its standard error.
+        let mut tally = Tally::of(short_of(3.2));
+        (1..64).for_each(|_| tally.add(&short_of(0.0)));
+        let odds = 0.05 + STOPPING * 1.998 * 0.05;
+        assert!((tally.hidden() - odds / (1.0 + odds)).abs() < 1e-4);
     }
 }
