@@ -298,17 +298,109 @@ fn light_sharp_sets_are_not_lost_when_the_heavy_set_is_ruled_out() {
 
 #[test]
 fn a_sharp_set_is_not_lost_behind_vague_beliefs_on_the_same_variables() {
-    let rule =
-        |state| format!("V0 == 0 -> not (V1 == {state} and V2 == {state} and V3 == {state})");
-    let vague = (0..3).map(|state| Belief::new().formula(&rule(state), 0.3));
+    // The vague belief has V4 and not V0, so it is not combined with the table. The weak one keeps it
+    // from being barren, and the table with it. Neither says anything about V0.
+    let vague = Belief::on(["V1", "V2", "V3", "V4"]).formula("V4 == 0 -> V1 + V2 + V3 > 0", 0.3);
+    let weak = Belief::on(["V4"]).set([1], 1e-6);
+    let sharp = |row: Belief, at: usize| row.tuples([[at % 32, at / 32, 31]], 0.001);
+    let table = Belief::on(["V1", "V2", "V3"]).parents(["V0"]);
+    let table = table.row([0], (0..500).fold(Belief::new(), sharp));
     let camps = [0, 1].map(|state| Belief::on(["V0"]).set([state], 0.999));
-    let sharp = Belief::on(["V1", "V2", "V3"]).given("V0 == 0").tuples([[7, 8, 9]], 0.5);
-    let model = World::new(&[2, 24, 24, 24]).model(vague.chain(camps).chain([sharp]));
-    let mut options = options(true, 0.03);
-    options.limits.work = 2_000_000_000;
-    let query = Query::new().marginal(["V0"]);
-    let inference = Network::with_options(model, options).query(&query).unwrap();
-    assert_about(intervals(&inference, 0, 0)[0], 0.999 / 1.999);
+    let model =
+        World::new(&[2, 32, 32, 32, 2]).model([vague, weak, table].into_iter().chain(camps));
+    for seed in 0..4 {
+        let mut options = options(true, 0.03);
+        options.limits.work = 4_000_000_000;
+        options.estimate.as_mut().unwrap().seed = seed;
+        let query = Query::new().marginal(["V0"]);
+        let inference = Network::with_options(model.clone(), options).query(&query).unwrap();
+        assert_about(intervals(&inference, 0, 0)[0], 0.999 / 1.999);
+    }
+}
+
+/// The formula that the variables from V0 on are in these states.
+fn point(states: &[usize]) -> String {
+    let each = states.iter().enumerate().map(|(v, state)| format!("V{v} == {state}"));
+    format!("({})", each.collect::<Vec<_>>().join(" and "))
+}
+
+fn either_way(formula: &str) -> Belief {
+    Belief::new().formula(formula, 0.5).formula(&format!("not {formula}"), 0.5)
+}
+
+/// Ties each belief to a variable of its own, so that none can be combined with another, and all of
+/// them to a conflict that is too heavy for rejection.
+fn held_apart(sizes: &[usize], beliefs: Vec<Belief>) -> Model {
+    let (own, camp) = (sizes.len(), sizes.len() + beliefs.len());
+    let mut all = Vec::new();
+    for (v, belief) in (own..).zip(beliefs) {
+        all.push(belief.given(&format!("V{v} == 0")));
+        all.push(Belief::on([name(v)]).set([0], 1.0 - 1e-9));
+    }
+    all.extend([0, 1].map(|state| Belief::on([name(camp)]).set([state], 0.99999)));
+    all.push(Belief::new().formula(&format!("V{camp} == 0 -> V{} != 1", own - 1), 0.5));
+    World::new(&[sizes, &vec![2; camp + 1 - own]].concat()).model(all)
+}
+
+/// Holds the estimates of so many seeds to the exact answer, and counts those that converge.
+#[track_caller]
+fn converged_about_exact(model: &Model, formula: &str, seeds: u64) -> u64 {
+    let query = Query::new().ask(formula);
+    let exact = Network::new(model.clone()).query(&query).unwrap();
+    let converges = |&seed: &u64| {
+        let mut options = options(true, 0.02);
+        options.limits.work = 3_000_000_000;
+        options.estimate.as_mut().unwrap().seed = seed;
+        let inference = Network::with_options(model.clone(), options).query(&query).unwrap();
+        let found = inference.answers[0].intervals.unwrap();
+        assert_about(found.bel, exact.answers[0].bel);
+        assert_about(found.pl, exact.answers[0].pl);
+        assert_about(inference.sampling.unwrap().log_k_interval, exact.log_k);
+        inference.sampling.unwrap().converged
+    };
+    (0..seeds).filter(converges).count() as u64
+}
+
+#[test]
+fn beliefs_on_the_same_variables_do_not_hold_each_other_in_place() {
+    for (sizes, copies) in [(&[32; 3][..], 2), (&[8; 5], 8)] {
+        let beliefs = vec![either_way(&point(&vec![7; sizes.len()])); copies];
+        assert_eq!(converged_about_exact(&World::new(sizes).model(beliefs), "V0 == 7", 4), 4);
+    }
+}
+
+#[test]
+fn a_sharp_set_keeps_its_share_between_opposed_beliefs_on_the_same_variables() {
+    let x = point(&[7, 7]);
+    let simple = [(&x[..], 0.9999), (&format!("not {x}"), 0.99), ("V0 == V1", 0.5)];
+    let mut beliefs = simple.map(|(formula, mass)| Belief::new().formula(formula, mass)).to_vec();
+    beliefs.extend([either_way(&x), Belief::new().formula(&point(&[9, 3]), 0.9)]);
+    assert_eq!(converged_about_exact(&World::new(&[100; 2]).model(beliefs), &x, 10), 10);
+}
+
+#[test]
+fn a_table_is_combined_with_the_beliefs_on_some_of_its_variables() {
+    let row = |state| Belief::new().tuples([[state, 2]], 0.4).tuples([[1, 1], [state, 5]], 0.3);
+    let table = Belief::on(["V2", "V0"]).parents(["V1"]).row([0], row(3)).row([2], row(4));
+    let parent = Belief::on(["V1"]).set([0], 0.6).set([0, 2], 0.3);
+    let beliefs = [table, parent, either_way("V0 == 2"), either_way("V2 > V1 + 2")];
+    assert_eq!(converged_about_exact(&World::new(&[6, 3, 7]).model(beliefs), "V2 == 3", 3), 3);
+}
+
+#[test]
+fn a_sharp_set_is_found_though_it_is_no_more_plausible_than_the_rest() {
+    let model = held_apart(&[8; 4], vec![either_way(&point(&[5; 4])); 3]);
+    assert_eq!(converged_about_exact(&model, "V0 == 5", 12), 12);
+}
+
+#[test]
+fn a_sharp_set_is_not_lost_behind_the_gates_of_a_split_formula() {
+    let (x, y) = (point(&[5; 4]), point(&[0, 1, 0, 1]));
+    let simple = |formula: &str, mass| Belief::new().formula(formula, mass);
+    let against = simple(&format!("not {x}"), 0.9);
+    let mut beliefs = vec![against.clone(), either_way(&x), simple(&y, 0.9), simple(&x, 0.9999)];
+    beliefs.extend([against, simple("V0 == V1", 0.5)]);
+    assert!(converged_about_exact(&held_apart(&[8; 4], beliefs), "V0 == 5", 6) > 0);
 }
 
 #[test]
