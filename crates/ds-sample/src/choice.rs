@@ -48,7 +48,7 @@ impl Coin {
 #[derive(Clone, Debug)]
 pub(crate) struct Choice {
     sets: Lists<u32>,
-    masses: Vec<f64>,
+    masses: Vec<Wide>,
     /// For each common set, its chance if no earlier one was drawn, in units of 2⁻⁶⁴.
     common: Vec<u64>,
     /// The other sets, and the one that is left if there is no other.
@@ -97,11 +97,11 @@ impl Choice {
         };
         Self {
             sets,
-            masses: masses.iter().map(|mass| mass.to_f64()).collect(),
             common: (0..commons).map(chance).collect(),
             rare: (commons..masses.len()).map(rung).collect(),
             holders: Lists { items, ends },
             contour,
+            masses,
         }
     }
 
@@ -110,8 +110,14 @@ impl Choice {
     }
 
     /// The members and the mass of each set.
-    pub(crate) fn focal(&self) -> impl Iterator<Item = (&[u32], f64)> + Clone {
+    pub(crate) fn focal(&self) -> impl Iterator<Item = (&[u32], Wide)> + Clone {
         self.masses.iter().enumerate().map(|(set, &mass)| (self.sets.get(set), mass))
+    }
+
+    /// For each element, a number that it shares with those that the same sets hold.
+    pub(crate) fn atoms(&self) -> impl Iterator<Item = u64> {
+        let hash = |hash: u64, rung: &Rung| Rng::with_seed(hash ^ u64::from(rung.set)).u64(..);
+        (0..self.contour.len()).map(move |element| self.holders.get(element).iter().fold(0, hash))
     }
 
     pub(crate) fn member_count(&self) -> usize {

@@ -33,7 +33,7 @@ pub struct Island {
 /// Targets that are read from one tree.
 #[derive(Debug)]
 pub struct Reader {
-    /// All the sources that bear on them.
+    /// All the sources that bear on them, and so all of the core.
     pub layout: Layout,
     /// Each with a node that has its variables.
     pub targets: Vec<(NodeId, Target)>,
@@ -91,6 +91,17 @@ impl Island {
 
     pub(crate) fn core_sources(&self) -> impl Iterator<Item = &Source> {
         self.core.members.iter().map(|&(member, _)| &self.sources[member])
+    }
+
+    /// Tells each source whether it is beside a gate of the core.
+    pub(crate) fn mark_gates(&mut self) {
+        let mut is_gated = vec![false; self.variables];
+        let gates = self.core_sources().filter(|source| source.is_gate());
+        gates.flat_map(Source::scope).for_each(|variable| is_gated[variable.index()] = true);
+        for source in &mut self.sources {
+            source.is_beside_gate =
+                source.scope().iter().any(|variable| is_gated[variable.index()]);
+        }
     }
 
     pub(crate) fn filter(&self, budget: &mut Budget) -> Result<Filter, Error> {

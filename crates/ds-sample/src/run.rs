@@ -9,6 +9,7 @@ use rayon::prelude::*;
 
 use crate::cost::Cost;
 use crate::island::{Effort, Island, Replicate};
+use crate::merge::merged;
 use crate::pilot::{Allowance, Pilot, mixed};
 use crate::survey::{Finding, Survey};
 use crate::tally::Interval;
@@ -16,6 +17,8 @@ use crate::tally::Interval;
 /// Each thread gets about this many steps between two reports of progress, in a few replicates.
 const BATCH_STEPS: f64 = 3e8;
 const BATCH_REPLICATES: usize = 4;
+/// Combining an island's beliefs may take as long as so many of its least replicates.
+const MERGING: f64 = 32.0;
 
 /// How to sample.
 #[derive(Clone, Debug)]
@@ -68,7 +71,17 @@ pub fn sample(islands: &[Island], settings: &Settings, budget: &Budget) -> Resul
     let (bytes, steps) = least_cost(islands);
     budget.allow(bytes as usize, 1)?;
     budget.clone().spend(steps as u64, 0)?;
-    let mut run = Run::new(islands, settings, budget)?;
+
+    let all = Allowance { steps: budget.left().work as f64, bytes: budget.left().memory as f64 };
+    let spare = Allowance { steps: (all.steps - steps) / 2.0, bytes: (all.bytes - bytes) / 2.0 };
+    let (prepared, used) = prepare(islands, spare, budget)?;
+    let left = Allowance { steps: all.steps - used.steps, bytes: all.bytes - used.bytes };
+    // They can cost a little more, which must not turn an answer into a refusal.
+    let (bytes, steps) = least_cost(&prepared);
+    let islands = if bytes <= left.bytes && steps <= left.steps { &prepared } else { islands };
+
+    let mut run = Run::new(islands, settings, left, budget)?;
+    run.counts.work += used.steps as u64;
     let was_cancelled = match run.complete() {
         Ok(()) => false,
         Err(Error::Limit(Exceeded::Cancelled)) if run.surveys.iter().all(Survey::has_findings) => {
@@ -88,6 +101,26 @@ pub fn sample(islands: &[Island], settings: &Settings, budget: &Budget) -> Resul
     })
 }
 
+/// Each island with its beliefs combined and its gates marked, and what that took of `spare`.
+fn prepare(
+    islands: &[Island],
+    spare: Allowance,
+    budget: &Budget,
+) -> Result<(Vec<Island>, Allowance), Error> {
+    let (mut prepared, mut used) = (Vec::new(), Allowance { steps: 0.0, bytes: 0.0 });
+    for island in islands {
+        let steps = (MERGING * Cost::of(island).steps(Effort::LEAST)).min(spare.steps - used.steps);
+        let before = Allowance { steps, bytes: spare.bytes - used.bytes };
+        let mut left = before;
+        let mut island = merged(island, &mut left, budget)?;
+        island.mark_gates();
+        prepared.push(island);
+        used.steps += before.steps - left.steps;
+        used.bytes += before.bytes - left.bytes;
+    }
+    Ok((prepared, used))
+}
+
 struct Run<'a> {
     surveys: Vec<Survey<'a>>,
     settings: &'a Settings,
@@ -101,13 +134,14 @@ impl<'a> Run<'a> {
     fn new(
         islands: &'a [Island],
         settings: &'a Settings,
+        all: Allowance,
         budget: &'a Budget,
     ) -> Result<Self, Error> {
         let costs: Vec<Cost> = islands.iter().map(Cost::of).collect();
         let preparation: f64 = costs.iter().map(Cost::preparation).sum();
         let left = Allowance {
-            steps: budget.left().work as f64 - preparation,
-            bytes: budget.left().memory as f64 - costs.iter().map(Cost::lasting_bytes).sum::<f64>(),
+            steps: all.steps - preparation,
+            bytes: all.bytes - costs.iter().map(Cost::lasting_bytes).sum::<f64>(),
         };
         let mut run =
             Self { surveys: Vec::new(), settings, budget, left, counts: Counts::default() };
