@@ -217,6 +217,30 @@ fn check_says_whether_a_model_is_quick() {
 }
 
 #[test]
+fn check_tries_a_fault_tree_that_is_too_wide_for_a_markov_tree() {
+    // Any two of 40 events.
+    let pairs = || (0..40).flat_map(|a| (0..a).map(move |b| (a, b)));
+    let mut tree = String::from("<opsa-mef><define-fault-tree name='T'>");
+    tree += "<define-gate name='Top'><or>";
+    tree.extend(pairs().map(|(a, b)| format!("<gate name='g{a}_{b}'/>")));
+    tree += "</or></define-gate>";
+    for (a, b) in pairs() {
+        let both = format!("<and><event name='e{a}'/><event name='e{b}'/></and>");
+        tree += &format!("<define-gate name='g{a}_{b}'>{both}</define-gate>");
+    }
+    for event in 0..40 {
+        let odds = "<float value='0.01'/>";
+        tree += &format!("<define-basic-event name='e{event}'>{odds}</define-basic-event>");
+    }
+    let scratch = Scratch::new();
+    scratch.write("pairs.xml", tree + "</define-fault-tree></opsa-mef>");
+    let out = scratch.run("check pairs.xml").succeeds().out;
+    assert!(out.contains("tree       none") && out.contains("computed the top gate"), "{out}");
+    let out = scratch.run("check pairs.xml --max-work 1000").succeeds().out;
+    assert!(out.contains("width 4") && out.contains("past a limit"), "{out}");
+}
+
+#[test]
 fn a_warning_names_a_number_that_reads_as_zero() {
     let scratch = Scratch::new();
     let belief = |number: &str| format!(r#"{{"on":["A"],"probability":{number}}}"#);

@@ -3,10 +3,11 @@
 //! The tree gives a bound that holds for any focal sets. Most models lie far below it, so where it
 //! is high, the only way to know is to try.
 
-use ds_network::{Error, Network, Query, Resource, Structure, TreeNode};
+use ds_network::{Error, Network, Options, Resource, Structure, TreeNode};
 
 use super::tree::node_name;
 use crate::failure::Outcome;
+use crate::setup::default_query;
 
 /// A second or two, and as long again for each 40,000 nodes as reading them takes.
 const QUICK_STEPS: f64 = 2e9;
@@ -14,53 +15,75 @@ const QUICK_STEPS_PER_NODE: f64 = 5e4;
 /// The most memory that a step of the bound can fill.
 const BYTES_PER_STEP: f64 = 2.0;
 
-/// The verdict on all the marginals, and further lines that say why and what helps.
-pub(super) fn verdict(
-    network: &mut Network,
-    structure: &Structure,
-) -> Outcome<(&'static str, Vec<String>)> {
-    let quick = QUICK_STEPS + QUICK_STEPS_PER_NODE * structure.nodes.len() as f64;
+/// Words on what `ds infer` would cost, and further lines that say why and what helps.
+pub(super) struct Verdict {
+    pub(super) words: String,
+    pub(super) reasons: Vec<String>,
+    pub(super) is_refused: bool,
+}
+
+impl Verdict {
+    fn reached(words: impl Into<String>, reasons: Vec<String>) -> Self {
+        Self { words: words.into(), reasons, is_refused: false }
+    }
+}
+
+/// Without a `structure` the network is too wide for a tree, but another method may serve.
+pub(super) fn verdict(network: &mut Network, structure: Option<&Structure>) -> Outcome<Verdict> {
+    let nodes = structure.map_or(0, |structure| structure.nodes.len());
+    let quick = QUICK_STEPS + QUICK_STEPS_PER_NODE * nodes as f64;
     let mut options = network.options().clone();
-    let own_limit = options.limits.work as f64;
-    let has_room =
-        structure.bytes + BYTES_PER_STEP * structure.steps <= options.limits.memory as f64 / 2.0;
-    if structure.steps <= quick.min(own_limit) && has_room && options.limits.focal == usize::MAX {
-        let verdict = if structure.bayesian {
+    if let Some(structure) = structure
+        && is_surely_quick(structure, quick, &options)
+    {
+        let words = if structure.bayesian {
             "surely quick: its tables are small"
         } else {
             "surely quick: no message can have many focal sets"
         };
-        return Ok((verdict, Vec::new()));
+        return Ok(Verdict::reached(words, Vec::new()));
     }
 
+    let own_limit = options.limits.work as f64;
     options.limits.work = quick.min(own_limit) as u64;
     options.progress = None;
     network.set_options(options);
-    let refusal = match network.query(&Query::all()) {
+    let asked = match network.model().top_gates().len() {
+        0 => "all the marginals",
+        1 => "the top gate",
+        _ => "the top gates",
+    };
+    let refusal = match network.query(&default_query(network.model())) {
         Ok(_) => {
             let caveat = "other evidence can take longer".to_owned();
-            return Ok(("quick: a short trial computed all the marginals", vec![caveat]));
+            let words = format!("quick: a short trial computed {asked}");
+            return Ok(Verdict::reached(words, vec![caveat]));
         }
         Err(Error::Conflict(_)) => {
-            return Ok((
-                "no answer: a short trial found the evidence in total conflict",
-                Vec::new(),
-            ));
+            let words = "no answer: a short trial found the evidence in total conflict";
+            return Ok(Verdict::reached(words, Vec::new()));
         }
         Err(Error::Limit(refusal)) => refusal,
         Err(other) => return Err(other.into()),
     };
-    let (verdict, reason) = if refusal.resource == Resource::Work && quick < own_limit {
-        ("may be slow: a short trial of all the marginals did not finish", why_slow(structure))
+    let (words, reason) = if refusal.resource == Resource::Work && quick < own_limit {
+        (format!("may be slow: a short trial of {asked} did not finish"), structure.map(why_slow))
     } else {
-        ("past a limit: a short trial of all the marginals was refused", refusal.to_string())
+        (format!("past a limit: a short trial of {asked} was refused"), Some(refusal.to_string()))
     };
     let help = if refusal.approximation_may_help {
         "--query or --observe may leave less to do, and --approximate gives bounds"
     } else {
         "--query or --observe may leave less to do"
     };
-    Ok((verdict, vec![reason, help.to_owned()]))
+    let reasons = reason.into_iter().chain([help.to_owned()]).collect();
+    Ok(Verdict { words, reasons, is_refused: true })
+}
+
+fn is_surely_quick(structure: &Structure, quick: f64, options: &Options) -> bool {
+    let limits = &options.limits;
+    let has_room = structure.bytes + BYTES_PER_STEP * structure.steps <= limits.memory as f64 / 2.0;
+    structure.steps <= quick.min(limits.work as f64) && has_room && limits.focal == usize::MAX
 }
 
 fn why_slow(structure: &Structure) -> String {
