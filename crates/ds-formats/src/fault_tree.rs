@@ -31,6 +31,8 @@ pub(crate) enum Meaning {
     Gate(Formula),
     /// Its lower and its upper probability.
     Probability([f64; 2]),
+    /// It happens but for this small probability.
+    AllBut(f64),
     Unknown,
 }
 

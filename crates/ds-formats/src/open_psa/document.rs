@@ -50,6 +50,13 @@ impl Writer<'_> {
             Meaning::Probability(ends) => {
                 ("probability".into(), Value::List(ends.map(Value::Float).into()))
             }
+            Meaning::AllBut(rest) => {
+                let focal = [("true", 1.0 - rest), ("false", *rest)].map(|(state, mass)| {
+                    let set = Value::List(vec![Value::text(state)]);
+                    Value::Table(vec![("set".into(), set), ("mass".into(), Value::Float(mass))])
+                });
+                ("focal".into(), Value::List(focal.into()))
+            }
             Meaning::Unknown => ("focal".into(), Value::List(Vec::new())),
         });
         Value::Table(entries)

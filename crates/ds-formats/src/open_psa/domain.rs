@@ -1,7 +1,20 @@
-//! Checks on the arguments of laws and deviates.
+//! The numbers that laws and deviates give, and checks on their arguments.
 
 /// A number, or what is wrong with the arguments.
-pub(super) type Computed = Result<f64, String>;
+pub(super) type Computed<T = f64> = Result<T, String>;
+
+/// A number beside 1 less it, which keeps its digits where the number is nearly 1.
+#[derive(Clone, Copy)]
+pub(super) struct Number {
+    pub(super) value: f64,
+    pub(super) complement: f64,
+}
+
+impl From<f64> for Number {
+    fn from(value: f64) -> Self {
+        Self { value, complement: 1.0 - value }
+    }
+}
 
 pub(super) fn not_negative(what: &str, value: f64) -> Computed {
     if value >= 0.0 {

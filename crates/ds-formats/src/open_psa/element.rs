@@ -73,6 +73,17 @@ impl<'a> Element<'a> {
         self.node.attribute(key).map(str::trim)
     }
 
+    /// The names of its attributes, but for those of other vocabularies.
+    pub(super) fn keys(self) -> impl Iterator<Item = &'a str> {
+        let own = self.node.attributes().filter(|attribute| attribute.namespace().is_none());
+        own.map(|attribute| attribute.name())
+    }
+
+    /// It and all the elements inside it, with no include followed.
+    pub(super) fn in_same_file(self) -> impl Iterator<Item = Self> {
+        self.node.descendants().filter(Node::is_element).map(move |node| Self { node, ..self })
+    }
+
     pub(super) fn required(self, key: &str) -> Read<'a, &'a str> {
         self.attribute(key).filter(|value| !value.is_empty()).ok_or_else(|| {
             self.fault(format!("<{}> needs a `{key}`", self.tag()), format!("add {key}=\"..\""))

@@ -135,7 +135,8 @@ impl<'a> GroupReader<'_, 'a> {
 
     /// The value of the one expression in `at`.
     fn fraction(&mut self, what: &str, at: Element<'a>, group: &Definition<'a>) -> Read<'a, f64> {
-        self.values.fraction(what, counted(at, &[1])?[0], &group.container, self.notes)
+        let expression = counted(at, &[1])?[0];
+        Ok(self.values.fraction(what, expression, &group.container, self.notes)?.value)
     }
 
     /// One or more, from the model's first level up.

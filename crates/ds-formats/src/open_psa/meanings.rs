@@ -1,6 +1,7 @@
 //! What each event stands for.
 
 use super::definitions::{Definition, Definitions, Kind, Namespace};
+use super::domain::Number;
 use super::element::Read;
 use super::gates::GateReader;
 use super::groups::{self, Role};
@@ -10,6 +11,9 @@ use super::values::Values;
 use crate::fault_tree::{Formula, Meaning};
 use crate::names::quoted;
 use crate::warning::WarningKind;
+
+/// Closer to 1 than this, a probability has lost four digits of its complement.
+const NEARLY_CERTAIN: f64 = 1e-4;
 
 /// One for each event, including those that this adds. They mean nothing if a mistake is noted.
 pub(super) fn meanings<'a>(
@@ -22,14 +26,19 @@ pub(super) fn meanings<'a>(
         return Vec::new();
     };
     let mut roles = groups::expand(&groups.all, events, &values, notes);
-    let widened = |probability| Meaning::Probability(options.widened(probability));
+    let widened = |Number { value, complement }| match options.widened(value) {
+        [low, _] if low == value && 0.0 < complement && complement < NEARLY_CERTAIN => {
+            Meaning::AllBut(complement)
+        }
+        range => Meaning::Probability(range),
+    };
 
     let mut meanings = Vec::with_capacity(events.all.len());
     for number in 0..events.all.len() {
         let event = &events.all[number];
         let meaning = match (roles.remove(&number), event.kind) {
             _ if notes.is_full() => break,
-            (Some(Role::Cause(probability)), _) => Ok(widened(probability)),
+            (Some(Role::Cause(probability)), _) => Ok(widened(probability.into())),
             (Some(Role::Member(causes)), _) => Ok(Meaning::Gate(Formula::chain(
                 "or",
                 causes.into_iter().map(Formula::Event).collect(),
@@ -50,7 +59,7 @@ fn probability<'a>(
     event: &Definition<'a>,
     values: &Values<'_, 'a>,
     notes: &mut Notes<'a>,
-) -> Read<'a, Option<f64>> {
+) -> Read<'a, Option<Number>> {
     let Some(expression) = event.content()? else {
         notes.warn(WarningKind::NoProbability, || {
             let cause = format!(

@@ -3,6 +3,7 @@
 //! The files become elements, the elements definitions, and the definitions a
 //! [`FaultTree`](crate::FaultTree), which is compiled, or written as a model file.
 
+mod attributes;
 mod definitions;
 mod deviates;
 mod document;

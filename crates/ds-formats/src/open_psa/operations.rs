@@ -1,27 +1,50 @@
 //! Every operation on numbers, by its tag. Truth values are 1 and 0, and all but 0 is true.
 
-use super::domain::Computed;
+use super::domain::{Computed, Number};
 use super::{deviates, laws, periodic};
 
 pub(super) struct Operation {
     pub(super) tag: &'static str,
     /// The numbers of arguments that it takes. With none listed, it takes one or more.
     pub(super) counts: &'static [usize],
-    /// Whether it takes rates and times that must count time alike.
-    pub(super) is_law: bool,
-    pub(super) apply: Apply,
+    pub(super) kind: Kind,
 }
 
-type Apply = fn(&[f64]) -> Computed;
+pub(super) enum Kind {
+    Plain(fn(&[f64]) -> Computed),
+    /// It knows its own complement, and its rates and times must count time alike.
+    Law(fn(&[f64]) -> Computed<Number>),
+}
+
+impl Operation {
+    pub(super) fn apply(&self, arguments: &[Number]) -> Computed<Number> {
+        let values: Vec<f64> = arguments.iter().map(|argument| argument.value).collect();
+        match (&self.kind, arguments) {
+            (_, [one, other]) if self.tag == "sub" && one.value == 1.0 && one.complement == 0.0 => {
+                Ok(Number { value: other.complement, complement: other.value })
+            }
+            (Kind::Plain(apply), _) => apply(&values).map(Number::from),
+            (Kind::Law(apply), _) => apply(&values),
+        }
+    }
+}
 
 const MANY: &[usize] = &[];
 
-const fn operation(tag: &'static str, counts: &'static [usize], apply: Apply) -> Operation {
-    Operation { tag, counts, is_law: false, apply }
+const fn operation(
+    tag: &'static str,
+    counts: &'static [usize],
+    apply: fn(&[f64]) -> Computed,
+) -> Operation {
+    Operation { tag, counts, kind: Kind::Plain(apply) }
 }
 
-const fn law(tag: &'static str, counts: &'static [usize], apply: Apply) -> Operation {
-    Operation { tag, counts, is_law: true, apply }
+const fn law(
+    tag: &'static str,
+    counts: &'static [usize],
+    apply: fn(&[f64]) -> Computed<Number>,
+) -> Operation {
+    Operation { tag, counts, kind: Kind::Law(apply) }
 }
 
 /// Its bins are not plain arguments, so it is not found by its tag.
@@ -51,7 +74,7 @@ pub(super) static ALL: &[Operation] = &[
     operation("sinh", &[1], |x| Ok(x[0].sinh())),
     operation("tan", &[1], |x| Ok(x[0].tan())),
     operation("tanh", &[1], |x| Ok(x[0].tanh())),
-    operation("exp", &[1], |x| Ok(x[0].exp())),
+    law("exp", &[1], |x| Ok(Number { value: x[0].exp(), complement: -x[0].exp_m1() })),
     operation("log", &[1], |x| Ok(x[0].ln())),
     operation("log10", &[1], |x| Ok(x[0].log10())),
     operation("sqrt", &[1], |x| Ok(x[0].sqrt())),

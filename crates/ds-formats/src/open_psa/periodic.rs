@@ -6,8 +6,8 @@
 
 use std::array::from_fn;
 
-use super::domain::{Computed, fraction, not_negative, positive};
-use super::laws::at_least_once;
+use super::domain::{Computed, Number, fraction, not_negative, positive};
+use super::laws::{at_least_once, failure};
 
 const AVAILABLE: usize = 0;
 const FAILED: usize = 1;
@@ -34,7 +34,7 @@ struct Component {
 }
 
 /// The probability that it is unavailable, from 4, 5 or 11 arguments.
-pub(super) fn periodic_test(arguments: &[f64]) -> Computed {
+pub(super) fn periodic_test(arguments: &[f64]) -> Computed<Number> {
     let plain = |rate, period, first_test| -> Result<Component, String> {
         Ok(Component {
             rate: not_negative("the failure rate", rate)?,
@@ -73,13 +73,13 @@ pub(super) fn periodic_test(arguments: &[f64]) -> Computed {
     if component.duration > component.period {
         return Err("a test lasts longer than the time between tests".into());
     }
-    Ok(component.unavailability(not_negative("the time", time)?).min(1.0))
+    Ok(component.unavailability(not_negative("the time", time)?))
 }
 
 impl Component {
-    fn unavailability(&self, time: f64) -> f64 {
+    fn unavailability(&self, time: f64) -> Number {
         if time <= self.first_test {
-            return at_least_once(self.rate * time);
+            return failure(self.rate * time);
         }
         // A test includes both its ends. One that takes no time comes just after it is due.
         let is_instant = self.duration == 0.0;
@@ -96,7 +96,7 @@ impl Component {
             last[AVAILABLE] = UNCHANGED[FAILED];
         }
         let now = product(before, last)[AVAILABLE];
-        now[FAILED] + now[IN_REPAIR]
+        Number { value: (now[FAILED] + now[IN_REPAIR]).min(1.0), complement: now[AVAILABLE] }
     }
 
     /// A whole test, and the service after it.

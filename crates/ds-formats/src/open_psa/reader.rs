@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use ds_core::VarId;
 
+use super::attributes;
 use super::definitions::{Definition, Definitions, Kind};
 use super::element::{Element, Fault, Parsed, Read};
 use super::files::Files;
@@ -61,12 +62,13 @@ fn read(
     }
     let (mut definitions, mut notes) = (Definitions::default(), Notes::default());
     for (number, file) in files.all.iter().enumerate() {
+        let root = Element::root(&parsed, number);
+        attributes::warn_of_unknown(root, &mut notes);
         if let Some(encoding) = xml::foreign_encoding(&file.text) {
             let cause = format!(
                 "the encoding {} is not read, so letters in names and labels may be wrong",
                 quoted(encoding)
             );
-            let root = Element::root(&parsed, number);
             notes.warn(WarningKind::Ignored, || {
                 root.fault(cause, "save the file as UTF-8, and declare that")
             });

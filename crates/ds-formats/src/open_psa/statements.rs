@@ -28,6 +28,7 @@ impl<'a> Statements<'a> {
                 return Statement::certain(Frame::default(), None, Event::Formula(rule));
             }
             Meaning::Probability(range) => probability_range(self.happens(id), *range),
+            Meaning::AllBut(rest) => probability_range(self.happens(id).negation(), [*rest; 2]),
             Meaning::Unknown => Vec::new(),
         };
         Statement { on: self.variables.frame([id]), given: None, focal, reliability: 1.0, rows: 1 }

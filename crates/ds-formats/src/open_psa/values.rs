@@ -1,11 +1,11 @@
 //! The values of parameters and expressions.
 
 use super::definitions::{Definition, Namespace};
-use super::domain::fraction;
+use super::domain::{Number, fraction};
 use super::element::{Element, Read};
 use super::names::Container;
 use super::notes::Notes;
-use super::operations::Operation;
+use super::operations::{Kind, Operation};
 use super::order::dependency_order;
 use super::terms::{Form, Term, TermReader};
 use super::units::Unit;
@@ -16,7 +16,7 @@ pub(super) struct Values<'r, 'a> {
     parameters: &'r Namespace<'a>,
     mission_time: f64,
     /// A parameter that cannot be computed is only a mistake once a probability needs it.
-    known: Vec<Read<'a, f64>>,
+    known: Vec<Read<'a, Number>>,
 }
 
 impl<'r, 'a> Values<'r, 'a> {
@@ -27,7 +27,7 @@ impl<'r, 'a> Values<'r, 'a> {
         notes: &mut Notes<'a>,
     ) -> Option<Self> {
         let mut values =
-            Self { parameters, mission_time, known: vec![Ok(0.0); parameters.all.len()] };
+            Self { parameters, mission_time, known: vec![Ok(0.0.into()); parameters.all.len()] };
         let mut terms = Vec::new();
         for parameter in &parameters.all {
             terms.extend(notes.keep(values.definition(parameter)));
@@ -53,10 +53,11 @@ impl<'r, 'a> Values<'r, 'a> {
         at: Element<'a>,
         container: &Container,
         notes: &mut Notes<'a>,
-    ) -> Read<'a, f64> {
-        let value = self.evaluate(&self.term(at, container)?, notes)?;
+    ) -> Read<'a, Number> {
+        let number = self.evaluate(&self.term(at, container)?, notes)?;
         let help = "a rate goes inside a law such as <exponential>; for 5%, write 0.05";
-        fraction(what, value).map_err(|cause| at.fault(cause, help))
+        let value = fraction(what, number.value).map_err(|cause| at.fault(cause, help))?;
+        Ok(Number { value, complement: number.complement.max(0.0) })
     }
 
     fn definition(&self, parameter: &Definition<'a>) -> Read<'a, Term<'a>> {
@@ -73,16 +74,19 @@ impl<'r, 'a> Values<'r, 'a> {
             .term(at)
     }
 
-    fn evaluate(&self, term: &Term<'a>, notes: &mut Notes<'a>) -> Read<'a, f64> {
+    fn evaluate(&self, term: &Term<'a>, notes: &mut Notes<'a>) -> Read<'a, Number> {
         match term.form {
-            Form::Number(number) => Ok(number),
-            Form::Parameter(number, factor) => Ok(self.known[number].clone()? * factor),
+            Form::Number(number) => Ok(number.into()),
+            Form::Parameter(number, 1.0) => self.known[number].clone(),
+            Form::Parameter(number, factor) => {
+                Ok((self.known[number].clone()?.value * factor).into())
+            }
             Form::Operation(operation) => self.apply(operation, term, notes),
             Form::Cases => {
                 // A case that is not taken may be one that cannot be computed.
                 let (cases, otherwise) = term.operands.as_chunks();
                 for [condition, value] in cases {
-                    if self.evaluate(condition, notes)? != 0.0 {
+                    if self.evaluate(condition, notes)?.value != 0.0 {
                         return self.evaluate(value, notes);
                     }
                 }
@@ -103,18 +107,18 @@ impl<'r, 'a> Values<'r, 'a> {
         operation: &Operation,
         term: &Term<'a>,
         notes: &mut Notes<'a>,
-    ) -> Read<'a, f64> {
+    ) -> Read<'a, Number> {
         let arguments = term.operands.iter().map(|operand| self.evaluate(operand, notes));
-        let arguments: Vec<f64> = arguments.collect::<Read<_>>()?;
-        if operation.is_law {
+        let arguments: Vec<Number> = arguments.collect::<Read<_>>()?;
+        if let Kind::Law(_) = operation.kind {
             check_units(term, notes);
         }
-        let cause = match (operation.apply)(&arguments) {
-            Ok(value) if value.is_finite() => return Ok(value),
+        let cause = match operation.apply(&arguments) {
+            Ok(number) if number.value.is_finite() => return Ok(number),
             Ok(_) => "the result is not a finite number".into(),
             Err(cause) => cause,
         };
-        let arguments = list(arguments.iter().map(|argument| format!("{argument:?}")), 11);
+        let arguments = list(arguments.iter().map(|argument| format!("{:?}", argument.value)), 11);
         let help = format!("check its arguments and their order: {arguments}");
         Err(term.at.fault(format!("in <{}>, {cause}", operation.tag), help))
     }

@@ -17,6 +17,27 @@ fn the_laws_have_their_closed_forms() {
 }
 
 #[test]
+fn a_nearly_certain_failure_keeps_the_digits_of_its_absence() {
+    let by_hand =
+        |exponent| format!("<sub>{}{}</sub>", floats(&[1.0]), applied("exp", &[exponent]));
+    for (expression, survival) in [
+        (applied("exponential", &[0.01, 8760.0]), (-87.6_f64).exp()),
+        (applied("Weibull", &[1.0, 2.0, 0.0, 10.0]), (-100.0_f64).exp()),
+        (applied("GLM", &[0.0, 1.0, 1e-20, 1000.0]), 1e-20),
+        (applied("periodic-test", &[10.0, 10.0, 5.0, 1009.0]), (-40.0_f64).exp()),
+        (by_hand(-50.0), (-50.0_f64).exp()),
+        ("<parameter name='P'/>".into(), (-60.0_f64).exp()),
+    ] {
+        let law = applied("exponential", &[6.0, 10.0]);
+        let parameter = format!("<define-parameter name='P'>{law}</define-parameter>");
+        let model = read(&(gate("Works", &over("not", &["E"])) + &event(&expression) + &parameter));
+        assert_probability(&model, "Works", survival);
+        assert_probability(&converted(&model, ds_network::Format::Toml), "Works", survival);
+    }
+    assert_value(&by_hand(-1e-20), 1e-20);
+}
+
+#[test]
 fn rare_events_keep_their_digits() {
     assert_value(&applied("exponential", &[1e-20, 3.0]), 3e-20);
     assert_value(&applied("GLM", &[0.0, 1e-20, 1e-18, 3.0]), 3e-20);

@@ -105,3 +105,17 @@ fn a_damaged_file_is_read_or_refused_at_a_place() {
         }
     }
 }
+
+#[test]
+fn an_attribute_that_means_nothing_gets_a_warning() {
+    let time = |attribute: &str| {
+        let time = format!("<system-mission-time {attribute}='years'/>");
+        read(&event(&format!("<exponential>{}{time}</exponential>", floats(&[0.1]))))
+    };
+    assert!(time("units").warnings()[0].to_string().contains("did you mean `unit`?"));
+    assert_eq!(time("unit").warnings(), []);
+    assert_eq!(time("xml:lang").warnings(), []);
+    let vote = gate("G", "<atleast min='1' max='1'><event name='A'/><event name='B'/></atleast>");
+    let model = read(&(vote + &basic("A", 0.1) + &basic("B", 0.1)));
+    assert!(model.warnings()[0].to_string().contains("`max` means nothing on <atleast>"));
+}
