@@ -111,7 +111,9 @@ impl Module {
             let may_be_open = odds.iter().map(|odds| !odds.open.is_zero()).collect();
             let setting = Setting { odds, may_be_open };
             let steps = EXACT_STEPS + EXACT_STEPS_PER_BYTE * self.bdd.bytes() as u64;
-            match within(budget, 0, steps.min(budget.left().work / 2), |budget| self.odds(&setting, budget)) {
+            match within(budget, 0, steps.min(budget.left().work / 2), |budget| {
+                self.odds(&setting, budget)
+            }) {
                 Err(Exceeded::Work(_) | Exceeded::Memory(_)) => {}
                 outcome => return outcome.map(Bounds::exact),
             }

@@ -60,6 +60,10 @@ impl Shortfall {
             Self { was_cancelled: true, .. } => {
                 "let it run for longer, or start with a larger --precision".into()
             }
+            // Nothing has been learned, so there is no rate to go by.
+            Self { is_trusted: true, half_width: 0.5.., .. } => {
+                "raise --max-work; but for a very rare --given, leave out --estimate".into()
+            }
             Self { is_trusted: true, .. } if needed < u64::MAX as f64 => {
                 format!("raise --max-work to about {needed:.0e}, or ask for a larger --precision")
             }

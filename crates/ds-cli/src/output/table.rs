@@ -158,10 +158,11 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
             sampling.worlds
         )?;
     } else if !inference.exact {
-        writeln!(
-            out,
-            "Approximate: the exact bel and pl lie within the bounds shown; betp and the conflict are estimates."
-        )?;
+        let others = match inference.given {
+            Some(_) => "the conflict is an estimate",
+            None => "betp and the conflict are estimates",
+        };
+        writeln!(out, "Approximate: the exact bel and pl lie within the bounds shown; {others}.")?;
     }
     Ok(())
 }

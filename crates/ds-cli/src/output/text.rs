@@ -41,14 +41,19 @@ pub(crate) fn bounds([low, high]: [f64; 2]) -> String {
 pub(crate) fn change(before: f64, after: f64) -> String {
     match after - before {
         _ if !has_moved(before, after) => String::new(),
+        difference if difference.abs() > 1.0 - 1e-4 && degree(difference.abs()) != "1" => {
+            format!("{difference:+.4}")
+        }
         difference => {
             format!("{}{}", if difference < 0.0 { '-' } else { '+' }, degree(difference.abs()))
         }
     }
 }
 
+/// Whether two degrees differ by more than rounding, beside their distance from 0 or from 1.
 pub(crate) fn has_moved(before: f64, after: f64) -> bool {
-    (after - before).abs() > 1e-11 * before.max(after)
+    let (low, high) = (before.min(after), before.max(after));
+    high - low > (1e-11 * high.min(1.0 - low)).max(1e-13 * high)
 }
 
 /// Solid up to Bel, shaded up to Pl.
@@ -124,5 +129,12 @@ mod tests {
         );
         assert_eq!(bounds([0.12349, 0.12351]), "0.1234 to 0.1236");
         assert_eq!(bounds([1.239e-7, 0.99999]), "1.23e-7 to 1");
+    }
+
+    #[test]
+    fn a_change_counts_near_one_as_it_does_near_zero() {
+        assert!(has_moved(1e-12, 3e-12) && has_moved(1.0 - 1e-12, 1.0 - 3e-12));
+        assert!(!has_moved(0.5, 0.5 + 1e-12) && !has_moved(1.0, 1.0 - 1e-15));
+        assert_eq!([change(1.0 - 3e-11, 0.0), change(0.0, 1.0)], ["-1.0000", "+1"]);
     }
 }

@@ -12,6 +12,7 @@ use super::edit::no_belief;
 use super::state::Network;
 use super::study::{Outcome, Study};
 use crate::failure::{Failure, without_approximation};
+use crate::ledger::OBSERVE;
 use crate::model::Model;
 
 /// The most points of a sweep.
@@ -81,6 +82,10 @@ impl Network {
 fn discountable(name: &str, model: &Model) -> Result<Slot, Diagnostic> {
     let slot = model.ledger.named(&normalized(name));
     match slot.and_then(|slot| Some((slot, model.ledger.evidence().get(slot)?))) {
+        None if name.starts_with(OBSERVE) => {
+            let message = format!("{} is an observation, which has no reliability", quoted(name));
+            Err(Diagnostic::new(message).with_help("write it as a belief in an evidence file"))
+        }
         None => Err(no_belief(name, model)),
         Some((_, piece)) if piece.is_table() => {
             let message =
