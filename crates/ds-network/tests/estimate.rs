@@ -404,6 +404,19 @@ fn a_sharp_set_is_not_lost_behind_the_gates_of_a_split_formula() {
 }
 
 #[test]
+fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
+    // These frames are too large to be whole, so no belief is combined with another.
+    let [x, y] = [0, 1].map(|state| point(&[state; 22]));
+    let (not_x, simple) =
+        (format!("not {x}"), |formula, mass| Belief::new().formula(formula, mass));
+    for sure in [0.997, 0.9995] {
+        let either = Belief::new().formula(&x, 0.7).formula(&not_x, 0.3);
+        let beliefs = [simple(&y, 0.9999), either, simple(&x, sure), simple(&not_x, 0.5)];
+        assert!(converged_about_exact(&World::new(&[2; 22]).model(beliefs), "V0 == 0", 6) > 0);
+    }
+}
+
+#[test]
 fn a_formula_without_variables_is_answered() {
     let model = World::new(&[2]).model([Belief::on(["V0"]).set([0], 0.5)]);
     let answer = Network::with_options(model, options(true, 0.03)).ask("1 < 2").unwrap();

@@ -14,7 +14,7 @@ use crate::layout::{Layout, propagate};
 use crate::population::Sample;
 use crate::reading::{FocalSets, Target};
 use crate::rejection::survivors;
-use crate::source::Source;
+use crate::source::{HeavySet, Source};
 use crate::worlds::Worlds;
 
 /// A part of a problem that is independent of the rest. Its variables are numbered from zero.
@@ -66,6 +66,8 @@ pub(crate) struct Replicate {
     pub(crate) drifts: Vec<[f64; 3]>,
     /// The [shortfall](crate::sharp) of each source that can have one, if the chains have run.
     pub(crate) shortfalls: Vec<f64>,
+    /// Then also the share of the filter's worlds that chose each heavy set.
+    pub(crate) choices: Vec<f64>,
     pub(crate) focal: Vec<FocalSets>,
     pub(crate) counts: Counts,
 }
@@ -91,6 +93,14 @@ impl Island {
 
     pub(crate) fn core_sources(&self) -> impl Iterator<Item = &Source> {
         self.core.members.iter().map(|&(member, _)| &self.sources[member])
+    }
+
+    /// Those of the core, each with the number of its source.
+    pub(crate) fn heavy_sets(&self) -> impl Iterator<Item = (usize, HeavySet)> {
+        let of_member = |&(member, _): &(usize, NodeId)| {
+            self.sources[member].heavy_sets().map(move |set| (member, set))
+        };
+        self.core.members.iter().flat_map(of_member)
     }
 
     /// Tells each source whether it is beside a gate of the core.
@@ -167,6 +177,13 @@ impl Island {
         }
         sample.tables.into_iter().for_each(|(member, table)| tables[member] = Arc::new(table));
 
+        if sweeps > 0 {
+            let share = |(member, set): (usize, HeavySet)| {
+                budget.poll().map(|()| self.sources[member].share_choosing(set, &tables[member]))
+            };
+            replicate.choices = self.heavy_sets().map(share).collect::<Result<_, _>>()?;
+        }
+
         let mut chains = None;
         for sweep in 0..=sweeps {
             if sweep > 0 {
@@ -218,6 +235,7 @@ impl Island {
             drifts: means.clone(),
             means,
             shortfalls: Vec::new(),
+            choices: Vec::new(),
             focal,
             counts: Counts::default(),
         }

@@ -41,6 +41,7 @@ mod layout;
 mod merge;
 mod pilot;
 mod population;
+mod probe;
 mod reading;
 mod rejection;
 mod route;

@@ -8,6 +8,7 @@ use localcomp::Budget;
 
 use crate::cost::Cost;
 use crate::filter::Filter;
+use crate::freedom::Freedom;
 use crate::island::{Effort, Island, Replicate};
 use crate::lanes::BLOCK_LANES;
 use crate::population::Sample;
@@ -81,17 +82,53 @@ impl<'a> Pilot<'a> {
             }
 
             let steps = allowance.steps - self.cost.preparation() - self.cost.steps(tried);
-            let is_settled = (self.filter.log_guided() - trial.log_k).abs() <= SETTLED;
-            if is_settled && !(1..LEAST_LESSONS).contains(&lessons)
-                || lessons == MOST_LESSONS
+            if self.has_learnt(&trial, lessons)
                 || !self.affords(effort, Allowance { steps, ..allowance })
             {
                 return Ok(self.affords(effort, allowance).then_some(effort));
             }
-            self.unpaid += self.cost.preparation();
-            self.filter.take(lesson, self.island.core_sources(), budget)?;
+            self.learn(lesson, budget)?;
             lessons += 1;
         }
+    }
+
+    /// ln K by one run of a guide that has had its lessons, if `allowance` has room for any.
+    pub(crate) fn log_k(
+        &mut self,
+        allowance: Allowance,
+        budget: &mut Budget,
+    ) -> Result<Option<f64>, Error> {
+        let tried = Effort { particles: LEAST_PARTICLES, ..Effort::LEAST };
+        let (steps, mut log_k) = (self.cost.steps(tried) + self.cost.preparation(), None);
+        for lessons in 0..=MOST_LESSONS {
+            if self.cost.bytes(tried) > allowance.bytes || self.unpaid + steps > allowance.steps {
+                break;
+            }
+            let rng = &mut self.trial(tried);
+            let (trial, lesson) =
+                self.filter.explore(&self.island.sources, tried.particles, rng, budget)?;
+            log_k = Some(trial.log_k);
+            if self.has_learnt(&trial, lessons) {
+                break;
+            }
+            self.learn(lesson, budget)?;
+        }
+        Ok(log_k)
+    }
+
+    fn has_learnt(&self, trial: &Sample, lessons: usize) -> bool {
+        let is_settled = (self.filter.log_guided() - trial.log_k).abs() <= SETTLED;
+        is_settled && !(1..LEAST_LESSONS).contains(&lessons) || lessons == MOST_LESSONS
+    }
+
+    fn learn(&mut self, lesson: Vec<Freedom>, budget: &mut Budget) -> Result<(), Error> {
+        self.unpaid += self.cost.preparation();
+        self.filter.take(lesson, self.island.core_sources(), budget)
+    }
+
+    /// A seed that no trial or replicate has.
+    pub(crate) fn seed_of_probes(&self, effort: Effort) -> u64 {
+        mixed(mixed(self.seed, 1), effort.particles as u64)
     }
 
     pub(crate) fn replicate(

@@ -9,7 +9,7 @@ use localcomp::Budget;
 use potentials::{Potential, SumProduct, Table};
 
 use crate::choice::{Choice, Coin};
-use crate::lanes::{Lanes, add, add_common};
+use crate::lanes::{Lanes, add, add_common, count};
 use crate::sharp::{CHECKED_WORDS, Check, SHARP, WIDE_ROW, count_by_lane, shortfall};
 use crate::worlds::Worlds;
 
@@ -17,6 +17,8 @@ use crate::worlds::Worlds;
 const BYTES_PER_CONFIGURATION: usize = 64;
 const BYTES_PER_SET: usize = 96;
 const BYTES_PER_MEMBER: usize = 24;
+/// The least mass of a [`HeavySet`].
+const HEAVY: f64 = 0.05;
 
 /// A belief, a conditional table or a Bayesian table. A mass function is a table of one row.
 #[derive(Clone, Debug)]
@@ -48,6 +50,14 @@ struct Place {
     /// The child's configuration.
     element: u32,
     coin: Option<Coin>,
+}
+
+/// A focal set with enough mass to be [probed](crate::probe) if it does not come up.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct HeavySet {
+    row: usize,
+    set: usize,
+    pub(crate) mass: f64,
 }
 
 pub(crate) type Focal = Vec<(Vec<u32>, Wide)>;
@@ -127,8 +137,16 @@ impl Source {
         listed: impl IntoIterator<Item = (Vec<u32>, Focal)>,
         log_k: f64,
     ) -> Self {
-        let child: Arc<[u32]> =
-            child.offsets(|v| frame.stride(v) as usize).map(|offset| offset as u32).collect();
+        let child = child.offsets(|v| frame.stride(v) as usize).map(|offset| offset as u32);
+        Self::of_rows(frame, child.collect(), listed, log_k)
+    }
+
+    fn of_rows(
+        frame: &Frame,
+        child: Arc<[u32]>,
+        listed: impl IntoIterator<Item = (Vec<u32>, Focal)>,
+        log_k: f64,
+    ) -> Self {
         let (mut rows, mut places) = (Vec::new(), vec![None; frame.size() as usize]);
         let mut set_count = 0;
         for (row, (when, focal)) in (0..).zip(listed) {
@@ -261,6 +279,42 @@ impl Source {
         self.checked_rows().map(of_row).sum()
     }
 
+    /// Those of the rows that can have a sharp set.
+    pub(crate) fn heavy_sets(&self) -> impl Iterator<Item = HeavySet> {
+        let rows = self.rows.iter().enumerate().filter(|(_, row)| self.is_checked(row));
+        rows.flat_map(|(row, Row { choice, .. })| {
+            let masses = choice.focal().map(|(_, mass)| mass.to_f64());
+            let heavy = masses.take_while(|&mass| mass >= HEAVY);
+            heavy.enumerate().map(move |(set, mass)| HeavySet { row, set, mass })
+        })
+    }
+
+    /// The share of the worlds `own` in which it has chosen a set.
+    pub(crate) fn share_choosing(&self, HeavySet { row, set, .. }: HeavySet, own: &Worlds) -> f64 {
+        let Row { when, choice, .. } = &self.rows[row];
+        let mut members = choice.members(set).iter().peekable();
+        let mut agreeing = vec![u64::MAX; own.allowed.lanes() / 64];
+        for (element, offset) in (0..).zip(&*self.child) {
+            let flip = if members.next_if_eq(&&element).is_some() { 0 } else { u64::MAX };
+            let allowed = own.allowed.row((when[0] + offset) as usize);
+            agreeing.iter_mut().zip(allowed).for_each(|(lanes, allowed)| *lanes &= allowed ^ flip);
+        }
+        count(&agreeing) as f64 / own.allowed.lanes() as f64
+    }
+
+    /// The same source once it has chosen a set, whose mass is then part of its K.
+    pub(crate) fn choosing(&self, chosen: HeavySet) -> Self {
+        let listed = self.rows.iter().enumerate().map(|(row, Row { when, choice, .. })| {
+            let focal = if row == chosen.row {
+                vec![(choice.members(chosen.set).to_vec(), Wide::ONE)]
+            } else {
+                choice.focal().map(|(members, mass)| (members.to_vec(), mass)).collect()
+            };
+            (when.clone(), focal)
+        });
+        Self::of_rows(&self.frame, self.child.clone(), listed, self.log_k + chosen.mass.ln())
+    }
+
     /// Whether it is the same in every world.
     pub(crate) fn is_certain(&self) -> bool {
         self.set_count == self.rows.len()
@@ -373,10 +427,13 @@ impl Source {
 
     /// The rows that can have a sharp set.
     fn checked_rows(&self) -> impl Iterator<Item = &Row> {
-        let may_hide = |row: &&Row| self.is_beside_gate || self.is_wide(row);
-        let is_vague =
-            |row: &&Row| row.choice.focal().any(|(set, _)| row.when.len() * set.len() > 1);
-        self.rows.iter().filter(may_hide).filter(|row| row.choice.set_count() > 1).filter(is_vague)
+        self.rows.iter().filter(|row| self.is_checked(row))
+    }
+
+    fn is_checked(&self, row: &Row) -> bool {
+        let may_hide = self.is_beside_gate || self.is_wide(row);
+        let is_vague = || row.choice.focal().any(|(set, _)| row.when.len() * set.len() > 1);
+        may_hide && row.choice.set_count() > 1 && is_vague()
     }
 
     /// Each configuration of the frame in which a row holds, with that of the child.

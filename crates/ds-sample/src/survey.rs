@@ -6,6 +6,7 @@ use localcomp::Budget;
 use crate::island::{Effort, Replicate};
 use crate::lanes::BLOCK_LANES;
 use crate::pilot::{Allowance, Pilot};
+use crate::probe::{Found, missed_odds};
 use crate::reading::{FocalSets, Target};
 use crate::tally::{Interval, LEAST_REPLICATES, Tally, Verdict};
 
@@ -98,6 +99,7 @@ impl<'a> Survey<'a> {
         allowance: Allowance,
         budget: &mut Budget,
     ) -> Result<(), Error> {
+        self.probe(allowance, budget)?;
         let Some(tally) = self.current() else { return Ok(()) };
         let (done, verdict, enough) = (tally.replicates, tally.verdict(), tally.enough());
         let is_inefficient = done == FIRST_LOOK && is_inefficient(tally, precision);
@@ -194,6 +196,20 @@ impl<'a> Survey<'a> {
                 _ => [bel, pl, betp].map(|each| Interval { range: [0.0, 1.0], ..each }),
             }
         })
+    }
+
+    /// Looks once for what the replicates have missed, when they pass all other checks. That may take
+    /// as long as they did.
+    fn probe(&mut self, allowance: Allowance, budget: &mut Budget) -> Result<(), Error> {
+        let Some(tally) = self.trusted().filter(|tally| tally.missed_odds.is_none()) else {
+            return Ok(());
+        };
+        let found = Found { effort: self.effort, log_k: tally.log_k(), shares: tally.choices() };
+        let steps =
+            (allowance.steps - self.pilot.unpaid).min(self.steps() * tally.replicates as f64);
+        let odds = missed_odds(&mut self.pilot, &found, Allowance { steps, ..allowance }, budget)?;
+        self.tally.iter_mut().for_each(|(_, tally)| tally.missed_odds = Some(odds));
+        Ok(())
     }
 
     /// Starts again with so many particles, if enough such replicates can be had.

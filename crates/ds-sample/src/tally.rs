@@ -88,6 +88,9 @@ pub(crate) struct Tally {
     means: Vec<[Moments; 3]>,
     drifts: Vec<[Moments; 3]>,
     shortfalls: Vec<Moments>,
+    choices: Vec<Moments>,
+    /// The odds of the worlds that [probes](crate::probe) have found beside these, once they have run.
+    pub(crate) missed_odds: Option<f64>,
     pub(crate) focal: Vec<FocalSets>,
 }
 
@@ -105,6 +108,8 @@ impl Tally {
             means: all(&first.means),
             drifts: all(&first.drifts),
             shortfalls: first.shortfalls.iter().copied().map(moments).collect(),
+            choices: first.choices.iter().copied().map(moments).collect(),
+            missed_odds: None,
             focal: first.focal,
         }
     }
@@ -120,7 +125,8 @@ impl Tally {
         self.ww_per_family = self.ww_per_family * old * old + w * w / replicate.families;
         let all = self.means.iter_mut().chain(&mut self.drifts).flatten();
         let values = replicate.means.iter().chain(&replicate.drifts).flatten();
-        for (sums, x) in all.chain(&mut self.shortfalls).zip(values.chain(&replicate.shortfalls)) {
+        let all = all.chain(&mut self.shortfalls).chain(&mut self.choices);
+        for (sums, x) in all.zip(values.chain(&replicate.shortfalls).chain(&replicate.choices)) {
             sums.wx = sums.wx * old + w * x;
             sums.wwx = sums.wwx * old * old + w * w * x;
             sums.wwxx = sums.wwxx * old * old + w * w * x * x;
@@ -170,6 +176,11 @@ impl Tally {
         each.map(|(means, drifts)| [0, 1, 2].map(|at| self.interval(&means[at], &drifts[at])))
     }
 
+    /// The share of the worlds that chose each heavy set.
+    pub(crate) fn choices(&self) -> Vec<f64> {
+        self.choices.iter().map(|sums| sums.wx / self.w).collect()
+    }
+
     /// ln K.
     pub(crate) fn log_k(&self) -> f64 {
         self.reference + (self.w / self.replicates as f64).ln()
@@ -187,10 +198,10 @@ impl Tally {
         UNSEEN * self.ww_per_family / (self.w * self.w)
     }
 
-    /// The share of the worlds that are sharp, and that the filter has plainly passed over.
+    /// The share of the worlds that the filter has plainly passed over.
     fn missing(&self) -> f64 {
         let odds: f64 = self.shortfalls.iter().map(|sums| self.beyond_chance(sums).max(0.0)).sum();
-        -(-odds).exp_m1()
+        -(-odds - self.missed_odds.unwrap_or(0.0)).exp_m1()
     }
 
     /// The share that may be missing for all that the check can tell. A shortfall can come from a
@@ -262,6 +273,7 @@ mod tests {
             means: Vec::new(),
             drifts: Vec::new(),
             shortfalls: vec![odds],
+            choices: Vec::new(),
             focal: Vec::new(),
             counts: Counts::default(),
         };
