@@ -108,10 +108,9 @@ fn plan(
     };
 
     let scopes = parts.iter().map(|part| part.factor.scope()).chain(request.targets);
-    let graph = hypergraph(&sizes, scopes.filter(|scope| scope.len() > 1));
-    let rival = Rival::new(graph, against, meter)?;
+    let rival = Rival::new(hypergraph(&sizes, scopes.filter(|scope| scope.len() > 1)), against);
     let is_precise = layout.is_precise(&parts);
-    if (is_precise && against == Against::Masses) || rival.is_light(is_precise) {
+    if (is_precise && against == Against::Masses) || rival.is_light(is_precise, meter)? {
         return Ok(Offer::NotMine);
     }
     // A table weighs each configuration by itself, so it is a gate only if its inputs are precise.

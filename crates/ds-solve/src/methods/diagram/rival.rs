@@ -9,9 +9,9 @@ use crate::meter::Meter;
 use crate::orders::{Order, first_order};
 use crate::stop::Stop;
 
-/// A diagram always gets so many steps, a tenth of a second or two.
+/// A diagram always gets so many steps, and as many more for each part, up to as many again. This
+/// is some tenths of a second, and on a wide circuit it takes about as long to find a tree.
 const FIRST_STEPS: u64 = 1 << 29;
-/// On a wide circuit it gets as many more as it takes to find a tree.
 const FIRST_STEPS_PER_PART: u64 = 100_000;
 /// A tree whose nodes are no larger is quick, and follows an edit faster than a diagram does.
 const LIGHT_FOR_MASSES: f64 = 32.0;
@@ -34,33 +34,26 @@ pub(super) enum Against {
 pub(super) struct Rival {
     graph: Hypergraph,
     pub(super) against: Against,
-    /// The size of the largest node in a first tree; infinite unless that is light for tables.
-    largest: f64,
 }
 
 impl Rival {
-    pub(super) fn new(graph: Hypergraph, against: Against, meter: &Meter) -> Result<Self, Stop> {
-        let largest = match Order::PLAIN[0].eliminate(&graph, LIGHT_FOR_TABLES, meter) {
-            Ok(elimination) => {
-                let sizes = elimination.cliques().iter().map(|clique| graph.frame_size(clique));
-                sizes.fold(0.0, f64::max)
-            }
-            Err(_) => f64::INFINITY,
-        };
-        meter.poll()?;
-        Ok(Self { graph, against, largest })
+    pub(super) fn new(graph: Hypergraph, against: Against) -> Self {
+        Self { graph, against }
     }
 
     /// Whether a tree is plainly the better way. If inputs are `precise`, it would have tables.
-    pub(super) fn is_light(&self, is_precise: bool) -> bool {
-        self.largest <= if is_precise { LIGHT_FOR_TABLES } else { LIGHT_FOR_MASSES }
+    pub(super) fn is_light(&self, is_precise: bool, meter: &Meter) -> Result<bool, Stop> {
+        let limit = if is_precise { LIGHT_FOR_TABLES } else { LIGHT_FOR_MASSES };
+        let is_light = Order::PLAIN[0].eliminate(&self.graph, limit, meter).is_ok();
+        meter.poll()?;
+        Ok(is_light)
     }
 
     /// The steps that a diagram gets before a tree is even looked for. Under a tight limit, it leaves
     /// most of them if bounds `may_follow`.
     pub(super) fn first_steps(&self, may_follow: bool, meter: &Meter) -> u64 {
-        let parts = if self.largest.is_finite() { 0 } else { self.graph.edges().len() as u64 };
-        let steps = FIRST_STEPS + FIRST_STEPS_PER_PART * parts;
+        let for_parts = FIRST_STEPS_PER_PART * self.graph.edges().len() as u64;
+        let steps = FIRST_STEPS + for_parts.min(FIRST_STEPS);
         steps.min(most_steps(meter) / if may_follow { SPARED } else { 1 })
     }
 
