@@ -69,7 +69,10 @@ impl Shortfall {
             }
             Self { is_trusted: true, .. } => "ask for a larger --precision".into(),
             // The checks are the same at any precision.
-            _ => format!("raise --max-work; if that is not enough, {}", memory::remedy()),
+            _ => format!(
+                "try another --seed, or raise --max-work; if that is not enough, {}",
+                memory::remedy()
+            ),
         }
     }
 }

@@ -46,7 +46,7 @@ pub(crate) fn answer(
         Workspace::default().answer(Subject { options, ..subject }, &[], &[], meter)
     };
     if !best.totals.exact
-        && let Ok(known) = Cheap::new(subject.options, subject.evidence).attempt(meter, &k_alone)
+        && let Ok(known) = Cheap::new(subject.options, subject.evidence).attempt(meter, k_alone)
     {
         best.totals.take_k_from(&known.totals);
     }

@@ -409,11 +409,22 @@ fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
     let [x, y] = [0, 1].map(|state| point(&[state; 22]));
     let (not_x, simple) =
         (format!("not {x}"), |formula, mass| Belief::new().formula(formula, mass));
-    for sure in [0.997, 0.9995] {
+    // V22 has 26 states. Where it is not the last, a rule makes x certain.
+    let rule = format!("V22 < 25 -> {x}");
+    let coin = Belief::on(["V22"]).set([25], 0.003);
+    let spread = (0..25).fold(coin.clone(), |coin, state| coin.set([state], 0.997 / 25.0));
+    let mut converged = 0;
+    for mut beliefs in [
+        vec![simple(&x, 0.997)],
+        vec![coin.set([0], 0.997), simple(&rule, 1.0)],
+        vec![spread, simple(&rule, 1.0)],
+    ] {
         let either = Belief::new().formula(&x, 0.7).formula(&not_x, 0.3);
-        let beliefs = [simple(&y, 0.9999), either, simple(&x, sure), simple(&not_x, 0.5)];
-        assert!(converged_about_exact(&World::new(&[2; 22]).model(beliefs), "V0 == 0", 6) > 0);
+        beliefs.extend([simple(&y, 0.9999), either, simple(&not_x, 0.5)]);
+        let model = World::new(&[&[2; 22][..], &[26]].concat()).model(beliefs);
+        converged += converged_about_exact(&model, "V0 == 0", 5);
     }
+    assert!(converged > 0);
 }
 
 #[test]

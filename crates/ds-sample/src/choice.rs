@@ -109,12 +109,7 @@ impl Choice {
         self.sets.ends.len() - 1
     }
 
-    /// They are ascending.
-    pub(crate) fn members(&self, set: usize) -> &[u32] {
-        self.sets.get(set)
-    }
-
-    /// The members and the mass of each set.
+    /// The ascending members and the mass of each set.
     pub(crate) fn focal(&self) -> impl Iterator<Item = (&[u32], Wide)> + Clone {
         self.masses.iter().enumerate().map(|(set, &mass)| (self.sets.get(set), mass))
     }

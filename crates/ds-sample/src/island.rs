@@ -98,7 +98,7 @@ impl Island {
     /// Those of the core, each with the number of its source.
     pub(crate) fn heavy_sets(&self) -> impl Iterator<Item = (usize, HeavySet)> {
         let of_member = |&(member, _): &(usize, NodeId)| {
-            self.sources[member].heavy_sets().map(move |set| (member, set))
+            self.sources[member].heavy_sets().into_iter().map(move |set| (member, set))
         };
         self.core.members.iter().flat_map(of_member)
     }

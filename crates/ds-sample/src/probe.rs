@@ -2,7 +2,7 @@
 //!
 //! Where nearly certain beliefs oppose each other, the worlds fall into camps that are many changes
 //! apart, and the filter can miss a whole camp. A camp that weighs as much as the one that was found
-//! has some heavy set that the other lacks. With that set taken as certain, the filter goes straight
+//! mostly has some heavy set that the other lacks. With that set taken as certain, the filter goes straight
 //! there, and its K says how often the set should have come up.
 
 use ds_core::Error;

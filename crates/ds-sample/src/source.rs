@@ -17,8 +17,9 @@ use crate::worlds::Worlds;
 const BYTES_PER_CONFIGURATION: usize = 64;
 const BYTES_PER_SET: usize = 96;
 const BYTES_PER_MEMBER: usize = 24;
-/// The least mass of a [`HeavySet`].
+/// The least mass of a [`HeavySet`], and the most focal sets in it.
 const HEAVY: f64 = 0.05;
+const MOST_IN_HEAVY: usize = 16;
 
 /// A belief, a conditional table or a Bayesian table. A mass function is a table of one row.
 #[derive(Clone, Debug)]
@@ -52,11 +53,13 @@ struct Place {
     coin: Option<Coin>,
 }
 
-/// A focal set with enough mass to be [probed](crate::probe) if it does not come up.
+/// A focal set with enough mass to be [probed](crate::probe) if it does not come up, or a few lighter
+/// ones of a row that have it together.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct HeavySet {
     row: usize,
-    set: usize,
+    first: usize,
+    count: usize,
     pub(crate) mass: f64,
 }
 
@@ -279,40 +282,55 @@ impl Source {
         self.checked_rows().map(of_row).sum()
     }
 
-    /// Those of the rows that can have a sharp set.
-    pub(crate) fn heavy_sets(&self) -> impl Iterator<Item = HeavySet> {
-        let rows = self.rows.iter().enumerate().filter(|(_, row)| self.is_checked(row));
-        rows.flat_map(|(row, Row { choice, .. })| {
-            let masses = choice.focal().map(|(_, mass)| mass.to_f64());
-            let heavy = masses.take_while(|&mass| mass >= HEAVY);
-            heavy.enumerate().map(move |(set, mass)| HeavySet { row, set, mass })
-        })
+    /// Those of the rows that can part the worlds into camps. A precise row can too, through a gate.
+    pub(crate) fn heavy_sets(&self) -> Vec<HeavySet> {
+        let mut all = Vec::new();
+        for (row, own) in self.rows.iter().enumerate() {
+            if !(self.is_checked(own) || self.is_beside_gate && own.choice.set_count() > 1) {
+                continue;
+            }
+            let mut heavy = HeavySet { row, first: 0, count: 0, mass: 0.0 };
+            for (_, mass) in own.choice.focal() {
+                heavy =
+                    HeavySet { count: heavy.count + 1, mass: heavy.mass + mass.to_f64(), ..heavy };
+                if heavy.mass >= HEAVY {
+                    all.push(heavy);
+                    heavy = HeavySet { row, first: heavy.first + heavy.count, count: 0, mass: 0.0 };
+                } else if heavy.count == MOST_IN_HEAVY {
+                    break;
+                }
+            }
+        }
+        all
     }
 
     /// The share of the worlds `own` in which it has chosen a set.
-    pub(crate) fn share_choosing(&self, HeavySet { row, set, .. }: HeavySet, own: &Worlds) -> f64 {
-        let Row { when, choice, .. } = &self.rows[row];
-        let mut members = choice.members(set).iter().peekable();
-        let mut agreeing = vec![u64::MAX; own.allowed.lanes() / 64];
-        for (element, offset) in (0..).zip(&*self.child) {
-            let flip = if members.next_if_eq(&&element).is_some() { 0 } else { u64::MAX };
-            let allowed = own.allowed.row((when[0] + offset) as usize);
-            agreeing.iter_mut().zip(allowed).for_each(|(lanes, allowed)| *lanes &= allowed ^ flip);
-        }
-        count(&agreeing) as f64 / own.allowed.lanes() as f64
+    pub(crate) fn share_choosing(&self, heavy: HeavySet, own: &Worlds) -> f64 {
+        let Row { when, choice, .. } = &self.rows[heavy.row];
+        let lanes_with = |(members, _): (&[u32], Wide)| {
+            let mut members = members.iter().peekable();
+            let mut agreeing = vec![u64::MAX; own.allowed.lanes() / 64];
+            for (element, offset) in (0..).zip(&*self.child) {
+                let flip = if members.next_if_eq(&&element).is_some() { 0 } else { u64::MAX };
+                let allowed = own.allowed.row((when[0] + offset) as usize);
+                agreeing.iter_mut().zip(allowed).for_each(|(lanes, bits)| *lanes &= bits ^ flip);
+            }
+            count(&agreeing)
+        };
+        let lanes: u32 = choice.focal().skip(heavy.first).take(heavy.count).map(lanes_with).sum();
+        f64::from(lanes) / own.allowed.lanes() as f64
     }
 
     /// The same source once it has chosen a set, whose mass is then part of its K.
-    pub(crate) fn choosing(&self, chosen: HeavySet) -> Self {
+    pub(crate) fn choosing(&self, heavy: HeavySet) -> Self {
         let listed = self.rows.iter().enumerate().map(|(row, Row { when, choice, .. })| {
-            let focal = if row == chosen.row {
-                vec![(choice.members(chosen.set).to_vec(), Wide::ONE)]
-            } else {
-                choice.focal().map(|(members, mass)| (members.to_vec(), mass)).collect()
-            };
-            (when.clone(), focal)
+            let all = HeavySet { row, first: 0, count: choice.set_count(), mass: 1.0 };
+            let kept = if row == heavy.row { heavy } else { all };
+            let sets = choice.focal().skip(kept.first).take(kept.count);
+            let focal = sets.map(|(members, mass)| (members.to_vec(), mass / Wide::new(kept.mass)));
+            (when.clone(), focal.collect())
         });
-        Self::of_rows(&self.frame, self.child.clone(), listed, self.log_k + chosen.mass.ln())
+        Self::of_rows(&self.frame, self.child.clone(), listed, self.log_k + heavy.mass.ln())
     }
 
     /// Whether it is the same in every world.
