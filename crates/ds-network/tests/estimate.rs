@@ -409,22 +409,28 @@ fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
     let [x, y] = [0, 1].map(|state| point(&[state; 22]));
     let (not_x, simple) =
         (format!("not {x}"), |formula, mass| Belief::new().formula(formula, mass));
-    // V22 has 26 states. Where it is not the last, a rule makes x certain.
-    let rule = format!("V22 < 25 -> {x}");
-    let coin = Belief::on(["V22"]).set([25], 0.003);
-    let spread = (0..25).fold(coin.clone(), |coin, state| coin.set([state], 0.997 / 25.0));
-    let mut converged = 0;
-    for mut beliefs in [
-        vec![simple(&x, 0.997)],
-        vec![coin.set([0], 0.997), simple(&rule, 1.0)],
-        vec![spread, simple(&rule, 1.0)],
-    ] {
+    // x is certain with a chance of 0.997: directly, or by a rule on so many states of V22.
+    let by_rule = |states: usize| {
+        let coin = Belief::on(["V22"]).set([states], 0.003);
+        let coin = (0..states).fold(coin, |coin, state| coin.set([state], 0.997 / states as f64));
+        vec![coin, Belief::new().formula(&format!("V22 < {states} -> {x}"), 1.0)]
+    };
+    let (with_x, without_x) = (1e-4 * 0.7 * 0.5, 0.3 * 0.003);
+    for (states, for_x) in [(1, vec![simple(&x, 0.997)]), (1, by_rule(1)), (25, by_rule(25))] {
         let either = Belief::new().formula(&x, 0.7).formula(&not_x, 0.3);
-        beliefs.extend([simple(&y, 0.9999), either, simple(&not_x, 0.5)]);
-        let model = World::new(&[&[2; 22][..], &[26]].concat()).model(beliefs);
-        converged += converged_about_exact(&model, "V0 == 0", 5);
+        let mut beliefs = [vec![simple(&y, 0.9999), either], for_x].concat();
+        beliefs.insert(3, simple(&not_x, 0.5));
+        let model = World::new(&[&[2; 22][..], &[states + 1]].concat()).model(beliefs);
+        let is_left_room_for = |seed: u64| {
+            let mut options = options(true, 0.03);
+            options.limits.work = 1_500_000_000;
+            options.estimate.as_mut().unwrap().seed = seed;
+            let answer = Network::with_options(model.clone(), options).ask("V0 == 0").unwrap();
+            assert_about(answer.intervals.unwrap().bel, with_x / (with_x + without_x));
+            answer.intervals.unwrap().bel == [0.0, 1.0]
+        };
+        assert!((0..8).any(is_left_room_for));
     }
-    assert!(converged > 0);
 }
 
 #[test]
