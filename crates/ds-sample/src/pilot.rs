@@ -127,8 +127,8 @@ impl<'a> Pilot<'a> {
     }
 
     /// A seed that no trial or replicate has.
-    pub(crate) fn seed_of_probes(&self, effort: Effort) -> u64 {
-        mixed(mixed(self.seed, 1), effort.particles as u64)
+    pub(crate) fn seed_of_probe(&self, number: usize) -> u64 {
+        mixed(mixed(self.seed, 1), number as u64)
     }
 
     pub(crate) fn replicate(

@@ -5,11 +5,13 @@
 //! mostly has some heavy set that the other lacks. With that set taken as certain, the filter goes straight
 //! there, and its K says how often the set should have come up.
 
+use std::collections::BTreeMap;
+
 use ds_core::Error;
 use localcomp::Budget;
 
-use crate::island::{Effort, Island};
-use crate::pilot::{Allowance, Pilot, mixed};
+use crate::island::Island;
+use crate::pilot::{Allowance, Pilot};
 use crate::source::HeavySet;
 
 /// A set is probed if a smaller share of the worlds has chosen it.
@@ -21,49 +23,66 @@ const NEGLIGIBLE: f64 = 1e-4;
 
 /// What the replicates have found.
 pub(crate) struct Found {
-    pub(crate) effort: Effort,
     pub(crate) log_k: f64,
     /// The share of the worlds that chose each of the island's heavy sets.
     pub(crate) shares: Vec<f64>,
 }
 
-/// The odds of the largest camp that has been missed, as far as `allowance` can tell.
-pub(crate) fn missed_odds(
-    pilot: &mut Pilot<'_>,
-    found: &Found,
-    allowance: Allowance,
-    budget: &mut Budget,
-) -> Result<f64, Error> {
-    let (island, cost) = (pilot.island, pilot.cost.clone());
-    let sets = island.heavy_sets().zip(found.shares.iter().copied());
-    let mut suspects: Vec<_> = sets.filter(|&(_, share)| share < SELDOM).collect();
-    suspects.sort_by(|((_, a), _), ((_, b), _)| b.mass.total_cmp(&a.mass));
+/// By the number of each heavy set that has been probed: ln K of the worlds that choose it.
+///
+/// These outlast a new start with more particles, which may leave no room to probe again.
+#[derive(Default)]
+pub(crate) struct Probes(BTreeMap<usize, f64>);
 
-    let bytes = allowance.bytes - cost.lasting_bytes();
-    let (mut left, mut odds) = (allowance.steps, 0.0_f64);
-    for (number, ((member, set), share)) in (0..).zip(suspects) {
-        if left < cost.preparation() || bytes < cost.preparation_bytes() {
-            break;
-        }
-        left -= cost.preparation();
-        let narrowed = choosing(island, member, set);
-        let seed = mixed(pilot.seed_of_probes(found.effort), number);
-        let mut scout = match Pilot::new(&narrowed, cost.clone(), seed, budget) {
-            Err(Error::TotalConflict) => continue,
-            other => other?,
+impl Probes {
+    /// The odds of the largest camp that the replicates are known to have missed.
+    pub(crate) fn missed_odds(&self, found: &Found) -> f64 {
+        let missed = |(number, share): (usize, &f64)| {
+            let expected = (self.0.get(&number)? - found.log_k).exp();
+            (expected > NOISE * NOISE * share).then_some(NOISE * expected)
         };
-        if (scout.filter.log_contour() - found.log_k).exp() < NEGLIGIBLE {
-            continue;
-        }
-        let log_k = scout.log_k(Allowance { steps: left, bytes }, budget)?;
-        left -= scout.unpaid;
-        let expected = log_k.map_or(0.0, |log_k| (log_k - found.log_k).exp());
-        if expected > NOISE * NOISE * share {
-            odds = odds.max(NOISE * expected);
-        }
+        found.shares.iter().enumerate().filter_map(missed).fold(0.0, f64::max)
     }
-    pilot.unpaid += allowance.steps - left;
-    Ok(odds)
+
+    /// Probes the sets that have seldom come up, as far as `allowance` goes.
+    pub(crate) fn extend(
+        &mut self,
+        pilot: &mut Pilot<'_>,
+        found: &Found,
+        allowance: Allowance,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
+        let (island, cost) = (pilot.island, pilot.cost.clone());
+        let is_seldom =
+            |number: usize| found.shares.get(number).is_some_and(|&share| share < SELDOM);
+        let mut suspects: Vec<_> = island.heavy_sets().enumerate().collect();
+        suspects.retain(|&(number, _)| is_seldom(number) && !self.0.contains_key(&number));
+        suspects.sort_by(|(_, (_, a)), (_, (_, b))| b.mass.total_cmp(&a.mass));
+
+        let (mut left, bytes) = (allowance.steps, allowance.bytes - cost.lasting_bytes());
+        for (number, (member, set)) in suspects {
+            if left < cost.preparation() || bytes < cost.preparation_bytes() {
+                break;
+            }
+            left -= cost.preparation();
+            let narrowed = choosing(island, member, set);
+            let log_k =
+                match Pilot::new(&narrowed, cost.clone(), pilot.seed_of_probe(number), budget) {
+                    Ok(mut scout)
+                        if (scout.filter.log_contour() - found.log_k).exp() >= NEGLIGIBLE =>
+                    {
+                        let log_k = scout.log_k(Allowance { steps: left, bytes }, budget)?;
+                        left -= scout.unpaid;
+                        log_k
+                    }
+                    Ok(_) | Err(Error::TotalConflict) => Some(f64::NEG_INFINITY),
+                    Err(other) => return Err(other),
+                };
+            self.0.extend(log_k.map(|log_k| (number, log_k)));
+        }
+        pilot.unpaid += allowance.steps - left;
+        Ok(())
+    }
 }
 
 /// The worlds of `island` in which a source has chosen `set`.

@@ -6,7 +6,7 @@ use localcomp::Budget;
 use crate::island::{Effort, Replicate};
 use crate::lanes::BLOCK_LANES;
 use crate::pilot::{Allowance, Pilot};
-use crate::probe::{Found, missed_odds};
+use crate::probe::{Found, Probes};
 use crate::reading::{FocalSets, Target};
 use crate::tally::{Interval, LEAST_REPLICATES, Tally, Verdict};
 
@@ -43,6 +43,7 @@ pub(crate) struct Survey<'a> {
     wanted: usize,
     /// For each event, whether any world allows it and whether any allows its opposite.
     possibilities: Option<Vec<[bool; 2]>>,
+    probes: Probes,
 }
 
 impl<'a> Survey<'a> {
@@ -54,7 +55,8 @@ impl<'a> Survey<'a> {
         budget: &mut Budget,
     ) -> Result<Self, Error> {
         let (effort, tally, possibilities) = (Effort::LEAST, None, None);
-        let mut survey = Self { pilot, effort, tally, wanted: 1, possibilities };
+        let probes = Probes::default();
+        let mut survey = Self { pilot, effort, tally, wanted: 1, possibilities, probes };
         if survey.is_certain() {
             return Ok(survey);
         }
@@ -204,10 +206,11 @@ impl<'a> Survey<'a> {
         let Some(tally) = self.trusted().filter(|tally| tally.missed_odds.is_none()) else {
             return Ok(());
         };
-        let found = Found { effort: self.effort, log_k: tally.log_k(), shares: tally.choices() };
+        let found = Found { log_k: tally.log_k(), shares: tally.choices() };
         let steps =
             (allowance.steps - self.pilot.unpaid).min(self.steps() * tally.replicates as f64);
-        let odds = missed_odds(&mut self.pilot, &found, Allowance { steps, ..allowance }, budget)?;
+        self.probes.extend(&mut self.pilot, &found, Allowance { steps, ..allowance }, budget)?;
+        let odds = self.probes.missed_odds(&found);
         self.tally.iter_mut().for_each(|(_, tally)| tally.missed_odds = Some(odds));
         Ok(())
     }
