@@ -14,6 +14,9 @@ impl MassFunction {
     /// # Errors
     /// [`Error::TotalConflict`]; or if the frames disagree on a variable, or their union is too large.
     pub fn combine(&self, other: &Self) -> Result<Self, Error> {
+        if self.frame == other.frame {
+            return kernel::combine(self, other, self.frame.scope(), &mut Budget::default());
+        }
         let all = self.frame.scope().union(other.frame.scope());
         kernel::combine(self, other, &all, &mut Budget::default())
     }

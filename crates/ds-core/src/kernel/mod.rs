@@ -9,6 +9,7 @@ mod moebius;
 mod product;
 mod runs;
 mod shards;
+mod small;
 mod sparse;
 mod tally;
 #[cfg(test)]
@@ -47,6 +48,12 @@ pub(crate) fn combine(
     onto: &Scope,
     budget: &mut Budget,
 ) -> Result<MassFunction, Error> {
+    if a.frame == b.frame
+        && a.frame.scope().is_subset(onto)
+        && let Some(result) = small::combine(a, b, budget)?
+    {
+        return Ok(MassFunction { log_k: result.log_k + (a.log_k + b.log_k), ..result });
+    }
     let union = a.frame.union(&b.frame)?;
     if one_sided_pays(a, b, &union) {
         let (x, y) = (trimmed(a, b, onto, budget)?, trimmed(b, a, onto, budget)?);
