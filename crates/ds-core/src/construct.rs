@@ -8,9 +8,11 @@ use crate::kernel::{self, Collector};
 use crate::{ConfigSet, Error, MassFunction, Members};
 
 /// A sum of masses this close below one is rounding, not ignorance.
-const ROUNDED_DOWN: f64 = 1e-12;
+pub(crate) const ROUNDED_DOWN: f64 = 1e-12;
 /// A sum this close above one comes from printed decimals.
-const ROUNDED_UP: f64 = 1e-6;
+pub(crate) const ROUNDED_UP: f64 = 1e-6;
+/// In a table, one this close comes from figures of two or three decimals.
+pub(crate) const ROUNDED_BY_HAND: f64 = 0.01 * (1.0 + 1e-9);
 
 impl MassFunction {
     /// As [`from_sets`](Self::from_sets), with each set given by its configurations' numbers.
@@ -47,27 +49,7 @@ impl MassFunction {
         focal: impl IntoIterator<Item = (ConfigSet, f64)>,
         budget: &Budget,
     ) -> Result<Self, Error> {
-        let mut collector = Collector::new(frame, budget)?;
-        // Compensated, because a small remainder is all rounding otherwise.
-        let (mut rest, mut rounding) = (1.0_f64, 0.0);
-        for (set, mass) in focal {
-            if !(mass.is_finite() && mass >= 0.0) {
-                return Err(Error::InvalidMass(mass));
-            }
-            collector.add_set(&set, Wide::new(mass))?;
-            let next = rest - mass;
-            rounding +=
-                if rest.abs() >= mass { (rest - next) - mass } else { rest - (next + mass) };
-            rest = next;
-        }
-        match rest + rounding {
-            rest if rest > ROUNDED_DOWN * (1.0 + 1e-4) => {
-                collector.add_set(&ConfigSet::full(frame)?, Wide::new(rest))?;
-            }
-            rest if rest >= -ROUNDED_UP * (1.0 + 1e-9) => {}
-            _ => return Err(Error::MassSum(1.0 - rest)),
-        }
-        collector.finish()
+        collect_with_rest(frame, focal, false, budget)
     }
 
     /// The mass function whose masses are in proportion to these weights. Their sum is its K.
@@ -160,4 +142,37 @@ impl MassFunction {
         }
         Ok(Self { log_k: self.log_k, ..collector.finish()? })
     }
+}
+
+/// Checks masses, and gives what is left of 1 to the whole frame. That of the empty set is conflict.
+pub(crate) fn collect_with_rest(
+    frame: &Frame,
+    focal: impl IntoIterator<Item = (ConfigSet, f64)>,
+    allows_empty: bool,
+    budget: &Budget,
+) -> Result<MassFunction, Error> {
+    let mut collector = Collector::new(frame, budget)?;
+    // Compensated, because a small remainder is all rounding otherwise.
+    let (mut rest, mut rounding) = (1.0_f64, 0.0);
+    for (set, mass) in focal {
+        if !(mass.is_finite() && mass >= 0.0) {
+            return Err(Error::InvalidMass(mass));
+        }
+        if allows_empty && mass > 0.0 && set.frame() == frame {
+            collector.add(set.members(), Wide::new(mass))?;
+        } else {
+            collector.add_set(&set, Wide::new(mass))?;
+        }
+        let next = rest - mass;
+        rounding += if rest.abs() >= mass { (rest - next) - mass } else { rest - (next + mass) };
+        rest = next;
+    }
+    match rest + rounding {
+        rest if rest > ROUNDED_DOWN * (1.0 + 1e-4) => {
+            collector.add_set(&ConfigSet::full(frame)?, Wide::new(rest))?;
+        }
+        rest if rest >= -ROUNDED_UP * (1.0 + 1e-9) => {}
+        _ => return Err(Error::MassSum(1.0 - rest)),
+    }
+    collector.finish()
 }

@@ -1,6 +1,8 @@
 //! Why an operation on belief functions failed.
 
-use crate::{MAX_CHILD, MAX_FRAME, MAX_POWER_SET};
+use std::fmt;
+
+use crate::{MAX_CHILD, MAX_FRAME, MAX_FUSED_SETS, MAX_POWER_SET};
 
 /// An input that is not what the theory needs, total conflict, or a limit.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -57,10 +59,61 @@ pub enum Error {
     /// The child of a conditional table has too many configurations.
     #[error("the child of a table may have at most {MAX_CHILD} configurations")]
     ChildTooLarge,
+    /// No hypothesis has the first text as its name. The second lists those that there are.
+    #[error("there is no hypothesis `{0}`; they are {1}")]
+    UnknownHypothesis(String, String),
+    /// Two hypotheses have this name.
+    #[error("two hypotheses are called `{0}`")]
+    RepeatedHypothesis(String),
+    /// Two operands have these different lists of hypotheses.
+    #[error(
+        "one source is about {0}, and another about {1}; give all the same frame, in the same order"
+    )]
+    OtherHypotheses(String, String),
+    /// There is no source, or there is no set.
+    #[error("a fusion needs at least one source and one set")]
+    NothingToFuse,
+    /// The sets at these two places are the same.
+    #[error("sets {0} and {1} are the same; add their masses up")]
+    RepeatedSet(usize, usize),
+    /// The sets of a [`Fuser`](crate::Fuser) combine into more than [`MAX_FUSED_SETS`], or nearly so many
+    /// in too many ways.
+    #[error(
+        "these sets combine in too many ways for one table, which has at most {MAX_FUSED_SETS} columns; combine each case by itself"
+    )]
+    TooManySets,
+    /// Numbers with this sum cannot be divided by it.
+    #[error("the numbers add up to {0:e}, which is too far from 1 to divide by")]
+    Unnormalizable(f64),
+    /// One of many cases is wrong.
+    #[error("{0}")]
+    Case(Box<Mistake>),
     /// A frame cannot be built.
     #[error(transparent)]
     Frame(#[from] hypertree::Error),
     /// The operation's budget refused it.
     #[error(transparent)]
     Limit(#[from] localcomp::Exceeded),
+}
+
+/// What is wrong with one case.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Mistake {
+    /// The number of the case, from zero.
+    pub case: usize,
+    /// That of the source, if one is to blame.
+    pub source: Option<usize>,
+    /// Why it has no result.
+    pub cause: Error,
+}
+
+impl fmt::Display for Mistake {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "case {}", self.case)?;
+        if let Some(source) = self.source {
+            write!(f, ", source {source}")?;
+        }
+        write!(f, ": {}", self.cause)
+    }
 }

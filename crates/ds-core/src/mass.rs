@@ -71,12 +71,6 @@ impl MassFunction {
         self.focal_wide().map(move |(set, mass)| (own(set), mass))
     }
 
-    /// As [`focal_sets`](Self::focal_sets), for work that can be cancelled.
-    pub(crate) fn list_focal(&self, budget: &Budget) -> Result<Vec<(ConfigSet, Wide)>, Exceeded> {
-        let own = |(set, mass)| Ok((ConfigSet::copy_of(&self.frame, set, budget)?, mass));
-        self.focal_wide().map(own).collect()
-    }
-
     /// As [`focal`](Self::focal), with masses in their full range.
     pub(crate) fn focal_wide(&self) -> impl ExactSizeIterator<Item = (Members<'_>, Wide)> {
         (0..self.focal_count()).map(|index| (self.sets.get(index), self.weights.wide(index)))
@@ -126,6 +120,18 @@ impl MassFunction {
     pub fn renumbered(&self, frame: &Frame) -> Result<Self, Error> {
         let states = |(_, states)| states;
         if !frame.variables().map(states).eq(self.frame.variables().map(states)) {
+            return Err(Error::FrameMismatch);
+        }
+        Ok(Self { frame: frame.clone(), ..self.clone() })
+    }
+
+    /// The same mass function on another frame, whose configurations stand for those of the same
+    /// numbers. That makes one variable of several.
+    ///
+    /// # Errors
+    /// [`Error::FrameMismatch`] unless it has as many.
+    pub fn flattened(&self, frame: &Frame) -> Result<Self, Error> {
+        if frame.size() != self.frame.size() {
             return Err(Error::FrameMismatch);
         }
         Ok(Self { frame: frame.clone(), ..self.clone() })

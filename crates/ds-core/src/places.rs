@@ -25,7 +25,7 @@ pub(crate) fn spread(hash: u32) -> u64 {
 
 /// The hash and the index of each item of a list that the caller keeps. Unlike a hash map, it can
 /// be cancelled while it grows.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Places(HashTable<(u32, u32)>);
 
 impl Places {

@@ -32,9 +32,25 @@ impl Support {
     }
 
     /// Divides by the sum of the same masses, so that certainty is exactly 1 and nothing is more.
-    fn normalized(self, total: f64) -> Self {
+    pub(crate) fn normalized(self, total: f64) -> Self {
         let (bel, pl) = (self.bel / total, self.pl / total);
         Self { bel, pl, betp: (self.betp / total).max(bel).min(pl) }
+    }
+
+    /// The same where only this `share` of the mass is not on the empty set.
+    pub(crate) fn leaving(self, share: f64) -> Self {
+        Self { bel: self.bel * share, pl: self.pl * share, ..self }
+    }
+
+    /// Adds a focal set to the `sums` of its members.
+    #[inline]
+    pub(crate) fn add_focal(sums: &mut [Self], set: Members<'_>, mass: f64) {
+        let size = set.len();
+        let (bel, share) = (if size == 1 { mass } else { 0.0 }, mass / size as f64);
+        for member in set.iter() {
+            let sum = &mut sums[member as usize];
+            *sum = Self { bel: sum.bel + bel, pl: sum.pl + mass, betp: sum.betp + share };
+        }
     }
 }
 
@@ -149,13 +165,8 @@ impl MassFunction {
         let (mut sums, mut total) = (vec![Support::default(); self.frame.size() as usize], 0.0);
         for (set, mass) in self.focal() {
             budget.poll()?;
-            let size = set.len();
-            let (bel, share) = (if size == 1 { mass } else { 0.0 }, mass / size as f64);
             total += mass;
-            for member in set.iter() {
-                let sum = &mut sums[member as usize];
-                *sum = Support { bel: sum.bel + bel, pl: sum.pl + mass, betp: sum.betp + share };
-            }
+            Support::add_focal(&mut sums, set, mass);
         }
         sums.iter_mut().for_each(|sum| *sum = sum.normalized(total));
         Ok(sums)

@@ -9,7 +9,7 @@ use widefloat::Wide;
 use crate::polled::{self, BLOCK};
 
 /// Products of masses down to here are far from losing bits to underflow.
-const SMALLEST_PLAIN: f64 = 1e-280;
+pub(crate) const SMALLEST_PLAIN: f64 = 1e-280;
 
 /// A number that the kernel can multiply and add.
 pub(crate) trait Weight:

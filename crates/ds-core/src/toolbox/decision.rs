@@ -5,6 +5,17 @@ use widefloat::Wide;
 use super::values::check_values;
 use crate::{Error, MassFunction};
 
+/// Scores that differ by less than this share of their size are tied, as rounding could part them.
+const TIE: f64 = 1e-12;
+
+/// The places of the highest of some probabilities: one, unless there is a tie. There is none if all
+/// are zero or NaN.
+pub fn likeliest(probabilities: impl Iterator<Item = f64> + Clone) -> impl Iterator<Item = usize> {
+    let highest = probabilities.clone().fold(0.0, f64::max);
+    let is_best = move |probability: f64| probability > 0.0 && probability >= highest * (1.0 - TIE);
+    probabilities.enumerate().filter(move |&(_, each)| is_best(each)).map(|(place, _)| place)
+}
+
 impl MassFunction {
     /// The pignistic probability of each configuration (Smets and Kennes, 1994).
     pub fn pignistic(&self) -> Vec<f64> {
@@ -43,5 +54,34 @@ impl MassFunction {
         let intervals = intervals.collect::<Result<Vec<_>, _>>()?;
         let assured = intervals.iter().map(|[lower, _]| *lower).fold(f64::NEG_INFINITY, f64::max);
         Ok((0..acts.len()).filter(|&act| intervals[act][1] >= assured).collect())
+    }
+
+    /// The indices of the acts with the highest lower expectation: one, unless there is a tie.
+    ///
+    /// # Errors
+    /// As [`expectation`](Self::expectation).
+    pub fn maximin(&self, acts: &[impl AsRef<[f64]>]) -> Result<Vec<usize>, Error> {
+        self.hurwicz(acts, 1.0)
+    }
+
+    /// The same by Hurwicz's criterion (Jaffray, 1989; Strat, 1990): `pessimism` times the lower
+    /// expectation, and the rest times the upper one.
+    ///
+    /// # Errors
+    /// [`Error::NotAFraction`]; otherwise as [`expectation`](Self::expectation).
+    pub fn hurwicz(&self, acts: &[impl AsRef<[f64]>], pessimism: f64) -> Result<Vec<usize>, Error> {
+        if !(0.0..=1.0).contains(&pessimism) {
+            return Err(Error::NotAFraction(pessimism));
+        }
+        // Each score, with how far rounding may have moved it.
+        let score = |utility: &[f64]| -> Result<(f64, f64), Error> {
+            let [lower, upper] = self.expectation(utility)?;
+            let sizes: Vec<f64> = utility.iter().map(|value| value.abs()).collect();
+            let noise = TIE * self.expectation(&sizes)?[1];
+            Ok((pessimism * lower + (1.0 - pessimism) * upper, noise))
+        };
+        let scores = acts.iter().map(|act| score(act.as_ref())).collect::<Result<Vec<_>, _>>()?;
+        let assured = scores.iter().map(|(score, noise)| score - noise).fold(f64::MIN, f64::max);
+        Ok((0..acts.len()).filter(|&act| scores[act].0 + scores[act].1 >= assured).collect())
     }
 }

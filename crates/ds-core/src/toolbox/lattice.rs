@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use hypertree::Frame;
 use localcomp::{Budget, Exceeded};
+use smallvec::SmallVec;
 use widefloat::Wide;
 
 use super::rough::Rough;
@@ -14,16 +15,20 @@ use crate::polled::{self, BLOCK};
 use crate::{ConfigSet, Error, MassFunction, Members};
 
 /// The place of the whole frame.
-pub(super) const WHOLE: usize = 0;
+pub(crate) const WHOLE: usize = 0;
+
+/// Room for one set, which is on the stack unless the frame is large.
+type Words = SmallVec<[u64; 16]>;
 
 /// Some sets and all their intersections, with the whole frame and the empty set.
-pub(super) struct Lattice {
+#[derive(Debug)]
+pub(crate) struct Lattice {
     sets: Vec<ConfigSet>,
     places: Places,
 }
 
 impl Lattice {
-    pub(super) fn new(frame: &Frame, budget: &Budget) -> Result<Self, Error> {
+    pub(crate) fn new(frame: &Frame, budget: &Budget) -> Result<Self, Error> {
         let mut lattice = Self { sets: Vec::new(), places: Places::default() };
         lattice.push_if_new(ConfigSet::full(frame)?, budget)?;
         lattice.push_if_new(ConfigSet::empty(frame)?, budget)?;
@@ -31,7 +36,7 @@ impl Lattice {
     }
 
     /// Adds a set and its intersections, and gives its place.
-    pub(super) fn insert(&mut self, set: &ConfigSet, budget: &mut Budget) -> Result<usize, Error> {
+    pub(crate) fn insert(&mut self, set: &ConfigSet, budget: &mut Budget) -> Result<usize, Error> {
         if let Some(place) = self.find(set, budget)? {
             return Ok(place);
         }
@@ -47,22 +52,23 @@ impl Lattice {
         Ok(before)
     }
 
-    /// Adds the focal sets of `mass`, and gives their places with their masses.
-    pub(super) fn insert_focal(
+    /// Adds focal sets, and gives their places with their masses.
+    pub(super) fn insert_focal<'a>(
         &mut self,
-        mass: &MassFunction,
+        sets: impl Iterator<Item = (Members<'a>, Wide)>,
         budget: &mut Budget,
     ) -> Result<Vec<(usize, Wide)>, Error> {
         let mut focal = Vec::new();
-        for (set, weight) in mass.focal_wide() {
-            let set = ConfigSet::copy_of(mass.frame(), set, budget)?;
+        for (set, weight) in sets {
+            let set = ConfigSet::copy_of(self.sets[WHOLE].frame(), set, budget)?;
             focal.push((self.insert(&set, budget)?, weight));
         }
         Ok(focal)
     }
 
-    pub(super) fn set(&self, place: usize) -> &ConfigSet {
-        &self.sets[place]
+    /// By place.
+    pub(crate) fn sets(&self) -> &[ConfigSet] {
+        &self.sets
     }
 
     /// Every place, each after those of its supersets.
@@ -128,7 +134,7 @@ impl Lattice {
         sums: &mut [Rough],
         budget: &Budget,
     ) -> Result<(), Error> {
-        let mut words = Vec::new();
+        let mut words = Words::new();
         for (other, &mass) in self.sets.iter().zip(masses) {
             budget.poll()?;
             if !mass.value.is_zero() {
@@ -160,13 +166,13 @@ impl Lattice {
         &self,
         a: &ConfigSet,
         b: &ConfigSet,
-        words: &mut Vec<u64>,
+        words: &mut Words,
         budget: &Budget,
     ) -> Result<usize, Error> {
         let place = if let (Form::Dense(a), Form::Dense(b)) = (a.members().0, b.members().0) {
             words.clear();
             words.extend(a.iter().zip(b).map(|(a, b)| a & b));
-            let is_at = |place: usize| matches!(self.sets[place].members().0, Form::Dense(set) if set.iter().eq(&*words));
+            let is_at = |place: usize| matches!(self.sets[place].members().0, Form::Dense(set) if set.iter().eq(words.iter()));
             self.places.find(hash(Members(Form::Dense(words)), budget)?, is_at)
         } else {
             self.find(&a.intersection(b)?, budget)?

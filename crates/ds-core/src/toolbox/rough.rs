@@ -9,15 +9,15 @@ const ROUNDING: f64 = 1e-14;
 
 /// A number, and the error that it has from subtractions on the way to it.
 #[derive(Clone, Copy)]
-pub(super) struct Rough {
-    pub(super) value: Wide,
+pub(crate) struct Rough {
+    pub(crate) value: Wide,
     pub(super) doubt: Wide,
 }
 
 impl Rough {
-    pub(super) const ZERO: Self = Self::exact(Wide::ZERO);
+    pub(crate) const ZERO: Self = Self::exact(Wide::ZERO);
 
-    pub(super) const fn exact(value: Wide) -> Self {
+    pub(crate) const fn exact(value: Wide) -> Self {
         Self { value, doubt: Wide::ZERO }
     }
 

@@ -1,15 +1,17 @@
 //! Rules of combination other than Dempster's, and his beside them.
 
+use std::borrow::Borrow;
 use std::fmt;
 use std::str::FromStr;
 
 use hypertree::Frame;
 use localcomp::{Budget, Valuation};
 use serde::{Serialize, Serializer};
+use smallvec::SmallVec;
 use widefloat::Wide;
 
 use super::fusion::Fusion;
-use super::weights;
+use super::{measures, weights};
 use crate::kernel::Collector;
 use crate::places::{Places, hasher, short_hash};
 use crate::scratch::Scratch;
@@ -48,6 +50,9 @@ pub enum Rule {
     Average,
     /// Dempster's rule on as many copies of the mean as there are sources (Murphy, 2000).
     Murphy,
+    /// The same with a weighted mean, in which a source counts the more the nearer the others are to
+    /// it by Jousselme's distance (Deng, Shi, Zhu and Liu, 2004).
+    Deng,
 }
 
 impl fmt::Display for Rule {
@@ -60,7 +65,7 @@ impl FromStr for Rule {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self, Error> {
-        let named = Self::ALL.into_iter().find(|rule| rule.name() == name);
+        let named = Self::ALL.iter().copied().find(|rule| rule.name() == name);
         named.ok_or_else(|| Error::UnknownRule(name.to_owned()))
     }
 }
@@ -72,7 +77,8 @@ impl Serialize for Rule {
 }
 
 impl Rule {
-    const ALL: [Self; 9] = [
+    /// Every rule.
+    pub const ALL: &[Self] = &[
         Self::Dempster,
         Self::Conjunctive,
         Self::Disjunctive,
@@ -82,6 +88,7 @@ impl Rule {
         Self::Cautious,
         Self::Average,
         Self::Murphy,
+        Self::Deng,
     ];
 
     fn name(self) -> &'static str {
@@ -95,6 +102,7 @@ impl Rule {
             Self::Cautious => "cautious",
             Self::Average => "average",
             Self::Murphy => "murphy",
+            Self::Deng => "deng",
         }
     }
 
@@ -107,79 +115,109 @@ impl Rule {
     pub fn combine(self, sources: &[MassFunction], budget: &mut Budget) -> Result<Fusion, Error> {
         let frame = sources.iter().try_fold(Frame::default(), |all, m| all.union(m.frame()))?;
         let vacuous = MassFunction::vacuous(&frame)?;
-        let mut extend = |source| Ok(without_k(dempster([source, &vacuous], &vacuous, budget)?));
-        let sources = sources.iter().map(&mut extend).collect::<Result<Vec<_>, Error>>()?;
-        let rest = match self {
-            _ if sources.is_empty() => Ok(vacuous),
-            Self::Dempster => Ok(without_k(dempster(&sources, &vacuous, budget)?)),
-            Self::Conjunctive => dempster(&sources, &vacuous, budget),
-            Self::Disjunctive => disjunctive(&sources, budget),
-            Self::Yager => match dempster(&sources, &vacuous, budget) {
-                Err(Error::TotalConflict) => Ok(vacuous),
-                other => yager(&other?, budget),
-            },
-            Self::DuboisPrade => dubois_prade(&sources, budget),
-            Self::Pcr6 => pcr6(&sources, budget),
-            Self::Cautious => weights::cautious(&sources, budget),
-            Self::Average => average(&sources, budget),
-            Self::Murphy => {
-                let mean = average(&sources, budget)?;
-                dempster(sources.iter().map(|_| &mean), &vacuous, budget).map(without_k)
-            }
+        let mut extend = |source: &MassFunction| {
+            Ok(source.combine_marginalize(&vacuous, frame.scope(), budget)?.into())
         };
-        match rest {
-            Err(Error::TotalConflict) => Ok(Fusion::new(&frame, None)),
-            other => Ok(Fusion::new(&frame, Some(other?))),
+        let sources = sources.iter().map(&mut extend).collect::<Result<Vec<Fusion>, Error>>()?;
+        if sources.is_empty() { Ok(vacuous.into()) } else { self.fuse(&sources, budget) }
+    }
+
+    /// Combines `sources` on one frame, which may have mass on the empty set. Under Dempster's rule
+    /// that is conflict, and the others take it as the set that it is.
+    ///
+    /// # Errors
+    /// [`Error::NothingToFuse`] and [`Error::FrameMismatch`]; otherwise as [`combine`](Self::combine).
+    pub fn fuse(
+        self,
+        sources: &[impl Borrow<Fusion>],
+        budget: &mut Budget,
+    ) -> Result<Fusion, Error> {
+        let sources: SmallVec<[&Fusion; 4]> = sources.iter().map(Borrow::borrow).collect();
+        let frame = sources.first().ok_or(Error::NothingToFuse)?.frame();
+        if sources.iter().any(|source| source.frame() != frame) {
+            return Err(Error::FrameMismatch);
+        }
+        let power = |mean: Fusion, budget: &mut Budget| {
+            Ok(conjunctive(&vec![&mean; sources.len()], budget)?.into())
+        };
+        match self {
+            Self::Dempster => Ok(conjunctive(&sources, budget)?.into()),
+            Self::Conjunctive => Fusion::new(frame, conjunctive(&sources, budget)),
+            Self::Disjunctive => disjunctive(&sources, budget),
+            Self::Yager => yager(&Fusion::new(frame, conjunctive(&sources, budget))?, budget),
+            Self::DuboisPrade => dubois_prade(&sources, budget),
+            Self::Pcr6 => Fusion::new(frame, pcr6(&sources, budget)),
+            Self::Cautious => Fusion::new(frame, weights::cautious(&sources, budget)),
+            Self::Average => average(&sources, &vec![1.0; sources.len()], budget),
+            Self::Murphy => power(average(&sources, &vec![1.0; sources.len()], budget)?, budget),
+            Self::Deng => {
+                power(average(&sources, &credibilities(&sources, budget)?, budget)?, budget)
+            }
         }
     }
 }
 
-fn without_k(mass: MassFunction) -> MassFunction {
-    MassFunction { log_k: 0.0, ..mass }
+/// The empty set's mass is the conflict of the result.
+fn conjunctive(sources: &[&Fusion], budget: &mut Budget) -> Result<MassFunction, Error> {
+    let mut rests = sources.iter().map(|source| source.normalized().ok_or(Error::TotalConflict));
+    let first = rests.next().expect("there is a source")?;
+    let mut all: Option<MassFunction> = None;
+    for next in rests {
+        let so_far = all.as_ref().unwrap_or(first);
+        all = Some(so_far.combine_marginalize(next?, first.frame.scope(), budget)?);
+    }
+    Ok(all.map_or_else(|| first.copy(budget), Ok)?)
 }
 
-fn dempster<'a>(
-    sources: impl IntoIterator<Item = &'a MassFunction>,
-    vacuous: &MassFunction,
-    budget: &mut Budget,
-) -> Result<MassFunction, Error> {
-    let step =
-        |all: MassFunction, next| all.combine_marginalize(next, vacuous.frame.scope(), budget);
-    sources.into_iter().try_fold(vacuous.clone(), step)
+fn yager(conjunctive: &Fusion, budget: &Budget) -> Result<Fusion, Error> {
+    let whole = ConfigSet::full(conjunctive.frame())?;
+    let focal = conjunctive.focal_wide();
+    let moved = focal.map(|(set, mass)| (if set.is_empty() { whole.members() } else { set }, mass));
+    Fusion::collect(conjunctive.frame(), moved, budget)
 }
 
-fn yager(conjunctive: &MassFunction, budget: &Budget) -> Result<MassFunction, Error> {
-    let (k, whole) = (Wide::exp(conjunctive.log_k), ConfigSet::full(&conjunctive.frame)?);
-    let ignorance = (whole.members(), Wide::new(conjunctive.conflict()));
-    let kept = conjunctive.focal_wide().map(|(set, mass)| (set, mass * k));
-    MassFunction::from_members(&conjunctive.frame, kept.chain([ignorance]), budget).map(without_k)
+fn average(sources: &[&Fusion], weights: &[f64], budget: &Budget) -> Result<Fusion, Error> {
+    let all = sources.iter().zip(weights).flat_map(|(source, &weight)| {
+        source.focal_wide().map(move |(set, mass)| (set, mass * Wide::new(weight)))
+    });
+    Fusion::collect(sources[0].frame(), all, budget)
 }
 
-fn average(sources: &[MassFunction], budget: &Budget) -> Result<MassFunction, Error> {
-    let all = sources.iter().flat_map(MassFunction::focal_wide);
-    MassFunction::from_members(&sources[0].frame, all, budget).map(without_k)
+fn credibilities(sources: &[&Fusion], budget: &mut Budget) -> Result<Vec<f64>, Error> {
+    let squares = sources.iter().map(|source| (source.focal_count() as u64 + 2).saturating_pow(2));
+    let pairs = squares.fold(0, u64::saturating_add).saturating_mul(sources.len() as u64);
+    spend(budget, pairs / 4, sources[0])?;
+    let focal = sources.iter().map(|source| source.list_focal(budget));
+    let focal = focal.collect::<Result<Vec<_>, _>>()?;
+    let mut shares = vec![0.0; sources.len()];
+    measures::credibilities(&mut shares, |a, b| {
+        measures::distance(focal[a].iter().cloned(), focal[b].iter().cloned(), budget)
+    })?;
+    Ok(shares)
 }
 
 /// Pays for `count` operations on sets like those of `source`.
-fn spend(budget: &mut Budget, count: u64, source: &MassFunction) -> Result<(), Error> {
-    let each = 100 + (source.sets.bytes(budget)? / source.focal_count() / 8) as u64;
+fn spend(budget: &mut Budget, count: u64, source: &Fusion) -> Result<(), Error> {
+    let bytes = source.normalized().map_or(Ok(0), |rest| rest.sets.bytes(budget))?;
+    let each = 100 + (bytes / source.focal_count() / 8) as u64;
     Ok(budget.spend(count.saturating_mul(each).min(u64::MAX / 1024), 0)?)
 }
 
-fn disjunctive(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
-    let mut all = sources[0].copy(budget)?;
+fn disjunctive(sources: &[&Fusion], budget: &mut Budget) -> Result<Fusion, Error> {
+    let frame = sources[0].frame();
+    let mut all = Fusion::collect(frame, sources[0].focal_wide(), budget)?;
     for next in &sources[1..] {
         spend(budget, all.focal_count() as u64 * next.focal_count() as u64, next)?;
         let columns = next.list_focal(budget)?;
-        let mut collector = Collector::new(&next.frame, budget)?;
+        let mut collector = Collector::new(frame, budget)?;
         for (a, p) in all.focal_wide() {
-            let a = ConfigSet::copy_of(&next.frame, a, budget)?;
+            let a = ConfigSet::copy_of(frame, a, budget)?;
             for (b, q) in &columns {
-                collector.add_set(&a.union(b)?, p * *q)?;
+                collector.add(a.union(b)?.members(), p * *q)?;
             }
             budget.allow(collector.bytes(), collector.count())?;
         }
-        all = collector.finish()?;
+        all = Fusion::new(frame, collector.finish())?;
     }
     Ok(all)
 }
@@ -192,9 +230,9 @@ struct Choice {
 }
 
 /// Nothing else about a choice of sets matters, so equal choices merge.
-fn dubois_prade(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
+fn dubois_prade(sources: &[&Fusion], budget: &mut Budget) -> Result<Fusion, Error> {
     // `budget` is spent while the lists live, so they watch a copy of it.
-    let (frame, watched) = (&sources[0].frame, budget.clone());
+    let (frame, watched) = (sources[0].frame(), budget.clone());
     let mut choices = Scratch::new(Vec::new(), &watched);
     for (set, mass) in sources[0].focal_wide() {
         let set = ConfigSet::copy_of(frame, set, budget)?;
@@ -229,23 +267,23 @@ fn dubois_prade(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFun
         let set = if meet.members().is_empty() { join } else { meet };
         (set.members(), *mass)
     });
-    MassFunction::from_members(frame, focal, budget).map(without_k)
+    Fusion::collect(frame, focal, budget)
 }
 
-fn pcr6(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, Error> {
+fn pcr6(sources: &[&Fusion], budget: &mut Budget) -> Result<MassFunction, Error> {
     let choices = sources.iter().fold(1_u64, |all, m| all.saturating_mul(m.focal_count() as u64));
-    spend(budget, choices.saturating_mul(sources.len() as u64), &sources[0])?;
+    spend(budget, choices.saturating_mul(sources.len() as u64), sources[0])?;
     let focal: Vec<Vec<_>> =
         sources.iter().map(|source| source.list_focal(budget)).collect::<Result<_, _>>()?;
     let mut returned: Vec<_> = focal
         .iter()
         .map(|sets| polled::map(sets, budget, |_| Wide::ZERO))
         .collect::<Result<_, _>>()?;
-    let mut collector = Collector::new(&sources[0].frame, budget)?;
+    let mut collector = Collector::new(sources[0].frame(), budget)?;
 
     // A depth-first walk. `path[i]` is the intersection, product and sum of the first i choices.
     let mut chosen = vec![0; sources.len()];
-    let mut path = vec![(ConfigSet::full(&sources[0].frame)?, Wide::ONE, Wide::ZERO)];
+    let mut path = vec![(ConfigSet::full(sources[0].frame())?, Wide::ONE, Wide::ZERO)];
     loop {
         for source in path.len() - 1..sources.len() {
             budget.poll()?;
@@ -269,8 +307,9 @@ fn pcr6(sources: &[MassFunction], budget: &mut Budget) -> Result<MassFunction, E
         chosen[source + 1..].fill(0);
         path.truncate(source + 1);
     }
-    for ((set, _), &mass) in focal.iter().flatten().zip(returned.iter().flatten()) {
-        collector.add_set(set, mass)?;
+    let returned = focal.iter().flatten().zip(returned.iter().flatten());
+    for ((set, _), &mass) in returned.filter(|(_, mass)| !mass.is_zero()) {
+        collector.add(set.members(), mass)?;
     }
     collector.finish()
 }

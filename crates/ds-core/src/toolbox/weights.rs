@@ -11,6 +11,7 @@ use hypertree::Frame;
 use localcomp::Budget;
 use widefloat::Wide;
 
+use super::fusion::Fusion;
 use super::lattice::{Lattice, WHOLE};
 use super::rough::Rough;
 use crate::{ConfigSet, Error, MassFunction, polled};
@@ -20,51 +21,65 @@ const TOLERANCE: f64 = 1e-9;
 /// The relative error of a weight that was rounded to `f64`.
 const WEIGHT_ROUNDING: f64 = 4.0 * f64::EPSILON;
 
-/// Turns both `a` and `b` into their cautious combination, and gives each ratio of a weight of `a`
-/// to that of `b` that was not 1.
-///
-/// If the two agree on all the larger sets, the one with less mass on A has the greater weight
-/// there. Lowering that weight until the masses agree makes it the least of the two.
-fn level(
-    lattice: &Lattice,
-    a: &mut [Rough],
-    b: &mut [Rough],
-    budget: &Budget,
-) -> Result<Vec<(usize, Wide)>, Error> {
-    let scale = Rough::exact(a[WHOLE].value / b[WHOLE].value);
-    polled::update(b, budget, |mass| *mass = *mass * scale)?;
-    let mut ratios = Vec::new();
-    for place in lattice.largest_first(budget)? {
-        budget.poll()?;
-        let a_is_less = a[place].value < b[place].value;
-        let (less, more) = if a_is_less { (&mut *a, b[place]) } else { (&mut *b, a[place]) };
-        if let Some(gap) = more.excess(less[place]) {
-            let odds = gap / lattice.commonality(place, less, budget)?;
-            lattice.support(place, odds, less, budget)?;
-            let factor = Wide::ONE + odds.value;
-            ratios.push((place, if a_is_less { factor } else { Wide::ONE / factor }));
-        }
-        (a[place], b[place]) = (more, more);
+/// The cautious rule on one lattice, with the memory that it needs.
+pub(crate) struct Leveller<'a> {
+    lattice: &'a Lattice,
+    largest_first: Vec<usize>,
+    before: Vec<Rough>,
+}
+
+impl<'a> Leveller<'a> {
+    pub(crate) fn new(lattice: &'a Lattice, budget: &Budget) -> Result<Self, Error> {
+        let (largest_first, before) =
+            (lattice.largest_first(budget)?, lattice.masses(&[], budget)?);
+        Ok(Self { lattice, largest_first, before })
     }
-    Ok(ratios)
+
+    /// Turns both `a` and `b` into their cautious combination, and tells `differs` of each ratio of a
+    /// weight of `a` to that of `b` that was not 1.
+    ///
+    /// If the two agree on all the larger sets, the one with less mass on A has the greater weight
+    /// there. Lowering that weight until the masses agree makes it the least of the two.
+    pub(crate) fn level(
+        &mut self,
+        a: &mut [Rough],
+        b: &mut [Rough],
+        mut differs: impl FnMut(usize, Wide),
+        budget: &Budget,
+    ) -> Result<(), Error> {
+        let scale = Rough::exact(a[WHOLE].value / b[WHOLE].value);
+        polled::update(b, budget, |mass| *mass = *mass * scale)?;
+        for &place in &self.largest_first {
+            budget.poll()?;
+            let a_is_less = a[place].value < b[place].value;
+            let (less, more) = if a_is_less { (&mut *a, b[place]) } else { (&mut *b, a[place]) };
+            if let Some(gap) = more.excess(less[place]) {
+                let odds = gap / self.lattice.commonality(place, less, budget)?;
+                self.before.copy_from_slice(less);
+                self.lattice.add_meets(place, odds, &self.before, less, budget)?;
+                let factor = Wide::ONE + odds.value;
+                differs(place, if a_is_less { factor } else { Wide::ONE / factor });
+            }
+            (a[place], b[place]) = (more, more);
+        }
+        Ok(())
+    }
 }
 
 /// There must be a source, and all must be on one frame.
-pub(super) fn cautious(
-    sources: &[MassFunction],
-    budget: &mut Budget,
-) -> Result<MassFunction, Error> {
+pub(super) fn cautious(sources: &[&Fusion], budget: &mut Budget) -> Result<MassFunction, Error> {
     for (index, source) in sources.iter().enumerate() {
-        if source.is_dogmatic_within(budget)? {
+        if source.normalized().map_or(Ok(true), |rest| rest.is_dogmatic_within(budget))? {
             return Err(Error::Dogmatic(index));
         }
     }
-    let mut lattice = Lattice::new(&sources[0].frame, budget)?;
-    let focal = sources.iter().map(|source| lattice.insert_focal(source, budget));
+    let mut lattice = Lattice::new(sources[0].frame(), budget)?;
+    let focal = sources.iter().map(|source| lattice.insert_focal(source.focal_wide(), budget));
     let focal = focal.collect::<Result<Vec<_>, Error>>()?;
-    let mut all = lattice.masses(&focal[0], budget)?;
+    let (mut all, mut leveller) =
+        (lattice.masses(&focal[0], budget)?, Leveller::new(&lattice, budget)?);
     for next in &focal[1..] {
-        level(&lattice, &mut all, &mut lattice.masses(next, budget)?, budget)?;
+        leveller.level(&mut all, &mut lattice.masses(next, budget)?, |_, _| {}, budget)?;
     }
     lattice.mass_function(&all, budget)
 }
@@ -80,17 +95,30 @@ impl MassFunction {
     /// # Errors
     /// [`Error::Dogmatic`] if the whole frame has no mass.
     pub fn canonical_weights(&self) -> Result<Vec<(ConfigSet, f64)>, Error> {
+        self.canonical_weights_within(&mut Budget::default())
+    }
+
+    /// As [`canonical_weights`](Self::canonical_weights), within a budget.
+    ///
+    /// # Errors
+    /// As `canonical_weights`, and [`Error::Limit`].
+    pub fn canonical_weights_within(
+        &self,
+        budget: &mut Budget,
+    ) -> Result<Vec<(ConfigSet, f64)>, Error> {
         if self.is_dogmatic() {
             return Err(Error::Dogmatic(0));
         }
-        let budget = &mut Budget::default();
         let mut lattice = Lattice::new(&self.frame, budget)?;
-        let focal = lattice.insert_focal(self, budget)?;
+        let focal = lattice.insert_focal(self.focal_wide(), budget)?;
         // Every weight of the vacuous function is 1, so the ratios to it are the weights.
         let mut vacuous = lattice.masses(&[(WHOLE, Wide::ONE)], budget)?;
-        let ratios = level(&lattice, &mut lattice.masses(&focal, budget)?, &mut vacuous, budget)?;
-        let weights = ratios.iter().map(|&(place, w)| (lattice.set(place).clone(), w.to_f64()));
-        Ok(weights.filter(|&(_, weight)| weight != 1.0).collect())
+        let (mut own, mut weights) = (lattice.masses(&focal, budget)?, Vec::new());
+        let note =
+            |place: usize, w: Wide| weights.push((lattice.sets()[place].clone(), w.to_f64()));
+        Leveller::new(&lattice, budget)?.level(&mut own, &mut vacuous, note, budget)?;
+        weights.retain(|&(_, weight)| weight != 1.0);
+        Ok(weights)
     }
 
     /// The inverse of [`canonical_weights`](Self::canonical_weights). Any mass that the weights
@@ -106,13 +134,24 @@ impl MassFunction {
         frame: &Frame,
         weights: &[(ConfigSet, f64)],
     ) -> Result<Self, Error> {
+        Self::from_canonical_weights_within(frame, weights, &mut Budget::default())
+    }
+
+    /// As [`from_canonical_weights`](Self::from_canonical_weights), within a budget.
+    ///
+    /// # Errors
+    /// As `from_canonical_weights`, and [`Error::Limit`].
+    pub fn from_canonical_weights_within(
+        frame: &Frame,
+        weights: &[(ConfigSet, f64)],
+        budget: &mut Budget,
+    ) -> Result<Self, Error> {
         let is_valid = |(set, weight): &(ConfigSet, f64)| {
             weight.is_finite() && *weight > 0.0 && (*weight == 1.0 || !set.is_full())
         };
         if !weights.iter().all(is_valid) {
             return Err(Error::NotABeliefFunction);
         }
-        let budget = &mut Budget::default();
         let mut lattice = Lattice::new(frame, budget)?;
         let places = weights.iter().map(|(set, _)| lattice.insert(set, budget));
         let places = places.collect::<Result<Vec<_>, Error>>()?;

@@ -1,0 +1,101 @@
+//! One number for each case of a block. The loops are plain, and the compiler makes vectors of them.
+
+use std::array::from_fn;
+use std::ops::{Add, Mul};
+
+/// Enough to hide the cost of reading an instruction, and few enough to stay in the nearest cache.
+pub(super) const LANES: usize = 32;
+
+#[derive(Clone, Copy, Debug)]
+#[repr(align(64))]
+pub(super) struct Lanes(pub(super) [f64; LANES]);
+
+impl Lanes {
+    pub(super) const ZERO: Self = Self([0.0; LANES]);
+    pub(super) const ONE: Self = Self([1.0; LANES]);
+
+    #[inline(always)]
+    pub(super) fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
+        Self(from_fn(value))
+    }
+
+    #[inline(always)]
+    pub(super) fn map(self, change: impl Fn(f64) -> f64) -> Self {
+        Self::from_fn(|lane| change(self.0[lane]))
+    }
+
+    #[inline(always)]
+    pub(super) fn zip(self, other: Self, join: impl Fn(f64, f64) -> f64) -> Self {
+        Self::from_fn(|lane| join(self.0[lane], other.0[lane]))
+    }
+
+    /// It looks at every lane, which is quicker than stopping early.
+    #[inline(always)]
+    pub(super) fn any(self, test: impl Fn(f64) -> bool) -> bool {
+        self.0.iter().fold(false, |found, &value| found | test(value))
+    }
+
+    #[inline(always)]
+    pub(super) fn sum(all: &[Self]) -> Self {
+        let mut sum = Self::ZERO;
+        for &each in all {
+            sum = sum + each;
+        }
+        sum
+    }
+
+    /// In each lane, the least value that is not zero, or 1 if that is less.
+    #[inline(always)]
+    pub(super) fn least(all: &[Self]) -> Self {
+        let mut least = Self::ONE;
+        for &each in all {
+            least = least.zip(each, |least, value| {
+                let value = if value == 0.0 { 1.0 } else { value };
+                if value < least { value } else { least }
+            });
+        }
+        least
+    }
+}
+
+impl Add for Lanes {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        self.zip(other, |a, b| a + b)
+    }
+}
+
+impl Mul for Lanes {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        self.zip(other, |a, b| a * b)
+    }
+}
+
+/// Puts each of the `rows`, which are `columns.len()` wide, in its lane. Other lanes get zeros.
+#[inline(always)]
+pub(super) fn gather(rows: &[f64], columns: &mut [Lanes]) {
+    let width = columns.len();
+    if rows.len() < width * LANES {
+        columns.fill(Lanes::ZERO);
+    }
+    for (place, column) in columns.iter_mut().enumerate() {
+        for (value, row) in column.0.iter_mut().zip(rows.chunks_exact(width)) {
+            *value = row[place];
+        }
+    }
+}
+
+/// The inverse of [`gather`].
+#[inline(always)]
+pub(super) fn scatter(columns: &[Lanes], rows: &mut [f64]) {
+    for (place, column) in columns.iter().enumerate() {
+        for (value, row) in column.0.iter().zip(rows.chunks_exact_mut(columns.len())) {
+            row[place] = *value;
+        }
+    }
+}
