@@ -375,6 +375,7 @@ pub(crate) enum Rule {
     Cautious,
     Average,
     Murphy,
+    Deng,
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {

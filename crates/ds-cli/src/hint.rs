@@ -6,10 +6,10 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use ds_network::Options;
+use ds_report::figures::Accuracy;
+use ds_report::k::MeaningOfK;
 
 use crate::args::Setup;
-use crate::output::figures::Accuracy;
-use crate::output::table::MeaningOfK;
 use crate::progress;
 
 const PATIENCE: Duration = Duration::from_secs(3);

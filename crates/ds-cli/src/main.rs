@@ -11,7 +11,6 @@ mod destination;
 mod failure;
 mod hint;
 mod memory;
-mod observations;
 mod os;
 mod output;
 mod progress;

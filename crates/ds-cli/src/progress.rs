@@ -6,10 +6,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use ds_network::Progress;
+use ds_report::shortfall::precision;
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
 use crate::failure::tell;
-use crate::shortfall::precision;
 
 /// Work that is done sooner shows nothing.
 const PATIENCE: Duration = Duration::from_millis(400);

@@ -6,10 +6,10 @@ use std::path::Path;
 use ds_network::{
     Diagnostic, Error, Estimate, FaultTreeOptions, Format, Limits, Model, Network, Options, Query,
 };
+use ds_report::k::MeaningOfK;
 
 use crate::args::{Condition, Estimation, FaultTree, Propagation, Questions, Setup, When};
 use crate::failure::{Outcome, warn};
-use crate::output::table::MeaningOfK;
 use crate::{memory, progress, threads};
 
 /// A name may hold so many. That of a common cause has one for each member of its group.
@@ -50,11 +50,7 @@ impl Setup {
     }
 
     pub(crate) fn meaning_of_k(&self) -> MeaningOfK {
-        match Format::of(&self.model) {
-            _ if self.doubt.is_some() => MeaningOfK::Plausibility,
-            Ok(Format::Bif | Format::Uai) => MeaningOfK::Probability,
-            _ => MeaningOfK::Agreement,
-        }
+        MeaningOfK::of(Format::of(&self.model).ok(), self.doubt)
     }
 
     /// The flags that made the model what it is, each followed by a space.

@@ -2,12 +2,13 @@
 
 use std::io::{self, Write};
 
+use ds_report::k::survival;
+use ds_report::text::Columns;
+
 use crate::args::{Best, Format};
 use crate::failure::Outcome;
 use crate::output::json;
-use crate::output::k::survival;
 use crate::output::table::more;
-use crate::output::text::Columns;
 use crate::progress;
 
 pub(super) fn run(args: &Best, out: &mut impl Write) -> Outcome {

@@ -3,12 +3,13 @@
 use std::io::Write;
 
 use ds_network::{Error, Structure};
+use ds_report::labels::node_name;
+use ds_report::text::Columns;
 
-use super::tree::{node_name, width};
+use super::tree::width;
 use super::verdict::{Verdict, verdict};
 use crate::args::Check;
 use crate::failure::Outcome;
-use crate::output::text::Columns;
 
 pub(super) fn run(args: &Check, out: &mut impl Write) -> Outcome {
     let mut network = args.setup.network(|options| options.one_shot = true)?;

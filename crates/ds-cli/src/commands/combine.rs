@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use clap::ValueEnum;
+use ds_report::text::{Columns, degree};
 
 use crate::args::{Combine, Format, Rule};
 use crate::failure::Outcome;
-use crate::output::text::{Columns, degree};
 use crate::output::{json, table};
 use crate::progress;
 
@@ -21,6 +21,7 @@ pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
         Rule::Cautious => ds_network::Rule::Cautious,
         Rule::Average => ds_network::Rule::Average,
         Rule::Murphy => ds_network::Rule::Murphy,
+        Rule::Deng => ds_network::Rule::Deng,
     };
     let name =
         args.rule.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
@@ -29,7 +30,7 @@ pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
         progress::watch("combining", network.options().progress.clone(), || network.combine(rule))?;
     match args.display.format {
         Format::Table => {
-            let style = table::Style::new(args.display.full, table::MeaningOfK::Agreement);
+            let style = table::Style::new(args.display.full, ds_report::k::MeaningOfK::Agreement);
             let mut columns = Columns::default();
             table::states(&mut columns, &combination.marginal, style);
             columns.line("");

@@ -1,18 +1,19 @@
 //! `ds explain`.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::io::{self, Write};
 
 use ds_network::{Detail, Explanation, Input, Outcome as Answer};
+use ds_report::inputs;
+use ds_report::k::MeaningOfK;
+use ds_report::pieces::{Piece, dissenters, drivers};
+use ds_report::text::{Columns, bounds, change, count, degree};
 
 use crate::args::{Explain, Format};
 use crate::failure::Outcome;
-use crate::output::table::{MeaningOfK, Style, more};
-use crate::output::text::{Columns, bounds, change, count, degree, has_moved};
-use crate::output::{inputs, json};
+use crate::output::json;
+use crate::output::table::{Style, more};
 use crate::progress;
-
-type Piece = (String, Answer);
 
 pub(super) fn run(args: &Explain, out: &mut impl Write) -> Outcome {
     let mut network = args.propagation.network(|_| {})?;
@@ -50,40 +51,6 @@ fn is_exact(explanation: &Explanation) -> bool {
     explanation.outcome.exact
         && explanation.without.iter().all(|(_, without)| without.exact)
         && explanation.inputs.iter().flat_map(variants).all(|(_, answer)| answer.exact)
-}
-
-/// The pieces whose removal changes the answer, largest change first.
-pub(super) fn drivers(explanation: &Explanation) -> Vec<&Piece> {
-    let all = &explanation.outcome;
-    let moved = |before: Option<f64>, after: Option<f64>| {
-        before.zip(after).map_or(after.is_some(), |(a, b)| has_moved(a, b))
-    };
-    explanation
-        .without
-        .iter()
-        .filter(|(_, without)| moved(all.bel, without.bel) || moved(all.pl, without.pl))
-        .collect()
-}
-
-/// The pieces whose removal lowers the conflict, lowest conflict first. None are given if the
-/// first `shown` drivers include the worst of them already.
-pub(super) fn dissenters(explanation: &Explanation, shown: usize) -> Vec<&Piece> {
-    let lowers = |(_, without): &&Piece| {
-        explanation
-            .outcome
-            .conflict
-            .zip(without.conflict)
-            .is_some_and(|(all, rest)| all - rest > 1e-12 * all + 1e-15)
-    };
-    let mut pieces: Vec<&Piece> = explanation.without.iter().filter(lowers).collect();
-    pieces.sort_by(|a, b| a.1.conflict.unwrap_or(1.0).total_cmp(&b.1.conflict.unwrap_or(1.0)));
-    let listed: HashSet<&str> =
-        drivers(explanation).into_iter().take(shown).map(|(name, _)| &**name).collect();
-    if pieces.iter().take(shown).all(|(name, _)| listed.contains(&**name)) {
-        Vec::new()
-    } else {
-        pieces
-    }
 }
 
 fn cells(name: &str, answer: &Answer, all: &Answer) -> [String; 6] {

@@ -3,10 +3,11 @@
 use std::io::Write;
 use std::mem::ManuallyDrop;
 
+use ds_report::figures::Accuracy;
+
 use crate::args::{Infer, InferFormat, Schedule};
 use crate::failure::Outcome;
 use crate::hint::Hint;
-use crate::output::figures::Accuracy;
 use crate::output::{csv, json, table};
 use crate::{progress, shortfall};
 

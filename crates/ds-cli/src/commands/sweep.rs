@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 
 use ds_network::{Sweep, SweepPoint};
+use ds_report::text::{Columns, bar_of, degree};
 
 use crate::args::{self, Format};
 use crate::failure::Outcome;
 use crate::output::json;
-use crate::output::text::{Columns, bar_of, degree};
 use crate::progress;
 
 const PLOT: usize = 30;

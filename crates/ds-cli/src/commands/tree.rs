@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use ds_network::{TreeNode, printable};
+use ds_report::labels::node_name;
 use serde_json::json;
 
 use crate::args::{Tree, TreeFormat};
@@ -18,11 +19,6 @@ pub(super) fn run(args: &Tree, out: &mut impl Write) -> Outcome {
         TreeFormat::Json => as_json(out, &nodes),
         TreeFormat::Dot => dot(out, &nodes),
     }?)
-}
-
-pub(super) fn node_name(node: &TreeNode) -> String {
-    let hidden = (node.hidden > 0).then(|| format!("{} hidden", node.hidden));
-    format!("{{{}}}", node.variables.iter().cloned().chain(hidden).collect::<Vec<_>>().join(", "))
 }
 
 /// The number of variables in the largest node.

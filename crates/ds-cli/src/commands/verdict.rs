@@ -4,8 +4,8 @@
 //! is high, the only way to know is to try.
 
 use ds_network::{Error, Network, Options, Resource, Structure, TreeNode};
+use ds_report::labels::node_name;
 
-use super::tree::node_name;
 use crate::failure::Outcome;
 use crate::setup::default_query;
 

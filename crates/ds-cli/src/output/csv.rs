@@ -4,10 +4,11 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::LazyLock;
 
 use ds_network::{Inference, printable};
+use ds_report::estimated::Estimated;
+use ds_report::figures::{Accuracy, Figures};
+use ds_report::labels::{heading, label};
 
-use super::estimated::Estimated;
-use super::figures::{Accuracy, Figures};
-use super::{heading, json, label};
+use super::json;
 
 /// Whether a spreadsheet would run this cell as a formula.
 fn is_formula(text: &str) -> bool {

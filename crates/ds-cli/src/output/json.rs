@@ -3,8 +3,7 @@
 use std::io::{self, Write};
 
 use ds_network::{Bounds, Inference, Marginal, Sampling};
-
-use super::figures::{Accuracy, Figures};
+use ds_report::figures::{Accuracy, Figures};
 
 /// Labels are escaped once each for a marginal up to this size.
 const CACHED_LABELS: usize = 1 << 16;

@@ -3,12 +3,11 @@
 use std::io::{self, Write};
 
 use ds_network::{Inference, Marginal, Network};
-
-use super::figures::Figures;
-use super::k;
-use super::text::{Columns, bar, count, degree};
-use super::{heading, label, largest, likelihoods, main_focal_sets};
-use crate::observations::Observations;
+use ds_report::figures::Figures;
+use ds_report::k::{self, MeaningOfK};
+use ds_report::labels::{heading, label, largest, likelihoods, main_focal_sets};
+use ds_report::observations::Observations;
+use ds_report::text::{Columns, bar, count, degree};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
@@ -16,17 +15,6 @@ pub(crate) struct Style {
     pub(crate) full: bool,
     pub(crate) k: MeaningOfK,
     pub(crate) observations: Observations,
-}
-
-/// What K tells a reader.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum MeaningOfK {
-    /// How far the sources agree. Only here is a small K cause for alarm.
-    Agreement,
-    /// The probability of the evidence in a Bayesian network.
-    Probability,
-    /// The plausibility of the evidence in a doubted one, which has no conflict of its own.
-    Plausibility,
 }
 
 impl Style {

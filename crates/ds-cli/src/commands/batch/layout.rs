@@ -4,10 +4,10 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 
 use ds_network::{Diagnostic, Error, Inference, Network, Variable};
+use ds_report::figures::{self, Accuracy};
 
 use super::header::Header;
 use crate::args::{Batch, BatchFormat};
-use crate::output::figures::{self, Accuracy};
 use crate::output::{csv, json};
 use crate::setup;
 

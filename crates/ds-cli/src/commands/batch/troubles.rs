@@ -1,11 +1,12 @@
 //! What went wrong in a batch, told once at its end.
 
 use ds_network::{Options, printable};
+use ds_report::shortfall::Shortfall;
+use ds_report::text::count;
 
 use super::worker::{CaseFailure, Rows};
 use crate::failure::{Failure, Outcome, tell};
-use crate::output::text::count;
-use crate::shortfall::Shortfall;
+use crate::shortfall;
 
 #[derive(Default)]
 pub(super) struct Troubles {
@@ -28,7 +29,7 @@ impl Troubles {
         let Self { failed, first_failure, fell_short, worst } = self;
         let cases = count(done, "case");
         if let Some(worst) = worst {
-            let (reached, help) = (worst.reached(options), worst.help(options));
+            let (reached, help) = (worst.reached(options), shortfall::help(worst, options));
             tell(&format!(
                 "warning: {fell_short} of {cases} did not converge; in the worst, {reached}\nhelp: {help}"
             ));

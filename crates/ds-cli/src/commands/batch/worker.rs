@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 use std::io;
 
 use ds_network::{Diagnostic, Error, Inference, Network, Query, Resource, Variable};
+use ds_report::shortfall::Shortfall;
 
 use super::cells;
 use super::header::Header;
@@ -11,7 +12,6 @@ use super::layout::Layout;
 use super::records::Record;
 use crate::failure::{one_line, status};
 use crate::hint::Hint;
-use crate::shortfall::Shortfall;
 
 /// Real files repeat their cases, so this many bytes of results are remembered.
 const REMEMBERED_BYTES: usize = 4 << 20;

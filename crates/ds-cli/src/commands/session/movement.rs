@@ -3,12 +3,12 @@
 use std::io::{self, Write};
 
 use ds_network::Inference;
-
-use crate::output::digits::Digits;
-use crate::output::estimated::Estimated;
-use crate::output::figures::Figures;
-use crate::output::text::{Columns, bar, change, count, has_moved};
-use crate::output::{heading, k, label, largest};
+use ds_report::digits::Digits;
+use ds_report::estimated::Estimated;
+use ds_report::figures::Figures;
+use ds_report::k;
+use ds_report::labels::{heading, label, largest};
+use ds_report::text::{Columns, bar, change, count, has_moved};
 
 const MOST: usize = 12;
 

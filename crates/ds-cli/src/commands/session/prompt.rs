@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ds_network::{
     Belief, Diagnostic, Error, Inference, Network, Query, Snapshot, near_miss, printable,
 };
+use ds_report::text::{Columns, count};
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{CompletionType, Config, Editor};
@@ -21,7 +22,6 @@ use crate::commands::{best, explain};
 use crate::failure::{Failure, Outcome, explained, tell, warn};
 use crate::hint::Hint;
 use crate::output::table::{self, Style};
-use crate::output::text::{Columns, count};
 use crate::{progress, setup, shortfall};
 
 /// In a model up to this size every variable is watched, until the user picks some.

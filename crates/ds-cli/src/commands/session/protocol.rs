@@ -7,12 +7,12 @@ use std::io::{self, BufRead, BufReader, Read, Write};
 use ds_network::{
     Belief, Decoder, Diagnostic, Error, Inference, Network, Query, Warning, near_miss,
 };
+use ds_report::figures::Accuracy;
 use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use crate::failure::{Outcome, brief, one_line};
-use crate::output::figures::Accuracy;
 use crate::output::json;
 use crate::{setup, shortfall};
 

@@ -2,8 +2,8 @@
 
 use ds_network::printable;
 
-use crate::output::estimated::Estimated;
-use crate::output::figures::Figures;
+use crate::estimated::Estimated;
+use crate::figures::Figures;
 
 /// A user's text, safe between tags and inside a quoted attribute.
 pub(super) fn text(raw: &str) -> String {

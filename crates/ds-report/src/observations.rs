@@ -2,22 +2,23 @@
 
 use ds_network::{Network, Query};
 
-use crate::output::k::HIGH_CONFLICT;
+use crate::k::HIGH_CONFLICT;
 
 /// A second or so. If the beliefs alone take longer, nothing is said about them.
 const STEPS: u64 = 2_000_000_000;
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Observations {
+/// What is worth a line under a table.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Observations {
     /// If the conflict is high only because the observations are rare: ln K without them.
-    pub(crate) log_k_without: Option<f64>,
+    pub log_k_without: Option<f64>,
     /// Whether `--given` may be what was meant.
-    pub(crate) may_mean_given: bool,
+    pub may_mean_given: bool,
 }
 
 impl Observations {
     /// For answers of `network` that have this `conflict`.
-    pub(crate) fn of(network: &Network, conflict: Option<f64>) -> Self {
+    pub fn of(network: &Network, conflict: Option<f64>) -> Self {
         let is_high = conflict.is_some_and(|conflict| conflict >= HIGH_CONFLICT);
         let has_any = network.observations().next().is_some();
         Self {

@@ -6,7 +6,7 @@ use ds_network::{Network, Structure};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 use super::html::{note, text};
-use crate::commands::tree::node_name;
+use crate::labels::node_name;
 
 /// More boxes than this show nothing that a reader can follow.
 const MOST_BOXES: usize = 250;

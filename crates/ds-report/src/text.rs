@@ -10,7 +10,7 @@ const BAR: usize = 20;
 const WIDEST_COLUMN: usize = 48;
 
 /// A degree from 0 to 1 that keeps what matters at both ends: `2.0e-11`, `0.4592`, `1-3.0e-7`.
-pub(crate) fn degree(value: f64) -> String {
+pub fn degree(value: f64) -> String {
     match value {
         0.0 => "0".into(),
         _ if value < 1e-3 => format!("{value:.2e}"),
@@ -22,7 +22,7 @@ pub(crate) fn degree(value: f64) -> String {
 }
 
 /// A bound, rounded outward so that it still holds as printed.
-pub(crate) fn bounds([low, high]: [f64; 2]) -> String {
+pub fn bounds([low, high]: [f64; 2]) -> String {
     let outward = |value: f64, round: fn(f64) -> f64| {
         let unit = if value > 0.0 && value < 1e-3 {
             10_f64.powf(value.log10().floor() - 2.0)
@@ -38,7 +38,7 @@ pub(crate) fn bounds([low, high]: [f64; 2]) -> String {
 }
 
 /// A difference of two degrees, with its sign; empty if it is only rounding.
-pub(crate) fn change(before: f64, after: f64) -> String {
+pub fn change(before: f64, after: f64) -> String {
     match after - before {
         _ if !has_moved(before, after) => String::new(),
         difference if difference.abs() > 1.0 - 1e-4 && degree(difference.abs()) != "1" => {
@@ -51,18 +51,18 @@ pub(crate) fn change(before: f64, after: f64) -> String {
 }
 
 /// Whether two degrees differ by more than rounding, beside their distance from 0 or from 1.
-pub(crate) fn has_moved(before: f64, after: f64) -> bool {
+pub fn has_moved(before: f64, after: f64) -> bool {
     let (low, high) = (before.min(after), before.max(after));
     high - low > (1e-11 * high.min(1.0 - low)).max(1e-13 * high)
 }
 
 /// Solid up to Bel, shaded up to Pl.
-pub(crate) fn bar(bel: f64, pl: f64) -> String {
+pub fn bar(bel: f64, pl: f64) -> String {
     bar_of(BAR, bel, pl)
 }
 
 /// The same, of so many cells.
-pub(crate) fn bar_of(cells: usize, bel: f64, pl: f64) -> String {
+pub fn bar_of(cells: usize, bel: f64, pl: f64) -> String {
     let [bel, pl] = [bel, pl].map(|degree| (degree * cells as f64).round() as usize);
     (0..cells)
         .map(|cell| {
@@ -78,24 +78,27 @@ pub(crate) fn bar_of(cells: usize, bel: f64, pl: f64) -> String {
 }
 
 /// `count` things, in the singular or the plural.
-pub(crate) fn count(count: usize, thing: &str) -> String {
+pub fn count(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Lines whose cells line up. A line of one cell stands outside the columns.
-#[derive(Default)]
-pub(crate) struct Columns(Vec<Vec<String>>);
+#[derive(Debug, Default)]
+pub struct Columns(Vec<Vec<String>>);
 
 impl Columns {
-    pub(crate) fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
+    /// Adds a line of cells.
+    pub fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
         self.0.push(cells.into_iter().map(|cell| printable(cell.as_ref()).into_owned()).collect());
     }
 
-    pub(crate) fn line(&mut self, text: impl AsRef<str>) {
+    /// Adds a line that stands outside the columns.
+    pub fn line(&mut self, text: impl AsRef<str>) {
         self.row([text]);
     }
 
-    pub(crate) fn write(&self, out: &mut impl Write) -> io::Result<()> {
+    /// Writes all the lines, and fails if `out` does.
+    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
         let mut widths = vec![0; self.0.iter().map(Vec::len).max().unwrap_or(0)];
         for row in self.0.iter().filter(|row| row.len() > 1) {
             for (widest, width) in widths.iter_mut().zip(row.iter().map(|cell| cell.width())) {

@@ -4,14 +4,15 @@ use ds_network::{Answer, Explanation, Inference, Marginal, Model, Network, Outco
 
 use super::diagram;
 use super::html::{note, plain_table, prose, row, table, text};
-use crate::commands::explain::{dissenters, drivers};
+use crate::estimated::{Estimated, TOO_WIDE};
+use crate::figures::Figures;
+use crate::k::MeaningOfK;
+use crate::labels::{heading, label, largest, likelihoods, main_focal_sets};
 use crate::observations::Observations;
-use crate::output::estimated::{Estimated, TOO_WIDE};
-use crate::output::figures::Figures;
-use crate::output::table::MeaningOfK;
-use crate::output::text::count;
-use crate::output::{heading, inputs, k, label, largest, likelihoods, main_focal_sets};
+use crate::pieces::{dissenters, drivers};
 use crate::shortfall::Shortfall;
+use crate::text::count;
+use crate::{inputs, k};
 
 const MOST_VARIABLES: usize = 5000;
 const MOST_STATES: usize = 24;

@@ -2,19 +2,23 @@
 
 use ds_network::{Answer, Bounds, Degrees, Inference, Intervals, Options};
 
-use super::estimated::Estimated;
-use super::text::bounds;
+use crate::estimated::Estimated;
+use crate::text::bounds;
 
 /// What the user has settled for. It decides the fields and columns, however an answer came about.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Accuracy {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Accuracy {
+    /// An exact answer or none.
     Exact,
+    /// Bounds that always hold.
     Bounds,
+    /// Estimates with 95% intervals.
     Estimates,
 }
 
 impl Accuracy {
-    pub(crate) fn of(options: &Options) -> Self {
+    /// What these options allow.
+    pub fn of(options: &Options) -> Self {
         match (options.estimate, options.approximate) {
             (Some(_), _) => Self::Estimates,
             (None, Some(_)) => Self::Bounds,
@@ -23,13 +27,19 @@ impl Accuracy {
     }
 }
 
-#[derive(Clone, Copy)]
-pub(crate) struct Figures {
-    pub(crate) bel: f64,
-    pub(crate) pl: f64,
-    pub(crate) betp: Option<f64>,
-    pub(crate) bounds: Option<Bounds>,
-    pub(crate) intervals: Option<Intervals>,
+/// The degrees of a state or of a formula, alike.
+#[derive(Clone, Copy, Debug)]
+pub struct Figures {
+    /// The belief.
+    pub bel: f64,
+    /// The plausibility.
+    pub pl: f64,
+    /// The pignistic probability, if there is one.
+    pub betp: Option<f64>,
+    /// Under approximation.
+    pub bounds: Option<Bounds>,
+    /// Of an estimate.
+    pub intervals: Option<Intervals>,
 }
 
 impl From<Degrees> for Figures {
@@ -46,23 +56,25 @@ impl From<&Answer> for Figures {
 
 impl Figures {
     /// Bel and Pl with their intervals, which have no width unless they were sampled.
-    pub(crate) fn bel_and_pl(self) -> [Estimated; 2] {
+    pub fn bel_and_pl(self) -> [Estimated; 2] {
         [
             Estimated::new(self.bel, self.intervals.map(|intervals| intervals.bel)),
             Estimated::new(self.pl, self.intervals.map(|intervals| intervals.pl)),
         ]
     }
 
-    pub(crate) fn betp(self) -> Option<Estimated> {
+    /// BetP with its interval.
+    pub fn betp(self) -> Option<Estimated> {
         Some(Estimated::new(self.betp?, self.intervals.and_then(|intervals| intervals.betp)))
     }
 
-    pub(crate) fn is_sampled(self) -> bool {
+    /// Whether these are estimates.
+    pub fn is_sampled(self) -> bool {
         self.bel_and_pl().iter().any(|each| !each.is_known())
     }
 
     /// Bel, Pl and BetP, to the digits that their intervals deserve.
-    pub(crate) fn points(self) -> [Option<f64>; 3] {
+    pub fn points(self) -> [Option<f64>; 3] {
         let [bel, pl] = self.bel_and_pl();
         let betp = self.betp().and_then(Estimated::point);
         match (bel.point(), pl.point()) {
@@ -77,13 +89,13 @@ impl Figures {
     }
 
     /// The least that Bel may be, and the most that Pl may be.
-    pub(crate) fn extent(self) -> [f64; 2] {
+    pub fn extent(self) -> [f64; 2] {
         let [bel, pl] = self.bel_and_pl();
         self.loose_bounds().map_or([bel.range[0], pl.range[1]], |b| [b.bel[0], b.pl[1]])
     }
 
     /// Bel and Pl for people.
-    pub(crate) fn texts(self) -> [String; 2] {
+    pub fn texts(self) -> [String; 2] {
         match self.loose_bounds() {
             Some(loose) => [loose.bel, loose.pl].map(bounds),
             None => self.bel_and_pl().map(Estimated::span),
@@ -91,13 +103,13 @@ impl Figures {
     }
 
     /// The bounds, unless they leave no room.
-    pub(crate) fn loose_bounds(self) -> Option<Bounds> {
+    pub fn loose_bounds(self) -> Option<Bounds> {
         self.bounds.filter(|b| b.bel[0] < b.bel[1] || b.pl[0] < b.pl[1])
     }
 }
 
 /// Those of each state of each marginal, and then of each formula.
-pub(crate) fn all(inference: &Inference) -> impl Iterator<Item = Figures> {
+pub fn all(inference: &Inference) -> impl Iterator<Item = Figures> {
     let states = inference.marginals.iter().flat_map(|marginal| marginal.states());
     states.map(Figures::from).chain(inference.answers.iter().map(Figures::from))
 }

@@ -2,54 +2,61 @@
 
 use ds_network::Inference;
 
-use super::digits::Digits;
-use super::text::degree;
+use crate::digits::Digits;
+use crate::text::degree;
 
 /// In an interval this wide, any one point would mislead.
-pub(crate) const TOO_WIDE: f64 = 0.5;
+pub const TOO_WIDE: f64 = 0.5;
 /// Smaller numbers are written with an exponent, as exact ones are.
 const SMALL: f64 = 1e-3;
 
 /// A value that is known has a range without width.
-#[derive(Clone, Copy)]
-pub(crate) struct Estimated {
-    pub(crate) value: f64,
-    pub(crate) range: [f64; 2],
+#[derive(Clone, Copy, Debug)]
+pub struct Estimated {
+    /// The estimate.
+    pub value: f64,
+    /// The low end and the high end.
+    pub range: [f64; 2],
 }
 
 impl Estimated {
-    pub(crate) fn new(value: f64, range: Option<[f64; 2]>) -> Self {
+    /// Without a range, it is known.
+    pub fn new(value: f64, range: Option<[f64; 2]>) -> Self {
         Self { value, range: range.unwrap_or([value; 2]) }
     }
 
-    pub(crate) fn log_k(inference: &Inference) -> Self {
+    /// That of ln K.
+    pub fn log_k(inference: &Inference) -> Self {
         Self::new(inference.log_k, inference.sampling.map(|sampling| sampling.log_k_interval))
     }
 
-    pub(crate) fn conflict(inference: &Inference) -> Option<Self> {
+    /// That of the conflict, if there is one.
+    pub fn conflict(inference: &Inference) -> Option<Self> {
         let log_k = Some(Self::log_k(inference)).filter(|log_k| !log_k.is_known());
         let range = log_k.map(|Self { range: [low, high], .. }| [high, low]);
         Some(Self::new(inference.conflict?, range.map(|range| range.map(|end| end.exp_m1().abs()))))
     }
 
-    pub(crate) fn width(self) -> f64 {
+    /// That of its interval.
+    pub fn width(self) -> f64 {
         self.range[1] - self.range[0]
     }
 
-    pub(crate) fn is_known(self) -> bool {
+    /// Whether its interval is one point.
+    pub fn is_known(self) -> bool {
         self.range[0] == self.range[1]
     }
 
     /// Whether the two differ by about four standard errors. With fewer, some of the hundreds of
     /// numbers in an answer would differ by chance.
-    pub(crate) fn differs_from(self, other: Self) -> bool {
+    pub fn differs_from(self, other: Self) -> bool {
         let (low, high) = if self.value < other.value { (self, other) } else { (other, self) };
         let error = (low.range[1] - low.value).hypot(high.value - high.range[0]);
         high.value - low.value > 2.0 * error
     }
 
     /// The ends go outward, so that the interval still holds as printed.
-    pub(crate) fn ends(self) -> [f64; 2] {
+    pub fn ends(self) -> [f64; 2] {
         if self.is_known() {
             return self.range;
         }
@@ -58,7 +65,7 @@ impl Estimated {
     }
 
     /// The one degree to show, if any. Only a known one is 0 or 1, which read as certainty.
-    pub(crate) fn point(self) -> Option<f64> {
+    pub fn point(self) -> Option<f64> {
         if self.is_known() {
             return Some(self.value);
         }
@@ -70,7 +77,7 @@ impl Estimated {
     }
 
     /// A degree as its interval: `0.404 to 0.421`.
-    pub(crate) fn span(self) -> String {
+    pub fn span(self) -> String {
         if self.is_known() {
             return degree(self.value);
         }
@@ -79,7 +86,7 @@ impl Estimated {
     }
 
     /// A degree in one word: `~0.412`, `<0.0019`, `>0.9981` or `?`.
-    pub(crate) fn brief(self) -> String {
+    pub fn brief(self) -> String {
         match (self.point(), self.ends()) {
             _ if self.is_known() => degree(self.value),
             (None, _) => "?".into(),
@@ -90,13 +97,13 @@ impl Estimated {
     }
 
     /// A logarithm as its interval.
-    pub(crate) fn log_span(self) -> String {
+    pub fn log_span(self) -> String {
         let [low, high] = self.ends().map(|end| Digits::deserved_by(self.range).text(end));
         format!("{low} to {high}")
     }
 
     /// The interval of the degree that this is the logarithm of, however small that is.
-    pub(crate) fn exp_span(self) -> String {
+    pub fn exp_span(self) -> String {
         let power = match self.range[1] {
             high if high < SMALL.ln() => (high / std::f64::consts::LN_10).floor(),
             _ => 0.0,

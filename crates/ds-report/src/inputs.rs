@@ -2,21 +2,24 @@
 
 use ds_network::{Explanation, Input, Outcome};
 
-use super::text::{bounds, degree, has_moved};
+use crate::text::{bounds, degree, has_moved};
 
 /// An input that bears on an answer, in words.
-pub(crate) struct Ranked<'a> {
-    pub(crate) name: &'a str,
+#[derive(Debug)]
+pub struct Ranked<'a> {
+    /// That of its belief.
+    pub name: &'a str,
     /// How much of the answer's width goes if it is made precise.
-    pub(crate) share: String,
+    pub share: String,
     /// The answer if it is made precise, if it is true and if it is false.
-    pub(crate) answers: [String; 3],
+    pub answers: [String; 3],
 }
 
-pub(crate) const COLUMNS: [&str; 4] = ["of the width", "if precise", "if true", "if false"];
+/// The headings of the share and the answers.
+pub const COLUMNS: [&str; 4] = ["of the width", "if precise", "if true", "if false"];
 
 /// What the ranking is by.
-pub(crate) fn title(explanation: &Explanation) -> String {
+pub fn title(explanation: &Explanation) -> String {
     match width(&explanation.outcome) {
         Some(width) => format!("The inputs that cause the most of the width of {}", degree(width)),
         None => "The events that the answer depends on most".into(),
@@ -25,7 +28,7 @@ pub(crate) fn title(explanation: &Explanation) -> String {
 
 /// Those that cause some of the width, the most first. If there is no width, the events that make
 /// a difference, the largest first.
-pub(crate) fn ranked(explanation: &Explanation) -> Vec<Ranked<'_>> {
+pub fn ranked(explanation: &Explanation) -> Vec<Ranked<'_>> {
     let all = &explanation.outcome;
     let mut scored: Vec<(f64, &Input)> = Vec::new();
     for input in explanation.inputs.iter().filter(|_| all.bel.is_some()) {
