@@ -1,0 +1,136 @@
+"""Beliefs and variables as Python writes them, and as a model file has them."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._errors import InputError
+from ._frame import is_one
+
+Variable: TypeAlias = type[bool] | str | range | Sequence[object]
+"""`bool`, a range of integers, or a list of states."""
+
+
+@dataclass(frozen=True)
+class Belief:
+    """One independent piece of evidence in a network. What its masses leave below 1 is ignorance.
+
+    Mistakes show when it is added. A dict with the keys of a model file's belief works as well.
+
+    >>> inspection = Belief("Pump", {"ok": 0.5, ("worn", "failed"): 0.3}, reliability=0.9)
+    >>> rule = Belief(where={"Flow == low -> Pump != ok": 0.9}, name="rule")
+    >>> leak = Belief("Leak", probability=(0.01, 0.03))
+    """
+
+    on: str | Sequence[str] | None = None
+    """The variable that it is about, or a list of them."""
+    focal: Mapping[Any, float] | None = None
+    """Masses of sets. With a list in `on`, each set is a tuple of configurations, each a tuple."""
+    _: KW_ONLY
+    where: str | Mapping[str, float] | None = None
+    """Masses of formulas, or one formula that is certain."""
+    probability: float | tuple[float, float] | None = None
+    """That of its one boolean variable, or of `event`: a number, or a low and a high one."""
+    event: str | None = None
+    """The formula that `probability` is about."""
+    given: str | None = None
+    """It holds only where this formula does."""
+    parents: str | Sequence[str] | None = None
+    """The variables that pick a row of `table`."""
+    table: Mapping[Any, Belief | Mapping[Any, float]] | None = None
+    """For a state of each parent: masses as in `focal`, or a belief with only its masses."""
+    reliability: float | None = None
+    """The probability that the source is right."""
+    name: str | None = None
+    """By this it can be replaced or removed."""
+    description: str | None = None
+    """Text for people, shown in a report."""
+
+    def _entries(self, width: int) -> dict[str, Any]:
+        """As in a model file. A set is about `width` variables, unless `on` says otherwise."""
+        plain = ("probability", "event", "given", "reliability", "name", "description")
+        entries = {key: getattr(self, key) for key in plain if getattr(self, key) is not None}
+        if self.on is not None:
+            entries["on"] = names(self.on)
+            width = len(entries["on"])
+        if self.parents is not None:
+            entries["parents"] = names(self.parents)
+        formulas = {self.where: 1} if isinstance(self.where, str) else self.where or {}
+        focal = [{"set": _set(key, width), "mass": m} for key, m in (self.focal or {}).items()]
+        focal += [{"where": formula, "mass": mass} for formula, mass in formulas.items()]
+        if focal or (self.probability is None and self.table is None):
+            entries["focal"] = focal
+        if self.table is not None:
+            entries["table"] = [
+                {"when": texts(when)}
+                | (row if isinstance(row, Belief) else Belief(focal=row))._entries(width)
+                for when, row in self.table.items()
+            ]
+        return entries
+
+
+def text(state: object) -> str:
+    """A state as a model spells it."""
+    if isinstance(state, str):
+        return state
+    if isinstance(state, bool | np.bool_):
+        return "true" if state else "false"
+    if isinstance(state, float | np.floating) and float(state).is_integer():
+        return str(int(state))
+    return str(state)
+
+
+def texts(states: Any) -> list[str]:
+    """One state or several, as a model spells them."""
+    return [text(states)] if is_one(states) else [text(state) for state in states]
+
+
+def names(given: str | Iterable[str]) -> list[str]:
+    """One name or formula, or several."""
+    return [given] if isinstance(given, str) else list(given)
+
+
+def _set(key: Any, width: int) -> list[Any]:
+    if width <= 1:
+        return texts(key)
+    is_configuration = is_one(key) or all(map(is_one, key))
+    return [texts(key)] if is_configuration else [texts(states) for states in key]
+
+
+def entries_of(belief: Belief | Mapping[str, Any]) -> Mapping[str, Any]:
+    """A belief as a model file has it."""
+    if isinstance(belief, Belief):
+        return belief._entries(1)
+    if isinstance(belief, Mapping):
+        return dict(belief)
+    raise TypeError(f"a belief is a Belief or a dict, and not {type(belief).__name__}")
+
+
+def declared(name: str, variable: Variable) -> object:
+    """None for a boolean, the ends of a range, or the states."""
+    if variable is bool or (isinstance(variable, str) and variable == "bool"):
+        return None
+    if isinstance(variable, range) and variable.step == 1:
+        if not -(2**63) <= variable.start < variable.stop < 2**63:
+            raise InputError(f"`{name}` needs at least one state, and each must fit in 64 bits")
+        return {"from": variable.start, "to": variable.stop - 1}
+    if is_one(variable) or isinstance(variable, set | frozenset | Mapping):
+        raise InputError(f"`{name}` must be bool, a range or a list of states, not {variable!r}")
+    return texts(variable)
+
+
+def as_json(value: object) -> str:
+    """JSON, with NumPy's values and fractions as numbers."""
+
+    def plain(other: Any) -> object:
+        return other.tolist() if hasattr(other, "tolist") else float(other)
+
+    try:
+        return json.dumps(value, allow_nan=False, default=plain)
+    except (ValueError, OverflowError, RecursionError) as error:
+        raise InputError(f"a belief holds only names and finite numbers: {error}") from None

@@ -1,0 +1,98 @@
+"""A frame's states, and sets of them as people write them."""
+
+import difflib
+from collections.abc import Hashable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+from ._errors import InputError
+
+State: TypeAlias = Hashable
+"""A string, a number or the like. A string is one state, and never its letters."""
+
+States: TypeAlias = Hashable | Iterable[Hashable]
+"""One state, or a tuple, list or set of them. "*" is all of them, unless one is called that."""
+
+_LISTED = 12
+
+
+def is_one(states: object) -> bool:
+    """Whether this is one state, and not a collection."""
+    return isinstance(states, str | bytes | int) or not isinstance(states, Iterable)
+
+
+def as_tuple(states: Iterable[Any], what: str = "frame") -> tuple[Any, ...]:
+    """The states of a frame, with NumPy's numbers and strings as Python's."""
+    if is_one(states):
+        raise InputError(f"`{what}` must be a list, and not {states!r}")
+    if isinstance(states, set | frozenset):
+        raise InputError(f"`{what}` needs an order; pass a list, such as sorted({what})")
+    return tuple(states.tolist() if hasattr(states, "tolist") else states)
+
+
+class Frame:
+    """States in order, exactly one of which is true."""
+
+    __slots__ = ("numbers", "states")
+
+    def __init__(self, states: tuple[State, ...]):
+        self.states = states
+        self.numbers: dict[object, int] = {state: number for number, state in enumerate(states)}
+        if not states:
+            raise InputError("a frame needs at least one state")
+        if len(self.numbers) < len(states):
+            twice = next(s for number, s in enumerate(states) if self.numbers[s] != number)
+            raise InputError(f"the frame has {twice!r} twice")
+
+    def members(self, states: States) -> list[int]:
+        """The numbers of a set. A state that is itself a tuple stands for that state."""
+        try:
+            return [self.numbers[states]]
+        except (KeyError, TypeError):
+            pass
+        if isinstance(states, str) and states == "*":
+            return list(range(len(self.states)))
+        if is_one(states) or not isinstance(states, Iterable):
+            raise self._unknown(states)
+        return [self.number(state) for state in states]
+
+    def number(self, state: object) -> int:
+        """The place of one state."""
+        try:
+            return self.numbers[state]
+        except (KeyError, TypeError):
+            raise self._unknown(state) from None
+
+    def named(self, members: Sequence[int]) -> tuple[State, ...]:
+        """The states with these numbers."""
+        return tuple([self.states[member] for member in members])
+
+    def __str__(self) -> str:
+        more = len(self.states) - _LISTED
+        listed = ", ".join(map(repr, self.states[:_LISTED]))
+        return f"{listed} and {more} more" if more > 0 else listed
+
+    def _unknown(self, state: object) -> InputError:
+        texts = {str(known): known for known in self.states[:1000]}
+        near = difflib.get_close_matches(str(state), texts, n=1)
+        if isinstance(state, str) and ("|" in state or "," in state):
+            hint = "write several states as a tuple"
+        elif near:
+            hint = f"did you mean {texts[near[0]]!r}?"
+        else:
+            hint = f"its states are {self}"
+        return InputError(f"the frame has no state {state!r}; {hint}")
+
+
+@lru_cache(maxsize=64, typed=True)
+def _shared(*states: State) -> Frame:
+    return Frame(states)
+
+
+def frame_of(states: Iterable[State]) -> Frame:
+    """The frame with these states. Equal ones are mostly one object, and so quick to compare."""
+    listed = as_tuple(states)
+    try:
+        return _shared(*listed)
+    except TypeError:
+        raise InputError("each state of a frame must be a string, a number or a tuple") from None

@@ -1,0 +1,138 @@
+"""Arrays of masses, against plain NumPy."""
+
+import pickle
+import tracemalloc
+import typing
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import ds_network as ds
+
+FRAME = ["a", "b", "c"]
+SETS = ["a", "b", "c", ("a", "b", "c")]
+
+
+def random_masses(*shape):
+    return np.random.default_rng(0).dirichlet(np.ones(4), shape)
+
+
+def dempster(masses):
+    """With singletons and the frame, commonalities multiply."""
+    masses = np.asarray(masses, dtype=float)
+    ignorance = masses[..., 3:].prod(axis=0)
+    singles = (masses[..., :3] + masses[..., 3:]).prod(axis=0) - ignorance
+    kept = singles.sum(axis=-1, keepdims=True) + ignorance
+    return np.concatenate([singles, ignorance], axis=-1) / kept, 1 - kept[..., 0]
+
+
+@pytest.mark.parametrize("shape", [(3,), (3, 0), (1, 5), (3, 70), (2, 5, 9, 11), (2, 50_000)])
+def test_any_number_of_axes(shape):
+    masses = random_masses(*shape)
+    fused, (expected, conflict) = ds.fuse(masses, SETS, frame=FRAME), dempster(masses)
+    assert fused.sets == SETS and fused.conflict.shape == shape[1:]
+    assert_allclose(fused.masses, expected, atol=1e-12)
+    assert_allclose(fused.conflict, conflict, atol=1e-12)
+    assert_allclose(fused.pl(), expected[..., :3] + expected[..., 3:], atol=1e-12)
+    assert_allclose(fused.bel(("a", "c")), expected[..., 0] + expected[..., 2], atol=1e-12)
+    assert_array_equal(fused.decision(), np.array(FRAME)[expected[..., :3].argmax(axis=-1)])
+
+
+def unaligned(array):
+    moved = np.empty(array.nbytes + 1, np.uint8)[1:].view(array.dtype).reshape(array.shape)
+    moved[...] = array
+    return moved
+
+
+@pytest.mark.parametrize("dtype", [np.float64, np.float32])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        np.asfortranarray,
+        lambda m: m[::-1, ::-1, :, ::-1],
+        lambda m: m[:, ::2, 1:],
+        lambda m: m[:, :, ::3],
+        lambda m: m.swapaxes(1, 2),
+        lambda m: m.swapaxes(0, 1),
+        lambda m: np.broadcast_to(m[:, :1], m.shape),
+        lambda m: m.astype(m.dtype.newbyteorder()),
+        lambda m: [m[0], np.asfortranarray(m[1]), m[2]],
+        unaligned,
+    ],
+)
+def test_every_layout_gives_the_same_bits(layout, dtype):
+    masses = layout(random_masses(3, 7, 45).astype(dtype))
+    plain = np.array(masses, dtype=dtype, order="C")
+    fused = ds.fuse(masses, SETS, FRAME)
+    assert_array_equal(fused.masses, ds.fuse(plain, SETS, FRAME, threads=1).masses)
+    assert_allclose(fused.masses, dempster(plain)[0], atol=1e-5)
+
+
+def test_an_array_is_not_copied():
+    masses = random_masses(2, 400, 500).astype(np.float32).swapaxes(1, 2)[:, ::2]
+    tracemalloc.start()
+    fused = ds.fuse(masses, SETS, FRAME)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 1.05 * (fused.masses.nbytes + fused.conflict.nbytes)
+
+
+def test_the_rounding_of_32_bits_is_not_ignorance():
+    sure = np.array([[0.7, 0.3, 0], [0, 0, 1]], dtype=np.float32)
+    sure[0, 0] = np.nextafter(sure[0, 0], np.float32(0))
+    for masses in [sure, [sure[0], sure[1].astype(np.float64)]]:
+        assert ds.fuse(masses, FRAME, FRAME).total_conflict
+
+
+@pytest.mark.parametrize("rule", typing.get_args(ds.Rule))
+def test_a_case_is_what_its_sources_give_alone(rule):
+    sets, masses = [("a", "b"), ["b", "c"], "c"], random_masses(3, 5)[..., :3]
+    fused = ds.fuse(masses, sets, FRAME, rule=rule, reliability=[1, 0.5, 0.9])
+    assert fused.sets[:4] == [*sets, ("a", "b", "c")]
+    first, *others = (
+        ds.Mass(dict(zip(map(tuple, sets), row, strict=True)), FRAME).discount(trust)
+        for row, trust in zip(masses[:, 4], [1, 0.5, 0.9], strict=True)
+    )
+    assert fused[4].focal == pytest.approx(first.combine(*others, rule=rule).focal)
+    assert fused.conflict[4] == pytest.approx(first.conflict(*others))
+
+
+def test_total_conflict_and_ties_are_marked_and_the_rest_goes_on():
+    masses = [[[1, 0], [0.5, 0], [0.5, 0]], [[0, 1], [0, 0.5], [0, 0]]]
+    fused = pickle.loads(pickle.dumps(ds.fuse(masses, ["a", "b"], ["a", "b"])))
+    assert fused.total_conflict.tolist() == [True, False, False]
+    assert fused.decision().tolist() == [None, ("a", "b"), "a"]
+    assert fused.to_frame("arrow")["decision"].to_pylist() == [None, "a|b", "a"]
+    assert fused.to_frame("polars")["betp(a)"][2] == 0.75 and "0.3333" in fused._repr_html_()
+    with pytest.raises(ds.ConflictError):
+        fused[0]
+
+
+@pytest.mark.parametrize("wrong, words", [(np.nan, "NaN"), (-0.1, "negative"), (2, "normalize")])
+def test_a_wrong_row_is_named(wrong, words):
+    masses = random_masses(2, 300, 400)
+    masses[1, 250, 7, 2] = wrong
+    with pytest.raises(ds.InputError, match=rf"^masses\[1, 250, 7\]: .*{words}"):
+        ds.fuse(masses, SETS, FRAME)
+
+
+def test_rounded_rows_and_counts():
+    with pytest.warns(ds.InputWarning, match=r"1 row .* masses\[0, 1\]"):
+        fused = ds.fuse([[[0.5, 0.5], [0.50005, 0.50005]]], ["a", "b"], FRAME)
+    assert_allclose(fused.bel("a"), 0.5)
+    counts = ds.fuse([[[3, 1]], [[1, 1]]], ["a", "b"], FRAME, normalize=True)
+    assert_allclose(counts.bel("a"), 0.75)
+    each = ds.fuse([[[1], [1]]], ["a"], FRAME, reliability=[[0.25, 0.5]])
+    assert each.bel("a").tolist() == [0.25, 0.5]
+
+
+def test_hundreds_of_sources_do_not_underflow():
+    masses = [[0.99, 0]] * 400 + [[0, 0.99]] * 401
+    assert_allclose(ds.fuse(masses, ["a", "b"], ["a", "b"]).bel("b"), 100 / 101)
+
+
+def test_too_many_sets_are_refused():
+    others = [tuple(set(range(40)) - {state}) for state in range(40)]
+    with pytest.raises(ds.LimitError):
+        ds.fuse(np.zeros((40, 1, 40)), others, range(40))
