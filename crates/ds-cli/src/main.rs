@@ -10,6 +10,7 @@ mod commands;
 mod destination;
 mod failure;
 mod hint;
+mod input;
 mod memory;
 mod os;
 mod output;

@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::header::Header;
 use super::layout::Layout;
-use super::records::Record;
 use super::worker::{Rows, Worker};
 use crate::hint::Hint;
+use crate::input::records::Record;
 
 /// How a case is sampled depends on its memory, so that is the same for any number of threads.
 const MEMORY_TO_ESTIMATE: usize = 1 << 30;

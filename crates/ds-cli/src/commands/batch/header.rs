@@ -1,37 +1,17 @@
-//! Finding a CSV file's header, its delimiter, and the variables that its columns name.
+//! The variables that the columns of a CSV file name.
 
 use std::collections::HashMap;
-use std::io::{BufReader, Cursor, Read};
+use std::path::Path;
 
-use ds_network::{Decoder, Diagnostic, Model, Variable, near_miss};
+use ds_network::{Diagnostic, Model, Variable, near_miss};
 
 use super::cells::{bare, folded};
-use super::records::{LONGEST_RECORD, Records};
-use crate::failure::tell;
-
-const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
-/// The header must be among the first so many lines with text.
-const LINES_SEARCHED: usize = 30;
+use crate::input::table::{Headings, Table};
 
 pub(super) struct Header {
     /// Each column's name, and the variable that it observes.
     pub(super) columns: Vec<(String, Option<Variable>)>,
     pub(super) warnings: Vec<String>,
-}
-
-/// A line, read with the delimiter that makes the most of its cells name variables.
-struct Candidate {
-    text: Vec<u8>,
-    line: usize,
-    delimiter: u8,
-    cells: Vec<String>,
-    named: usize,
-}
-
-impl Candidate {
-    fn rank(&self) -> (usize, bool) {
-        (self.named, self.cells.iter().filter(|cell| !cell.is_empty()).count() > 1)
-    }
 }
 
 /// Finds variables by their exact names, or else in any letter case.
@@ -47,153 +27,43 @@ impl<'a> Names<'a> {
             None => self.folded.get(&folded(bare(cell))).cloned().unwrap_or_default(),
         }
     }
-
-    /// Reads lines until one is known to be the header, and gives them all with its place.
-    fn search(
-        &self,
-        file: &str,
-        input: &mut BufReader<impl Read>,
-    ) -> Result<(Vec<Candidate>, Option<usize>), Diagnostic> {
-        let (mut delimiters, mut seen) = (DELIMITERS.to_vec(), String::new());
-        let (mut lines, mut header) = (Vec::<Candidate>::new(), None);
-        while lines.len() < LINES_SEARCHED {
-            let line = 1 + seen.replace("\r\n", "\n").matches(['\r', '\n']).count();
-            let text = next_line(input)
-                .map_err(|error| Diagnostic::new(format!("{file}, line {line}: {error}")))?;
-            let spelled = String::from_utf8_lossy(&text).to_lowercase();
-            // The line before stopped at its `\r`, so its `\n` starts this one.
-            let line = line - usize::from(seen.ends_with('\r') && spelled.starts_with('\n'));
-            seen += &spelled;
-            match spelled
-                .trim_matches(['\r', '\n', ' ', '"'])
-                .strip_prefix("sep=")
-                .map(str::as_bytes)
-            {
-                _ if text.is_empty() => break,
-                Some(&[delimiter, ..]) if lines.is_empty() && delimiter.is_ascii() => {
-                    delimiters = vec![delimiter];
-                    continue;
-                }
-                _ => lines.push(self.candidate(text, line, &delimiters)),
-            }
-            let (last, latest) = (lines.len() - 1, &lines[lines.len() - 1]);
-            match header.map(|index: usize| &lines[index]) {
-                _ if latest.cells.iter().all(String::is_empty) => {}
-                // A title may name a variable too, so the line after it decides.
-                Some(likely)
-                    if latest.named == 0
-                        || latest.rank() <= likely.rank()
-                        || self.is_case(latest, likely) =>
-                {
-                    break;
-                }
-                _ => header = (latest.named > 0).then_some(last),
-            }
-        }
-        Ok((lines, header))
-    }
-
-    /// Whether `line` has a state in some column that `header` gives to a variable.
-    fn is_case(&self, line: &Candidate, header: &Candidate) -> bool {
-        let mut columns = header.cells.iter().zip(&line.cells);
-        columns.any(|(name, cell)| {
-            self.find(name).iter().any(|variable| variable.position(cell).is_some())
-        })
-    }
-
-    fn candidate(&self, text: Vec<u8>, line: usize, delimiters: &[u8]) -> Candidate {
-        let read = |&delimiter: &u8| {
-            let record =
-                Records::new("", Box::new(Cursor::new(text.clone())), delimiter, 0).next_record();
-            let cells: Vec<String> =
-                record.ok().flatten().unwrap_or_default().cells().map(str::to_owned).collect();
-            (cells.iter().filter(|cell| !self.find(cell).is_empty()).count(), cells, delimiter)
-        };
-        // Of equals the last wins, and that should be the comma.
-        let best =
-            delimiters.iter().rev().map(read).max_by_key(|(named, cells, _)| (*named, cells.len()));
-        let (named, cells, delimiter) = best.unwrap_or_default();
-        Candidate { text, line, delimiter, cells, named }
-    }
 }
 
-/// The next line with its ending, and whatever empty lines come first. A line that starts a quoted
-/// cell goes on until that ends.
-fn next_line(input: &mut BufReader<impl Read>) -> std::io::Result<Vec<u8>> {
-    let (mut text, mut in_quotes, mut has_text) = (Vec::new(), false, false);
-    for byte in input.bytes().take(LONGEST_RECORD) {
-        let byte = byte?;
-        let starts_cell =
-            text.last().is_none_or(|last| DELIMITERS.contains(last) || b"\r\n\"".contains(last));
-        in_quotes ^= byte == b'"' && (in_quotes || starts_cell);
-        text.push(byte);
-        match byte {
-            b'\r' | b'\n' if has_text && !in_quotes => break,
-            _ => has_text |= !byte.is_ascii_whitespace(),
-        }
+impl Headings for Names<'_> {
+    fn is_name(&self, cell: &str) -> bool {
+        !self.find(cell).is_empty()
     }
-    Ok(text)
+
+    fn holds(&self, name: &str, cell: &str) -> bool {
+        self.find(name).iter().any(|variable| variable.position(cell).is_some())
+    }
+
+    fn missing(&self, file: &str, lines: &[Vec<String>]) -> Diagnostic {
+        no_header(file, lines, self.model)
+    }
 }
 
 impl Header {
-    /// The header, and the records after it.
-    pub(super) fn find(
-        name: &str,
-        source: Box<dyn Read>,
-        model: &Model,
-    ) -> Result<(Self, Records), Diagnostic> {
+    /// The header, and the table that it heads.
+    pub(super) fn find(path: &Path, model: &Model) -> Result<(Self, Table), Diagnostic> {
         let mut names = Names { model, folded: HashMap::new() };
         model.variables().iter().for_each(|variable| {
             names.folded.entry(folded(variable.name())).or_default().push(variable)
         });
-        let warn = || {
-            tell(
-                "warning: the cases are read as Windows-1252, but look like another encoding or a mixture; save them as UTF-8",
-            )
-        };
-        let mut input = BufReader::new(Decoder::new(source).on_doubt(warn));
-        let (lines, found) = names.search(name, &mut input)?;
-        let Some(index) = found else { return Err(no_header(name, &lines, model)) };
-
-        let mut header = Self::new(name, &lines[index], &names)?;
-        if let Some(title) =
-            lines[..index].iter().find(|title| title.cells.iter().any(|cell| !cell.is_empty()))
-        {
-            let first = title
-                .cells
-                .iter()
-                .find(|cell| !cell.is_empty())
-                .map_or(String::new(), |cell| cell.chars().take(40).collect());
-            header.warnings.insert(
-                0,
-                format!("{name}: skipped what is above the header, starting with `{first}`"),
-            );
-        }
-        let read_ahead: Vec<u8> =
-            lines[index..].iter().flat_map(|line| &line.text).copied().collect();
-        let mut records = Records::new(
-            name,
-            Box::new(Cursor::new(read_ahead).chain(input)),
-            lines[index].delimiter,
-            lines[index].line,
-        );
-        while records.next_record()?.is_some_and(|record| record.is_blank()) {}
-        records.keeps_gaps = header.columns.len() == 1;
-        Ok((header, records))
+        let mut table = Table::open(path, &names)?;
+        table.records.keeps_gaps = table.header.len() == 1;
+        Ok((Self::new(&table.name, &table.header, &names)?, table))
     }
 
-    fn new(file: &str, line: &Candidate, names: &Names<'_>) -> Result<Self, Diagnostic> {
-        let width = line.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    fn new(file: &str, cells: &[String], names: &Names<'_>) -> Result<Self, Diagnostic> {
         let mut header = Self { columns: Vec::new(), warnings: Vec::new() };
-        for (number, cell) in (1..).zip(&line.cells[..width]) {
+        for (number, cell) in (1..).zip(cells) {
             let mistake =
                 |cause: String| Diagnostic::new(format!("{file}, column {number}: {cause}"));
             let is_exact = names.model.has_variable(bare(cell));
             let variable = match names.find(cell)[..] {
                 // Another column spells the variable exactly, so this one is something else.
-                [variable]
-                    if !is_exact && line.cells.iter().any(|other| other == variable.name()) =>
-                {
+                [variable] if !is_exact && cells.iter().any(|other| other == variable.name()) => {
                     None
                 }
                 [variable]
@@ -234,9 +104,9 @@ impl Header {
     }
 }
 
-fn no_header(file: &str, lines: &[Candidate], model: &Model) -> Diagnostic {
+fn no_header(file: &str, lines: &[Vec<String>], model: &Model) -> Diagnostic {
     let variables = || model.variables().iter().map(Variable::name);
-    let mut cells = lines.iter().take(3).flat_map(|line| &line.cells).take(200);
+    let mut cells = lines.iter().take(3).flatten().take(200);
     let help = match cells.find_map(|cell| Some((cell, near_miss(cell, variables())?))) {
         Some((cell, near)) => format!("did you mean `{near}` for `{cell}`?"),
         None => format!(

@@ -4,23 +4,22 @@ mod cells;
 mod crew;
 mod header;
 mod layout;
-mod records;
 mod troubles;
 mod worker;
 
-use std::fs::File;
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 
 use ds_network::{Diagnostic, printable};
 
 use crate::args::Batch;
 use crate::failure::{Outcome, tell};
 use crate::hint::Hint;
+use crate::input::records::{Record, Records};
+use crate::input::table::Table;
 use crate::progress;
 use crew::Crew;
 use header::Header;
 use layout::Layout;
-use records::{Record, Records};
 use troubles::Troubles;
 
 /// Bytes of input and output that a worker takes on at a time.
@@ -31,15 +30,7 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
         // Under `--estimate` there may be fewer workers than threads, and each case has work for all.
         (options.sequential, options.progress) = (options.estimate.is_none(), None)
     })?;
-    let (name, source): (String, Box<dyn Read>) = if args.cases.as_os_str() == "-" {
-        ("standard input".into(), Box::new(io::stdin()))
-    } else {
-        let name = args.cases.display().to_string();
-        let file = File::open(&args.cases)
-            .map_err(|error| Diagnostic::new(format!("cannot read `{name}`: {error}")))?;
-        (name, Box::new(file))
-    };
-    let (header, mut records) = Header::find(&name, source, network.model())?;
+    let (header, Table { name, mut records, .. }) = Header::find(&args.cases, network.model())?;
     header.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
     let layout = Layout::new(args, &header, &network)?;
     let query = args.questions.query(network.model());

@@ -9,9 +9,9 @@ use ds_report::shortfall::Shortfall;
 use super::cells;
 use super::header::Header;
 use super::layout::Layout;
-use super::records::Record;
 use crate::failure::{one_line, status};
 use crate::hint::Hint;
+use crate::input::records::Record;
 
 /// Real files repeat their cases, so this many bytes of results are remembered.
 const REMEMBERED_BYTES: usize = 4 << 20;

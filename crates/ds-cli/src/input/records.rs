@@ -6,42 +6,42 @@ use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
 use ds_network::Diagnostic;
 
 /// A longer record is most likely a quote that never closes.
-pub(super) const LONGEST_RECORD: usize = 16 << 20;
+pub(crate) const LONGEST_RECORD: usize = 16 << 20;
 
 #[derive(Default)]
-pub(super) struct Record {
-    pub(super) line: usize,
+pub(crate) struct Record {
+    pub(crate) line: usize,
     text: String,
     ends: Vec<usize>,
 }
 
 impl Record {
     /// The cells, without the spaces around them.
-    pub(super) fn cells(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
+    pub(crate) fn cells(&self) -> impl ExactSizeIterator<Item = &str> + Clone {
         (0..self.ends.len()).map(|index| self.cell(index))
     }
 
-    pub(super) fn cell(&self, index: usize) -> &str {
+    pub(crate) fn cell(&self, index: usize) -> &str {
         self.raw_cell(index).trim()
     }
 
     /// Empty if the record has no such cell.
-    pub(super) fn raw_cell(&self, index: usize) -> &str {
+    pub(crate) fn raw_cell(&self, index: usize) -> &str {
         let start =
             index.checked_sub(1).and_then(|before| self.ends.get(before)).copied().unwrap_or(0);
         self.ends.get(index).and_then(|&end| self.text.get(start..end)).unwrap_or_default()
     }
 
-    pub(super) fn is_blank(&self) -> bool {
+    pub(crate) fn is_blank(&self) -> bool {
         self.text.trim_matches(|c: char| c.is_whitespace() || c == '\x1a').is_empty()
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub(crate) fn bytes(&self) -> usize {
         size_of::<Self>() + self.text.len() + 8 * self.ends.len()
     }
 }
 
-pub(super) struct Records {
+pub(crate) struct Records {
     name: String,
     input: std::io::BufReader<Box<dyn Read>>,
     parser: Reader,
@@ -50,7 +50,7 @@ pub(super) struct Records {
     text: Vec<u8>,
     ends: Vec<usize>,
     /// Whether an empty line between two cases is a case, as in a file of one column.
-    pub(super) keeps_gaps: bool,
+    pub(crate) keeps_gaps: bool,
     started: bool,
     /// The empty lines that are still to be given as cases, and the case after them.
     gap: std::ops::Range<usize>,
@@ -59,7 +59,7 @@ pub(super) struct Records {
 
 impl Records {
     /// `input` is decoded text that starts at `line`.
-    pub(super) fn new(name: &str, input: Box<dyn Read>, delimiter: u8, line: usize) -> Self {
+    pub(crate) fn new(name: &str, input: Box<dyn Read>, delimiter: u8, line: usize) -> Self {
         Self {
             name: name.to_owned(),
             input: std::io::BufReader::with_capacity(1 << 18, input),
@@ -76,12 +76,12 @@ impl Records {
     }
 
     /// Whether reading on may have to wait.
-    pub(super) fn has_paused(&self) -> bool {
+    pub(crate) fn has_paused(&self) -> bool {
         self.held.is_none()
             && self.input.buffer().iter().all(|&byte| byte == b'\r' || byte == b'\n')
     }
 
-    pub(super) fn next_case(&mut self) -> Result<Option<Record>, Diagnostic> {
+    pub(crate) fn next_case(&mut self) -> Result<Option<Record>, Diagnostic> {
         if self.held.is_none() {
             let after_last = self.line;
             self.held = std::iter::from_fn(|| self.next_record().transpose())
@@ -119,7 +119,7 @@ impl Records {
     }
 
     /// The next record that is not an empty line.
-    pub(super) fn next_record(&mut self) -> Result<Option<Record>, Diagnostic> {
+    pub(crate) fn next_record(&mut self) -> Result<Option<Record>, Diagnostic> {
         while let [b'\r' | b'\n', ..] = self.fill()? {
             self.consume(1);
         }

@@ -1,0 +1,4 @@
+//! CSV files as people save them.
+
+pub(crate) mod records;
+pub(crate) mod table;
