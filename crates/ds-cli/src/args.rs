@@ -227,8 +227,23 @@ pub(crate) struct Batch {
     /// The form of the output
     #[arg(long, default_value = "csv")]
     pub(crate) format: BatchFormat,
+    /// Further columns
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    pub(crate) add: Vec<Extra>,
+    /// Make a case of each empty row too, so that the output has a row for each of the input's
+    #[arg(long)]
+    pub(crate) keep_empty: bool,
     #[command(flatten)]
     pub(crate) estimation: Estimation,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Extra {
+    /// The natural log of K, which keeps its digits where the conflict rounds to 1
+    #[value(name = "log_k", alias = "log-k")]
+    LogK,
+    /// The state with the highest BetP, for each queried variable
+    Decision,
 }
 
 #[derive(Args)]

@@ -44,20 +44,25 @@ pub(crate) fn of_core(error: ds_core::Error) -> PyErr {
 
 /// The same, with the `place` in front.
 pub(crate) fn of_core_at(place: &str, error: &ds_core::Error) -> PyErr {
-    use ds_core::Error::{
-        FrameTooLarge, Limit, MassSum, PowerSetTooLarge, TooManySets, TotalConflict, UnknownRule,
-    };
-    let message = format!("{place}{error}");
+    use ds_core::Error::{FrameTooLarge, Limit, PowerSetTooLarge, TooManySets, TotalConflict};
+    let message = format!("{place}{}", explained_core(error));
     match error {
         TotalConflict => ConflictError::new_err(message),
         Limit(Exceeded::Memory(_)) => LimitError::new_err((message, "memory")),
         Limit(_) => LimitError::new_err((message, "work")),
         FrameTooLarge | PowerSetTooLarge(_) | TooManySets => LimitError::new_err((message, "size")),
-        MassSum(_) => input(message + "; for counts or scores, pass normalize=True"),
-        UnknownRule(_) => {
-            let names: Vec<String> = ds_core::Rule::ALL.iter().map(ToString::to_string).collect();
-            input(format!("{message}; write one of {}", names.join(", ")))
-        }
         _ => input(message),
+    }
+}
+
+/// The error, with what this package offers against it.
+pub(crate) fn explained_core(error: &ds_core::Error) -> String {
+    match error {
+        ds_core::Error::MassSum(_) => format!("{error}; for counts or scores, pass normalize=True"),
+        ds_core::Error::UnknownRule(_) => {
+            let names: Vec<String> = ds_core::Rule::ALL.iter().map(ToString::to_string).collect();
+            format!("{error}; write one of {}", names.join(", "))
+        }
+        _ => error.to_string(),
     }
 }

@@ -1,12 +1,12 @@
 //! Fusing the cases of an array.
 
-use ds_core::{Budget, Cancel, ConfigSet, Error, Rule, Support, likeliest};
+use ds_core::{Budget, Cancel, ConfigSet, Error, Mistake, Rule, Support, likeliest};
 use numpy::{PyReadonlyArrayDyn, PyReadwriteArrayDyn, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 
 use crate::arrays::{Arrays, Float};
-use crate::errors::{input, of_core, of_core_at};
+use crate::errors::{explained_core, input, of_core, of_core_at};
 use crate::mass::frame_of;
 use crate::pools::Threads;
 use crate::{interrupt, settings};
@@ -44,14 +44,16 @@ impl Fuser {
         sets: Vec<Vec<u32>>,
         sources: usize,
         normalize: bool,
+        marks_errors: bool,
     ) -> PyResult<Self> {
         let (rule, frame): (Rule, _) = (rule.parse().map_err(of_core)?, frame_of(states)?);
         let sets = sets.into_iter().map(|members| ConfigSet::new(&frame, members));
         let sets: Vec<ConfigSet> = sets.collect::<Result<_, _>>().map_err(of_core)?;
         let plan = |budget: &mut Budget| ds_core::Fuser::new_within(rule, &sets, sources, budget);
         let fuser = interrupt::budgeted(py, plan)?;
+        let fuser = if normalize { fuser.normalizing() } else { fuser };
         Ok(Self {
-            fuser: if normalize { fuser.normalizing() } else { fuser },
+            fuser: if marks_errors { fuser.passing_over_mistakes() } else { fuser },
             sources,
             width: sets.len(),
             is_predictable: !matches!(rule, Rule::Pcr6 | Rule::Cautious | Rule::Deng),
@@ -70,7 +72,7 @@ impl Fuser {
         mut masses: PyReadwriteArrayDyn<'_, f64>,
         mut conflict: PyReadwriteArrayDyn<'_, f64>,
         threads: Threads,
-    ) -> PyResult<Rescaled> {
+    ) -> PyResult<(Rescaled, Vec<(usize, String)>)> {
         let reliabilities = reliabilities.as_ref().map(|all| all.as_slice()).transpose()?;
         let shape = conflict.shape().to_vec();
         let output = (masses.as_slice_mut()?, conflict.as_slice_mut()?);
@@ -80,8 +82,14 @@ impl Fuser {
         };
         match outcome {
             Ok(report) => {
-                let first = report.first_rescaled;
-                Ok(first.map(|(case, source)| (report.rescaled, place(Some(source), case, &shape))))
+                let first =
+                    report.first_rescaled.map(|(case, source)| place(Some(source), case, &shape));
+                let cause = |mistake: &Mistake| {
+                    let source = mistake.source.map(|source| format!("source {source}: "));
+                    (mistake.case, source.unwrap_or_default() + &explained_core(&mistake.cause))
+                };
+                let mistakes = report.mistakes.iter().map(cause).collect();
+                Ok((first.map(|first| (report.rescaled, first)), mistakes))
             }
             Err(Error::Case(mistake)) => {
                 let place = place(mistake.source, mistake.case, &shape);

@@ -12,6 +12,7 @@
 #![cfg(feature = "python")]
 
 mod arrays;
+mod batch;
 mod errors;
 mod fuser;
 mod interrupt;
@@ -27,6 +28,8 @@ mod toolbox;
 mod _native {
     use pyo3::prelude::*;
 
+    #[pymodule_export]
+    use crate::batch::Batch;
     #[pymodule_export]
     use crate::fuser::Fuser;
     #[pymodule_export]

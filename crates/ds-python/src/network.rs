@@ -105,7 +105,7 @@ impl Network {
         Ok(Self { network, loaded, cancel, threads: settings.threads, was_quick: false })
     }
 
-    fn copy(&self) -> Self {
+    pub(crate) fn copy(&self) -> Self {
         let (cancel, mut network) = (Cancel::default(), self.network.clone());
         let mut options = network.options().clone();
         options.cancel = Some(cancel.clone());

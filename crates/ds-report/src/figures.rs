@@ -25,7 +25,16 @@ impl Accuracy {
             (None, None) => Self::Exact,
         }
     }
+
+    /// The names of the numbers that [`Figures::columns`] gives.
+    pub fn column_names(self) -> &'static [&'static str] {
+        &["bel", "pl", "betp", "bel_low", "bel_high", "pl_low", "pl_high"]
+            [..if self == Self::Exact { 3 } else { 7 }]
+    }
 }
+
+/// Three or seven numbers.
+pub type Columns = std::iter::Take<std::array::IntoIter<Option<f64>, 7>>;
 
 /// The degrees of a state or of a formula, alike.
 #[derive(Clone, Copy, Debug)]
@@ -86,6 +95,32 @@ impl Figures {
             }
             (low, high) => [low, high, betp],
         }
+    }
+
+    /// The numbers of a row in a table. Of an estimate, only the digits that it deserves.
+    pub fn columns(self, accuracy: Accuracy) -> Columns {
+        self.in_columns(self.points(), self.bel_and_pl().map(Estimated::ends), accuracy)
+    }
+
+    /// The same with every digit, as JSON has them.
+    pub fn unrounded_columns(self, accuracy: Accuracy) -> Columns {
+        let points = [Some(self.bel), Some(self.pl), self.betp];
+        self.in_columns(points, self.bel_and_pl().map(|each| each.range), accuracy)
+    }
+
+    fn in_columns(
+        self,
+        [bel, pl, betp]: [Option<f64>; 3],
+        intervals: [[f64; 2]; 2],
+        accuracy: Accuracy,
+    ) -> Columns {
+        let ranges = self.bounds.map_or(intervals, |bounds| [bounds.bel, bounds.pl]);
+        let [[bel_low, bel_high], [pl_low, pl_high]] = match accuracy {
+            Accuracy::Estimates => intervals.map(|ends| ends.map(Some)),
+            _ => ranges.map(|ends| ends.map(Some)),
+        };
+        let all = [bel, pl, betp, bel_low, bel_high, pl_low, pl_high];
+        all.into_iter().take(accuracy.column_names().len())
     }
 
     /// The least that Bel may be, and the most that Pl may be.

@@ -41,6 +41,16 @@ impl Record {
     }
 }
 
+/// What becomes of rows without any text.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Empty {
+    Skipped,
+    KeptBetweenCases,
+    /// All are cases, but for empty lines at the end of the file.
+    KeptButLastLines,
+    Kept,
+}
+
 pub(crate) struct Records {
     name: String,
     input: std::io::BufReader<Box<dyn Read>>,
@@ -49,8 +59,7 @@ pub(crate) struct Records {
     after_return: bool,
     text: Vec<u8>,
     ends: Vec<usize>,
-    /// Whether an empty line between two cases is a case, as in a file of one column.
-    pub(crate) keeps_gaps: bool,
+    pub(crate) empty: Empty,
     started: bool,
     /// The empty lines that are still to be given as cases, and the case after them.
     gap: std::ops::Range<usize>,
@@ -68,7 +77,7 @@ impl Records {
             after_return: false,
             text: vec![0; 1024],
             ends: vec![0; 64],
-            keeps_gaps: false,
+            empty: Empty::Skipped,
             started: false,
             gap: 0..0,
             held: None,
@@ -78,18 +87,26 @@ impl Records {
     /// Whether reading on may have to wait.
     pub(crate) fn has_paused(&self) -> bool {
         self.held.is_none()
+            && self.gap.is_empty()
             && self.input.buffer().iter().all(|&byte| byte == b'\r' || byte == b'\n')
     }
 
     pub(crate) fn next_case(&mut self) -> Result<Option<Record>, Diagnostic> {
-        if self.held.is_none() {
+        if self.held.is_none() && self.gap.is_empty() {
             let after_last = self.line;
+            let keeps_all = matches!(self.empty, Empty::Kept | Empty::KeptButLastLines);
+            // Some old programs end a file with Ctrl-Z.
+            let is_skipped =
+                |record: &Record| record.is_blank() && (!keeps_all || record.text.contains('\x1a'));
             self.held = std::iter::from_fn(|| self.next_record().transpose())
-                .find(|record| !record.as_ref().is_ok_and(Record::is_blank))
+                .find(|record| !record.as_ref().is_ok_and(is_skipped))
                 .transpose()?;
-            if let Some(next) = self.held.as_ref().filter(|_| self.keeps_gaps && self.started) {
-                self.gap = after_last..next.line;
-            }
+            self.gap = match (&self.held, self.empty) {
+                (Some(next), Empty::KeptBetweenCases) if self.started => after_last..next.line,
+                (Some(next), _) if keeps_all => after_last..next.line,
+                (None, Empty::Kept) => after_last..self.line,
+                _ => 0..0,
+            };
             self.started = true;
         }
         Ok(self

@@ -31,54 +31,19 @@ pub(crate) fn cell(out: &mut impl Write, text: &str) -> io::Result<()> {
     }
 }
 
-/// The names of the numbers that [`numbers`] gives.
-pub(crate) fn number_names(accuracy: Accuracy) -> &'static [&'static str] {
-    &["bel", "pl", "betp", "bel_low", "bel_high", "pl_low", "pl_high"]
-        [..if accuracy == Accuracy::Exact { 3 } else { 7 }]
-}
-
-/// Of an estimate, only the digits that it deserves.
-pub(crate) fn numbers(figures: Figures, accuracy: Accuracy) -> impl Iterator<Item = Option<f64>> {
-    in_columns(figures.points(), figures.bel_and_pl().map(Estimated::ends), figures, accuracy)
-}
-
-/// The same with every digit, as JSON has them.
-pub(crate) fn unrounded(figures: Figures, accuracy: Accuracy) -> impl Iterator<Item = Option<f64>> {
-    let points = [Some(figures.bel), Some(figures.pl), figures.betp];
-    in_columns(points, figures.bel_and_pl().map(|each| each.range), figures, accuracy)
-}
-
-fn in_columns(
-    points: [Option<f64>; 3],
-    intervals: [[f64; 2]; 2],
-    figures: Figures,
-    accuracy: Accuracy,
-) -> impl Iterator<Item = Option<f64>> {
-    let ranges = match accuracy {
-        Accuracy::Estimates => Some(intervals),
-        _ => figures.bounds.map(|bounds| [bounds.bel, bounds.pl]),
-    };
-    points.into_iter().chain(ranges.into_iter().flatten().flatten().map(Some))
-}
-
-/// The conflict, and of an estimate only the digits that it deserves.
-pub(crate) fn conflict(inference: &Inference) -> Option<f64> {
-    Estimated::conflict(inference)?.point()
-}
-
 /// A row for each state and for each formula. A formula stands in the first column, with no state.
 pub(crate) fn inference<W: Write>(
     out: &mut W,
     inference: &Inference,
     accuracy: Accuracy,
 ) -> io::Result<()> {
-    writeln!(out, "variable,state,{},conflict", number_names(accuracy).join(","))?;
-    let conflict = conflict(inference);
+    writeln!(out, "variable,state,{},conflict", accuracy.column_names().join(","))?;
+    let conflict = Estimated::conflict(inference).and_then(Estimated::point);
     let mut row = |name: &str, state: &str, figures: Figures| {
         cell(out, name)?;
         out.write_all(b",")?;
         cell(out, state)?;
-        for value in numbers(figures, accuracy).chain([conflict]) {
+        for value in figures.columns(accuracy).chain([conflict]) {
             out.write_all(b",")?;
             value.map_or(Ok(()), |value| json::number(out, value))?;
         }

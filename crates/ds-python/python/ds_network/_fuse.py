@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -31,6 +31,7 @@ class _Recipe(NamedTuple):
     members: tuple[tuple[int, ...], ...]
     sources: int
     normalize: bool
+    errors: str
 
 
 def fuse(
@@ -42,6 +43,7 @@ def fuse(
     reliability: ArrayLike | None = None,
     normalize: bool = False,
     threads: int | None = None,
+    errors: Literal["raise", "mark"] = "raise",
 ) -> Fused:
     """Combine the sources of each case.
 
@@ -54,7 +56,8 @@ def fuse(
     used unless `threads` says otherwise, and the result has the same bits either way.
 
     A case in total conflict gets NaN masses, and the others go on. A row with NaN, a negative mass
-    or too large a sum raises an `InputError` that names it.
+    or too large a sum raises an `InputError` that names it. With `errors="mark"`, its case gets
+    NaN too, and is listed in the result's `errors`.
 
     >>> radar, lidar = [[0.5, 0.0], [1.0, 0.0]], [[0.5, 0.0], [0.0, 1.0]]
     >>> fused = fuse([radar, lidar], ["free", "occupied"], frame=["free", "occupied"])
@@ -70,38 +73,46 @@ def fuse(
         )
     own = frame_of(frame)
     try:
-        recipe, fuser, width = _planned(rule, own, keys, sources, bool(normalize))
+        recipe, fuser, width = _planned(rule, own, keys, sources, bool(normalize), errors)
     except TypeError:
         # A list cannot be looked up.
         listed = tuple([own.named(own.members(key)) for key in keys])
-        recipe, fuser, width = _planned(rule, own, listed, sources, bool(normalize))
+        recipe, fuser, width = _planned(rule, own, listed, sources, bool(normalize), errors)
 
     cases = shape[1:-1]
     trust = None if reliability is None else _reliabilities(reliability, sources, cases)
     result, conflict = np.empty((*cases, width)), np.empty(cases)
-    rescaled = fuser.fuse(arrays, trust, result, conflict, checked_threads(threads))
+    rescaled, mistakes = fuser.fuse(arrays, trust, result, conflict, checked_threads(threads))
     if rescaled:
         count, first = rescaled
         rows = "1 row" if count == 1 else f"{count} rows"
         warn(f"rescaled {rows} whose masses add up to a little more than 1; the first is {first}")
-    return Fused(result, conflict, recipe, keys)
+    return Fused(result, conflict, recipe, keys, mistakes)
 
 
 class Fused(Table):
     """The result of `fuse`. Indexing it with one case gives that case's `Mass`."""
 
-    __slots__ = ("_keys", "_recipe", "conflict", "masses")
+    __slots__ = ("_keys", "_mistakes", "_recipe", "conflict", "masses")
 
     masses: Floats
     """The shape is (..., len(sets)). A case in total conflict has NaN."""
     conflict: Floats
     """For each case, what the conjunctive rule gives the empty set."""
 
-    def __init__(self, masses: Floats, conflict: Floats, recipe: _Recipe, keys: tuple[Any, ...]):
+    def __init__(
+        self,
+        masses: Floats,
+        conflict: Floats,
+        recipe: _Recipe,
+        keys: tuple[Any, ...],
+        mistakes: list[tuple[int, str]],
+    ):
         self.masses = masses
         self.conflict = conflict
         self._recipe = recipe
         self._keys = keys
+        self._mistakes = mistakes
 
     @property
     def frame(self) -> tuple[State, ...]:
@@ -116,8 +127,14 @@ class Fused(Table):
 
     @property
     def total_conflict(self) -> NDArray[np.bool_]:
-        """The cases that have no result. `conflict` can round to 1 without that."""
-        return np.asarray(np.isnan(self.masses[..., 0]))
+        """The cases whose sources leave nothing possible. `conflict` can round to 1 without that."""
+        return np.asarray(np.isnan(self.masses[..., 0]) & ~np.isnan(self.conflict))
+
+    @property
+    def errors(self) -> dict[tuple[int, ...], str]:
+        """Under `errors="mark"`, the index of each case that is wrong, with the cause."""
+        shape = self.conflict.shape
+        return {tuple(map(int, np.unravel_index(case, shape))): why for case, why in self._mistakes}
 
     def bel(self, states: States | None = None) -> Floats:
         """Each case's belief in a set. Without one, a last axis has that of each state."""
@@ -144,6 +161,8 @@ class Fused(Table):
         row = self.masses[case]
         if row.ndim != 1 or np.ndim(self.conflict[case]) != 0:
             raise IndexError(f"give an integer for each of the {self.conflict.ndim} axes of cases")
+        if np.isnan(self.conflict[case]):
+            raise InputError(f"case {case} is wrong; `errors` says why")
         if np.isnan(row[0]):
             raise ConflictError(f"the sources of case {case} are in total conflict")
         focal = list(zip(_fuser(self._recipe).sets(), row.tolist(), strict=True))
@@ -164,7 +183,14 @@ class Fused(Table):
             for name, values in degrees.items()
         }
         columns["decision"] = [self._as_text(decision) for decision in self.decision().ravel()]
-        return columns | {"conflict": self.conflict.ravel()}
+        columns["conflict"] = self.conflict.ravel()
+        if self._recipe.errors == "mark":
+            columns["error"] = [
+                "total conflict" if is_so else None for is_so in self.total_conflict.flat
+            ]
+            for case, why in self._mistakes:
+                columns["error"][case] = why
+        return columns
 
     def _as_text(self, decision: Any) -> str | None:
         if decision is None:
@@ -190,16 +216,18 @@ class Fused(Table):
 
 @lru_cache(maxsize=16)
 def _fuser(recipe: _Recipe) -> _native.Fuser:
-    rule, frame, members, sources, normalize = recipe
-    return _native.Fuser(rule, len(frame.states), members, sources, normalize)
+    rule, frame, members, sources, normalize, errors = recipe
+    if errors not in ("raise", "mark"):
+        raise InputError(f"`errors` is 'raise' or 'mark', and not {errors!r}")
+    return _native.Fuser(rule, len(frame.states), members, sources, normalize, errors == "mark")
 
 
 @lru_cache(maxsize=16)
 def _planned(
-    rule: str, frame: Frame, keys: tuple[Any, ...], sources: int, normalize: bool
+    rule: str, frame: Frame, keys: tuple[Any, ...], sources: int, normalize: bool, errors: str
 ) -> tuple[_Recipe, _native.Fuser, int]:
     members = tuple([tuple(frame.members(key)) for key in keys])
-    recipe = _Recipe(rule, frame, members, sources, normalize)
+    recipe = _Recipe(rule, frame, members, sources, normalize, errors)
     fuser = _fuser(recipe)
     return recipe, fuser, len(fuser.sets())
 

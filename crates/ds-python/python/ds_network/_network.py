@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 from . import _native
+from ._batch import Batch, Extras, Question
 from ._belief import Belief, Variable, as_json, declared, entries_of, names, texts
 from ._errors import EstimateWarning, InputError, warn
 from ._frame import States
@@ -17,6 +18,7 @@ from ._mass import Mass, Rule
 from ._options import Changes, Options
 from ._results import Answer, Inference, Marginal
 from ._studies import Best, Explanation, Structure, Sweep
+from ._tables import cases_in, giving_way
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -25,8 +27,8 @@ File: TypeAlias = str | os.PathLike[str]
 Formulas: TypeAlias = str | Iterable[str]
 Variables: TypeAlias = str | Iterable[str | Sequence[str]]
 """A variable, or a list in which each item is a variable or, for a joint marginal, a tuple."""
-Question: TypeAlias = tuple[list[list[str]] | None, list[str], list[str]]
 Result = TypeVar("Result")
+Table = TypeVar("Table")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -253,6 +255,39 @@ class Network:
         with self._lock:
             return Inference._of(question[1], _told(self._engine.query(question)))
 
+    def batch(
+        self,
+        cases: Table,
+        query: Variables | None = None,
+        *,
+        ask: Formulas = (),
+        given: Formulas = (),
+        add: Extras = (),
+    ) -> Table:
+        """Answer for each row of a pandas, Polars or Arrow table, or of a dict of columns.
+
+        A column named after a variable observes it: a state, a list or "a|b" for several, or a
+        missing value for none. Columns such as "m(Class=oak|ash)" hold the masses of one source, and
+        "m2(..)" or "m_radar(..)" those of others. The network itself stays as it is.
+
+        The result is the same kind of table, with bel, pl and betp of each state and formula, then
+        `conflict` and `error`. `add` takes "log_k" and "decision". A row that fails gets its `error`,
+        the others go on, and there is one warning.
+
+        >>> network = Network({"Rain": bool, "Wet": bool}, [Belief(where={"Wet -> Rain": 0.5})])
+        >>> network.batch({"Wet": [True, None]}, ask="Rain")["bel(Rain)"].tolist()
+        [0.5, 0.0]
+        """
+        table = cases_in(cases)
+        batch = self._batch(table.names(), self._question(query, ask, given), add)
+        for warning in batch.warnings + batch.lost_states(table):
+            warn(warning)
+        answers = batch.run(table)
+        for warning, category in answers.warnings:
+            warn(warning, category)
+        result: Table = table.joined(giving_way(table.names(), answers.columns), answers.columns)
+        return result
+
     def explain(self, formula: str, *, gates: bool = True, inputs: bool = True) -> Explanation:
         """Which evidence drives an answer, and which input is worth knowing better.
 
@@ -316,6 +351,10 @@ class Network:
             listed = [] if query is None else [query] if isinstance(query, str) else query
             marginals = [names(variables) for variables in listed]
         return marginals, formulas, names(given)
+
+    def _batch(self, header: Sequence[Any], question: Question, add: Extras) -> Batch:
+        with self._lock:
+            return Batch(self._engine, header, question, add)
 
     def _warn(self) -> None:
         for warning in self._engine.take_warnings():

@@ -3,22 +3,21 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-use ds_network::{Diagnostic, Error, Inference, Network, Variable};
+use ds_batch::{Cell, Columns, Digits, Extras, Results};
+use ds_network::{Error, Inference, Network, Variable};
 use ds_report::figures::{self, Accuracy};
 
-use super::header::Header;
-use crate::args::{Batch, BatchFormat};
+use crate::args::{Batch, BatchFormat, Extra};
 use crate::output::{csv, json};
 use crate::setup;
 
-/// More columns than any spreadsheet or data frame wants.
-const MOST_COLUMNS: usize = 10_000_000;
 /// What a JSON line says about an estimate, beside the intervals.
 const ESTIMATE_KEYS: [&str; 5] = ["exact", "estimates", "converged", "worlds", "log_k_interval"];
 
 pub(super) struct Layout {
     format: BatchFormat,
     accuracy: Accuracy,
+    results: Results,
     names: Vec<String>,
     /// What comes before each cell of a row.
     leads: Vec<Vec<u8>>,
@@ -28,7 +27,7 @@ pub(super) struct Layout {
 }
 
 impl Layout {
-    pub(super) fn new(args: &Batch, header: &Header, network: &Network) -> Result<Self, Error> {
+    pub(super) fn new(args: &Batch, columns: &Columns, network: &Network) -> Result<Self, Error> {
         let (model, accuracy) = (network.model(), Accuracy::of(network.options()));
         let named = |text| {
             setup::variables_of(model, text).into_iter().map(|name| model.variable(name)).collect()
@@ -41,34 +40,23 @@ impl Layout {
         if marginals.is_empty() && args.questions.ask.is_empty() {
             marginals = model.variables().iter().map(|variable| vec![variable]).collect();
         }
-        let size = |variables: &Vec<&Variable>| {
-            variables.iter().map(|variable| variable.states().len() as f64).product::<f64>()
+        let extras = Extras {
+            log_k: args.add.contains(&Extra::LogK),
+            decision: args.add.contains(&Extra::Decision),
         };
-        if 3.0 * marginals.iter().map(size).sum::<f64>() > MOST_COLUMNS as f64 {
-            let message =
-                format!("the output would have more than the limit of {MOST_COLUMNS} columns");
-            return Err(Diagnostic::new(message)
-                .with_help("choose fewer variables with --query, or --ask a formula")
-                .into());
-        }
-        let events = marginals
-            .iter()
-            .flat_map(|variables| events(variables))
-            .chain(args.questions.ask.iter().cloned());
-        let of_each_event = |numbers: &'static [&str]| {
-            events.clone().flat_map(move |event| {
-                numbers.iter().map(move |number| format!("{number}({event})"))
-            })
-        };
-        let results = of_each_event(csv::number_names(accuracy));
-        let results: Vec<String> = results.chain(["conflict".into(), "error".into()]).collect();
+        let results = Results::new(&marginals, &args.questions.ask, accuracy, extras)?;
+        let added = [results.names(), vec!["error".into()]].concat();
 
         // A JSON object cannot hold a key twice, so a copied column gives way.
-        let mut taken: HashSet<String> = results.iter().cloned().collect();
+        let mut taken: HashSet<String> = added.iter().cloned().collect();
         let mut interval_leads = Vec::new();
         if (args.format, accuracy) == (BatchFormat::Jsonl, Accuracy::Estimates) {
             taken.extend(ESTIMATE_KEYS.map(String::from));
-            for key in of_each_event(&json::INTERVALS) {
+            let keys = results
+                .events
+                .iter()
+                .flat_map(|event| json::INTERVALS.map(|name| format!("{name}({event})")));
+            for key in keys {
                 interval_leads.push(format!(",{}:", serde_json::Value::from(&*key)));
                 taken.insert(key);
             }
@@ -80,8 +68,7 @@ impl Layout {
                 .find(|name| args.format == BatchFormat::Csv || taken.insert(name.clone()))
                 .unwrap_or_default()
         };
-        let names: Vec<String> =
-            header.columns.iter().map(|(name, _)| unique(name)).chain(results).collect();
+        let names: Vec<String> = columns.names.iter().map(&mut unique).chain(added).collect();
         let lead = |(place, name): (usize, &String)| match args.format {
             BatchFormat::Csv => if place == 0 { "" } else { "," }.into(),
             BatchFormat::Jsonl => format!(
@@ -94,9 +81,10 @@ impl Layout {
         Ok(Self {
             format: args.format,
             accuracy,
+            results,
             leads: names.iter().enumerate().map(lead).collect(),
             names,
-            inputs: header.columns.len(),
+            inputs: columns.names.len(),
             interval_leads,
         })
     }
@@ -129,6 +117,19 @@ impl Layout {
         }
     }
 
+    fn write_number(
+        &self,
+        out: &mut impl Write,
+        place: usize,
+        value: Option<f64>,
+    ) -> io::Result<()> {
+        out.write_all(&self.leads[place])?;
+        match (value, self.format) {
+            (None, BatchFormat::Csv) => Ok(()),
+            _ => json::number(out, value),
+        }
+    }
+
     /// All the columns after the input's, and the end of the row.
     pub(super) fn write_results(
         &self,
@@ -136,28 +137,14 @@ impl Layout {
         result: Result<&Inference, &str>,
     ) -> io::Result<()> {
         let last = self.leads.len() - 1;
-        let mut leads = self.leads[self.inputs..last].iter();
-        let mut write = |value: Option<f64>| {
-            out.write_all(leads.next().map_or(&[], Vec::as_slice))?;
-            if value.is_some() || self.format == BatchFormat::Jsonl {
-                json::number(out, value)
-            } else {
-                Ok(())
+        let digits = if self.format == BatchFormat::Csv { Digits::Deserved } else { Digits::All };
+        let mut cells = result.iter().flat_map(|inference| self.results.cells(inference, digits));
+        for place in self.inputs..last {
+            match cells.next() {
+                Some(Cell::Text(text)) => self.write_text(out, place, &text)?,
+                Some(Cell::Number(number)) => self.write_number(out, place, Some(number))?,
+                Some(Cell::Null) | None => self.write_number(out, place, None)?,
             }
-        };
-        match result {
-            Ok(inference) => {
-                let is_csv = self.format == BatchFormat::Csv;
-                for figures in figures::all(inference) {
-                    if is_csv {
-                        csv::numbers(figures, self.accuracy).try_for_each(&mut write)?;
-                    } else {
-                        csv::unrounded(figures, self.accuracy).try_for_each(&mut write)?;
-                    }
-                }
-                write(if is_csv { csv::conflict(inference) } else { inference.conflict })?;
-            }
-            Err(_) => (self.inputs..last).try_for_each(|_| write(None))?,
         }
         if (self.format, self.accuracy) == (BatchFormat::Jsonl, Accuracy::Estimates) {
             self.write_estimate(out, result.ok())?;
@@ -189,18 +176,4 @@ impl Layout {
         }
         Ok(())
     }
-}
-
-/// `VAR=STATE` for each state, or `A=a,B=b` for each configuration of a joint marginal.
-fn events(variables: &[&Variable]) -> Vec<String> {
-    variables.iter().fold(vec![String::new()], |heads, variable| {
-        let extended = |head: &String| {
-            let comma = if head.is_empty() { "" } else { "," };
-            variable
-                .states()
-                .map(|state| format!("{head}{comma}{}={state}", variable.name()))
-                .collect::<Vec<_>>()
-        };
-        heads.iter().flat_map(extended).collect()
-    })
 }

@@ -1,46 +1,51 @@
 //! `ds batch`: rows stream in, are shared out among workers, and come out in order.
 
-mod cells;
-mod crew;
 mod header;
 mod layout;
+mod rows;
 mod troubles;
-mod worker;
 
 use std::io::{self, IsTerminal, Write};
 
+use ds_batch::{Columns, Crew, Names};
 use ds_network::{Diagnostic, printable};
 
 use crate::args::Batch;
 use crate::failure::{Outcome, tell};
 use crate::hint::Hint;
-use crate::input::records::{Record, Records};
+use crate::input::records::{Empty, Record, Records};
 use crate::input::table::Table;
 use crate::progress;
-use crew::Crew;
-use header::Header;
 use layout::Layout;
+use rows::Writer;
 use troubles::Troubles;
 
 /// Bytes of input and output that a worker takes on at a time.
 const BYTES_PER_TURN: usize = 4 << 20;
 
 pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
-    let mut network = args.estimation.network(&args.propagation, |options| {
-        // Under `--estimate` there may be fewer workers than threads, and each case has work for all.
-        (options.sequential, options.progress) = (options.estimate.is_none(), None)
-    })?;
-    let (header, Table { name, mut records, .. }) = Header::find(&args.cases, network.model())?;
-    header.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
-    let layout = Layout::new(args, &header, &network)?;
+    let mut network =
+        args.estimation.network(&args.propagation, |options| options.progress = None)?;
+    let names = Names::new(network.model());
+    let Table { name, header, mut records, .. } = Table::open(&args.cases, &names)?;
+    records.empty = match (args.keep_empty, header.len()) {
+        (true, 1) => Empty::Kept,
+        (true, _) => Empty::KeptButLastLines,
+        (false, 1) => Empty::KeptBetweenCases,
+        (false, _) => Empty::Skipped,
+    };
+    let columns = Columns::new(&name, &header, &names)?;
+    columns.warnings.iter().for_each(|warning| tell(&format!("warning: {}", printable(warning))));
+    let layout = Layout::new(args, &columns, &network)?;
     let query = args.questions.query(network.model());
     let hint = Hint::new(&args.propagation.setup, network.options());
     hint.during(|| {
         progress::watch("preparing", progress::counter(), || {
-            crew::prepare(&mut network, &query, &header)
+            ds_batch::prepare(&mut network, &query, &columns)
         })
     })?;
-    let mut crew = Crew::new(&network, &query, &header, &layout, &hint);
+    let writer = Writer { layout: &layout, hint: &hint, width: header.len() };
+    let mut crew = Crew::new(&network, &query, &columns, &writer);
     layout.write_header(out)?;
 
     // Rows on the same terminal are their own progress.
@@ -49,9 +54,12 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     progress::watch("cases", counter.clone(), || -> Outcome {
         loop {
             let (cases, end) = next_turn(&mut records, &crew, layout.row_bytes());
-            for rows in hint.during(|| crew.run(&cases))? {
-                out.write_all(rows.text)?;
-                troubles.add(rows);
+            for rows in
+                hint.during(|| crew.run(&cases, |worker, cases| writer.rows(worker, cases)))?
+            {
+                let (text, later) = rows?;
+                out.write_all(&text)?;
+                troubles.append(later);
             }
             out.flush()?;
             done += cases.len();
@@ -68,7 +76,7 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
 /// paused, so that a stage in a pipeline answers what it has.
 fn next_turn(
     records: &mut Records,
-    crew: &Crew<'_>,
+    crew: &Crew<'_, Writer<'_>>,
     row_bytes: usize,
 ) -> (Vec<Record>, Result<bool, Diagnostic>) {
     let (mut cases, mut bytes) = (Vec::new(), 0);

@@ -4,9 +4,11 @@ use ds_network::{Options, printable};
 use ds_report::shortfall::Shortfall;
 use ds_report::text::count;
 
-use super::worker::{CaseFailure, Rows};
 use crate::failure::{Failure, Outcome, tell};
 use crate::shortfall;
+
+/// An exit status and a message.
+pub(super) type CaseFailure = (u8, String);
 
 #[derive(Default)]
 pub(super) struct Troubles {
@@ -14,20 +16,46 @@ pub(super) struct Troubles {
     first_failure: Option<CaseFailure>,
     fell_short: usize,
     worst: Option<Shortfall>,
+    rescaled: usize,
+    first_rescaled: Option<usize>,
 }
 
 impl Troubles {
-    pub(super) fn add(&mut self, Rows { failures, shortfalls, .. }: Rows<'_>) {
-        self.failed += failures.len();
-        self.first_failure = self.first_failure.take().or(failures.into_iter().next());
-        self.fell_short += shortfalls.len();
-        self.worst = shortfalls.into_iter().chain(self.worst).reduce(Shortfall::worse);
+    pub(super) fn fail(&mut self, failure: CaseFailure) {
+        self.failed += 1;
+        self.first_failure.get_or_insert(failure);
+    }
+
+    /// Notes a case that has an answer, with its line if its masses were `rescaled`.
+    pub(super) fn note(&mut self, shortfall: Option<Shortfall>, rescaled: Option<usize>) {
+        self.append(Self {
+            fell_short: shortfall.is_some().into(),
+            worst: shortfall,
+            rescaled: rescaled.is_some().into(),
+            first_rescaled: rescaled,
+            ..Self::default()
+        });
+    }
+
+    pub(super) fn append(&mut self, later: Self) {
+        self.failed += later.failed;
+        self.first_failure = self.first_failure.take().or(later.first_failure);
+        self.fell_short += later.fell_short;
+        self.worst = self.worst.into_iter().chain(later.worst).reduce(Shortfall::worse);
+        self.rescaled += later.rescaled;
+        self.first_rescaled = self.first_rescaled.or(later.first_rescaled);
     }
 
     /// Tells of them, after `done` cases of `file`. The status is that of the first failure.
     pub(super) fn report(self, done: usize, file: &str, options: &Options) -> Outcome {
-        let Self { failed, first_failure, fell_short, worst } = self;
+        let Self { failed, first_failure, fell_short, worst, rescaled, first_rescaled } = self;
+        let file = printable(file);
         let cases = count(done, "case");
+        if let Some(line) = first_rescaled {
+            tell(&format!(
+                "warning: in {rescaled} of {cases}, masses add up to a little more than 1 and are rescaled; the first is in {file}, line {line}"
+            ));
+        }
         if let Some(worst) = worst {
             let (reached, help) = (worst.reached(options), shortfall::help(worst, options));
             tell(&format!(
@@ -35,7 +63,6 @@ impl Troubles {
             ));
         }
         let Some((status, message)) = first_failure else { return Ok(()) };
-        let file = printable(file);
         tell(&format!("error: {failed} of {cases} failed; the first is in {file}, {message}"));
         Err(Failure::Status(status))
     }

@@ -1,29 +1,38 @@
 //! Sharing cases out so that no result depends on which worker had it, or on how many there are.
 
-use std::io;
-
 use ds_network::{Error, Network, Query};
 use rayon::prelude::*;
 
-use super::header::Header;
-use super::layout::Layout;
-use super::worker::{Rows, Worker};
-use crate::hint::Hint;
-use crate::input::records::Record;
+use crate::case::Case;
+use crate::columns::Columns;
+use crate::worker::{Form, Worker};
 
 /// How a case is sampled depends on its memory, so that is the same for any number of threads.
 const MEMORY_TO_ESTIMATE: usize = 1 << 30;
 /// A sampled case takes seconds, so a turn has only so many for each worker, and rows keep coming.
 const ESTIMATES_PER_TURN: usize = 4;
 
-pub(super) struct Crew<'a> {
+/// A worker for each thread of the current rayon pool.
+#[derive(Debug)]
+pub struct Crew<'a, F: Form> {
     /// Prepared, and with all of the memory.
     network: &'a Network,
-    workers: Vec<Worker<'a>>,
+    workers: Vec<Worker<'a, F>>,
 }
 
-/// Finds the mistakes in `query`, and builds the tree that the cases share.
-pub(super) fn prepare(network: &mut Network, query: &Query, header: &Header) -> Result<(), Error> {
+/// Finds the mistakes in `query`, and builds the tree that the cases share. The network is then
+/// of use only to a [`Crew`].
+///
+/// # Errors
+/// A mistake in the query, or cancellation.
+pub fn prepare(network: &mut Network, query: &Query, columns: &Columns) -> Result<(), Error> {
+    let mut options = network.options().clone();
+    // Under an estimate there may be fewer workers than threads, and each case has work for all.
+    options.sequential = options.estimate.is_none();
+    network.set_options(options);
+    for source in &columns.sources {
+        network.set(source.stand_in())?;
+    }
     let trial = if network.options().estimate.is_some() {
         // Each estimate starts afresh, so this need get no further than reading the query.
         let (mut idle, mut options) = (network.clone(), network.options().clone());
@@ -31,27 +40,22 @@ pub(super) fn prepare(network: &mut Network, query: &Query, header: &Header) -> 
         idle.set_options(options);
         idle.query(query)
     } else {
-        network.anticipate(header.observed().map(|(_, variable)| variable.name()))?;
+        network.anticipate(columns.observed().map(|(_, variable)| variable.name()))?;
+        network.anticipate(columns.sources.iter().map(|source| source.variable.name()))?;
         let trial = network.query(query);
         network.anchor();
         trial
     };
     match trial {
-        Err(mistake @ Error::Input(_)) => Err(mistake),
+        Err(error @ (Error::Input(_) | Error::Cancelled)) => Err(error),
         // Conflict or a limit may be the fate of only some rows, and each will say so.
         _ => Ok(()),
     }
 }
 
-impl<'a> Crew<'a> {
+impl<'a, F: Form> Crew<'a, F> {
     /// Gives each worker a copy of a prepared `network`, and a share of the memory.
-    pub(super) fn new(
-        network: &'a Network,
-        query: &'a Query,
-        header: &'a Header,
-        layout: &'a Layout,
-        hint: &'a Hint,
-    ) -> Self {
+    pub fn new(network: &'a Network, query: &'a Query, columns: &'a Columns, form: &'a F) -> Self {
         let (memory, threads) = (network.options().limits.memory, rayon::current_num_threads());
         let (share, size) = match network.options().estimate {
             Some(_) => {
@@ -59,28 +63,36 @@ impl<'a> Crew<'a> {
             }
             None => (memory / threads, threads),
         };
-        let worker = |_| Worker::new(network, share, query, header, layout, hint);
+        let worker = |_| Worker::new(network, share, query, columns, form);
         Self { workers: (0..size).map(worker).collect(), network }
     }
 
     /// The most cases that it should take on at a time.
-    pub(super) fn most_cases(&self) -> usize {
+    pub fn most_cases(&self) -> usize {
         match self.network.options().estimate {
             Some(_) => ESTIMATES_PER_TURN * self.size(),
             None => usize::MAX,
         }
     }
 
-    pub(super) fn size(&self) -> usize {
+    /// The number of workers.
+    pub fn size(&self) -> usize {
         self.workers.len()
     }
 
-    /// The rows of output for `cases`, in runs.
-    pub(super) fn run(&mut self, cases: &[Record]) -> io::Result<Vec<Rows<'_>>> {
+    /// Computes `cases`. Then each worker does `gather` on its share of them, and these come in order.
+    ///
+    /// # Errors
+    /// Cancellation.
+    pub fn run<C: Case, T: Send>(
+        &mut self,
+        cases: &[C],
+        gather: impl Fn(&mut Worker<'a, F>, &[C]) -> T + Sync,
+    ) -> Result<Vec<T>, Error> {
         let share = cases.len().div_ceil(self.size()).max(1);
         let working = self.workers.par_iter_mut().zip(cases.par_chunks(share));
-        let crowded: Vec<Vec<&Record>> =
-            working.map(|(worker, cases)| worker.compute_new(cases)).collect::<io::Result<_>>()?;
+        let crowded: Vec<Vec<&C>> =
+            working.map(|(worker, cases)| worker.compute_new(cases)).collect::<Result<_, _>>()?;
 
         // A case that did not fit in a share gets all the memory, while the others hold none.
         if crowded.iter().any(|cases| !cases.is_empty()) {
@@ -89,7 +101,7 @@ impl<'a> Crew<'a> {
                 worker.compute_alone(self.network, &cases)?;
             }
         }
-        let writing = self.workers.par_iter_mut().zip(cases.par_chunks(share));
-        writing.map(|(worker, cases)| worker.write(cases)).collect()
+        let gathering = self.workers.par_iter_mut().zip(cases.par_chunks(share));
+        Ok(gathering.map(|(worker, cases)| gather(worker, cases)).collect())
     }
 }

@@ -1,0 +1,116 @@
+//! Names and states as people and spreadsheets write them.
+
+use ds_network::{Diagnostic, Variable, normalized};
+
+use crate::number::Number;
+
+/// What R, pandas, databases and ARFF files write where there is no value.
+const MISSING: [&str; 7] = ["", "NA", "N/A", "NaN", "None", "null", "?"];
+/// Only so many states are searched for another spelling.
+const MOST_SEARCHED: usize = 1 << 16;
+
+/// Whether this is a usual way to write that there is no value.
+pub fn is_missing(cell: &str) -> bool {
+    let text = bare(cell.trim());
+    MISSING.iter().any(|missing| missing.eq_ignore_ascii_case(text))
+}
+
+/// The text without quotes that padding has kept the CSV parser from seeing, and without the
+/// apostrophe that guards a cell from a spreadsheet.
+pub(crate) fn bare(text: &str) -> &str {
+    let unquoted =
+        text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(text).trim();
+    unquoted
+        .strip_prefix('\'')
+        .filter(|rest| rest.starts_with(['=', '+', '-', '@']))
+        .unwrap_or(unquoted)
+}
+
+pub(crate) fn folded(text: &str) -> String {
+    normalized(text).to_lowercase()
+}
+
+/// The states that a cell observes, as the model spells them. A text that is not a state in any
+/// spelling is passed on as it is, for the network to refuse with a suggestion.
+pub(crate) fn states(variable: &Variable, cell: &str) -> Result<Vec<String>, Diagnostic> {
+    if cell.trim().is_empty() {
+        return Ok(Vec::new());
+    }
+    if let Some(whole) = state(variable, cell)? {
+        return Ok(vec![whole]);
+    }
+    if is_missing(cell) {
+        return Ok(Vec::new());
+    }
+    let part = |part: &str| Ok(state(variable, part)?.unwrap_or_else(|| part.trim().to_owned()));
+    bare(cell.trim()).split('|').map(part).collect()
+}
+
+fn state(variable: &Variable, raw: &str) -> Result<Option<String>, Diagnostic> {
+    let text = bare(raw.trim());
+    if let Some(exact) =
+        [raw, raw.trim(), text].into_iter().find(|text| variable.position(text).is_some())
+    {
+        return Ok(Some(normalized(exact).into_owned()));
+    }
+    let found = match Number::parse(text) {
+        Some(number) => by_value(variable, text, &number)?,
+        None if text.contains(char::is_alphabetic) => in_any_case(variable, text)?,
+        None => None,
+    };
+    Ok(found.or_else(|| truth_value(variable, text)))
+}
+
+fn by_value(
+    variable: &Variable,
+    text: &str,
+    number: &Number,
+) -> Result<Option<String>, Diagnostic> {
+    let mut found = with_value(variable, number);
+    if !found.is_empty() {
+        found.extend(Number::parse_thousands(text).iter().flat_map(|n| with_value(variable, n)));
+    }
+    only(variable, text, found, "write it as the model does")
+}
+
+fn with_value(variable: &Variable, number: &Number) -> Vec<String> {
+    let integer = number.as_integer().map(|integer| integer.to_string());
+    if let Some(state) = integer.filter(|state| variable.position(state).is_some()) {
+        return vec![state];
+    }
+    let states = variable.states().take(MOST_SEARCHED);
+    states.filter(|state| Number::parse(state).as_ref() == Some(number)).map(String::from).collect()
+}
+
+fn in_any_case(variable: &Variable, text: &str) -> Result<Option<String>, Diagnostic> {
+    let wanted = folded(text);
+    let alike =
+        variable.states().take(MOST_SEARCHED).filter(|state| state.to_lowercase() == wanted);
+    only(variable, text, alike.map(String::from).collect(), "match the letter case")
+}
+
+/// The state for `yes`, `no`, 1 or 0, if the variable has just `true` and `false`.
+fn truth_value(variable: &Variable, text: &str) -> Option<String> {
+    let spelled = |name: &str| variable.states().find(|state| state.eq_ignore_ascii_case(name));
+    if variable.states().len() != 2 {
+        return None;
+    }
+    let (yes, no) = (spelled("true")?, spelled("false")?);
+    let integer = Number::parse(text).and_then(|number| number.as_integer());
+    match (integer, &*folded(text)) {
+        (Some(1), _) | (_, "yes") => Some(yes.into()),
+        (Some(0), _) | (_, "no") => Some(no.into()),
+        _ => None,
+    }
+}
+
+fn only(
+    variable: &Variable,
+    text: &str,
+    mut found: Vec<String>,
+    help: &str,
+) -> Result<Option<String>, Diagnostic> {
+    let [first, second, ..] = &found[..] else { return Ok(found.pop()) };
+    let message = format!("`{text}` in `{}` may mean `{first}` or `{second}`", variable.name());
+    Err(Diagnostic::new(message).with_help(help))
+}
