@@ -1,6 +1,6 @@
-"""Times pyds, pyAgrum or NumPy on one thread, and prints the seconds and an answer as JSON.
+"""Times pyds, pybelief, pyAgrum or NumPy on one thread, and prints the seconds and an answer as JSON.
 
-peers.py pyds MODEL.json
+peers.py pyds|pybelief|numpy-pair MODEL.json
 peers.py pyagrum NETWORK.bif[.gz] ENGINE VARIABLE [VAR=STATE]..
 peers.py numpy MODEL.json ANSWERS.json
 """
@@ -41,6 +41,48 @@ def pyds(path: Path) -> dict[str, float]:
             source[focal["set"]] += focal["mass"]
         sources.append(source)
     return timed(lambda: float(sources[0].combine_conjunctive(sources[1]).pl({"e0"})))
+
+
+def bit_masks(path: Path) -> tuple[list[str], list[dict[int, float]]]:
+    """The model's one frame, and its beliefs with a bit for each state."""
+    model = json.loads(path.read_text())
+    (states,) = model["variables"].values()
+    sources = []
+    for belief in model["belief"]:
+        source: dict[int, float] = {}
+        for focal in belief["focal"]:
+            mask = sum(1 << states.index(state) for state in focal["set"])
+            source[mask] = source.get(mask, 0) + focal["mass"]
+        sources.append(source)
+    return states, sources
+
+
+def pybelief(path: Path) -> dict[str, float]:
+    """As `pyds`."""
+    from pybelief import MassFunction
+
+    states, sources = bit_masks(path)
+    first, second = (MassFunction(states, source) for source in sources)
+    return timed(lambda: float(first.combine_dempster(second).plausibility({"e0"})))
+
+
+def numpy_pair(path: Path) -> dict[str, float]:
+    """As `pyds`, on at most 64 states."""
+    import baselines
+    import numpy
+
+    states, sources = bit_masks(path)
+    first, second = (
+        (numpy.array(list(source), numpy.uint64), numpy.array(list(source.values())))
+        for source in sources
+    )
+    bit = numpy.uint64(1 << states.index("e0"))
+
+    def work() -> float:
+        sets, masses = baselines.pair(first, second)
+        return float(masses[sets & bit != 0].sum())
+
+    return timed(work)
 
 
 def words(text: str) -> list[str]:
@@ -116,8 +158,9 @@ def numpy_on_power_sets(path: Path, answers: Path) -> dict[str, float]:
 def main() -> None:
     resource.setrlimit(resource.RLIMIT_AS, (MEMORY_LIMIT, MEMORY_LIMIT))
     peer, path, *rest = sys.argv[1:]
-    if peer == "pyds":
-        print(json.dumps(pyds(Path(path))))
+    on_pairs = {"pyds": pyds, "pybelief": pybelief, "numpy-pair": numpy_pair}
+    if peer in on_pairs:
+        print(json.dumps(on_pairs[peer](Path(path))))
     elif peer == "numpy":
         print(json.dumps(numpy_on_power_sets(Path(path), Path(rest[0]))))
     else:

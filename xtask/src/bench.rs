@@ -10,13 +10,13 @@ use crate::{cargo, release_binary, root, run, target};
 
 #[derive(Args)]
 pub(crate) struct Bench {
-    /// Install pyds, pyAgrum and NumPy in a virtual environment under target/, and time them too, and SCRAM if it is installed
+    /// Install our Python package, pyds, pybelief, pyAgrum and NumPy in a virtual environment under target/, and time them too, and SCRAM if it is installed
     #[arg(long)]
     peers: bool,
     /// A folder of BIF files [default: the shared cases if they are there, or else fixtures/]
     #[arg(long, value_name = "FOLDER")]
     networks: Option<PathBuf>,
-    /// Run only these sections: criterion, kernel, grids, threads, growth, files, hubs, edits, batch, bayesian, conditional, fault-trees, estimates, calibration
+    /// Run only these sections: criterion, kernel, fusion, grids, threads, growth, files, hubs, edits, batch, bayesian, conditional, fault-trees, estimates, calibration
     #[arg(long, value_delimiter = ',')]
     only: Vec<String>,
     /// Draw the plots into docs/ instead of target/bench/
@@ -61,6 +61,7 @@ fn install_peers() -> Result<PathBuf> {
     }
     run(Command::new(&python)
         .args(["-m", "pip", "install", "--quiet", "--requirement"])
-        .arg(root().join("benches/requirements.txt")))?;
+        .arg(root().join("benches/requirements.txt"))
+        .arg(root().join("crates/ds-python")))?;
     Ok(python)
 }

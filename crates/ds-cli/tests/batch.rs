@@ -21,7 +21,7 @@ fn every_spelling_of_a_file_gives_the_same_output() {
         format!("sep=;\r\n{}", CLEAN.replace(',', ";").replace(";2;", ";2,0;")),
         format!("Voyages, 2nd quarter\n\n{CLEAN}"),
         format!("Weather,,,\n,,,\n{CLEAN},,,\n\n"),
-        CLEAN.replace(',', " , "),
+        CLEAN.replace(',', " , ").replace("é ", "é").replace("b ", "b"),
         CLEAN.replace('\n', ",,\n"),
         CLEAN
             .replace("true", "TRUE")

@@ -136,3 +136,13 @@ def test_too_many_sets_are_refused():
     others = [tuple(set(range(40)) - {state}) for state in range(40)]
     with pytest.raises(ds.LimitError):
         ds.fuse(np.zeros((40, 1, 40)), others, range(40))
+
+
+def test_wrong_cases_can_be_marked():
+    masses = [[[0.5, 0], [0.9, 0.9], [1, 0]], [[0.5, 0], [0, 0], [0, 1]]]
+    fused = ds.fuse(masses, ["a", "b"], ["a", "b"], errors="mark")
+    assert_array_equal(fused.bel("a"), [0.75, np.nan, np.nan])
+    assert fused.total_conflict.tolist() == [False, False, True]
+    assert list(fused.errors) == [(1,)] and fused.errors[1,].startswith("source 0: ")
+    with pytest.raises(ds.InputError):
+        fused[1]

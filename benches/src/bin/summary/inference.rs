@@ -18,23 +18,22 @@ pub(crate) fn kernel(bench: &Bench) -> Result<()> {
     ] {
         let model = bench.file("pair.json", &pair(elements, focal))?;
         let ours = bench.infer(&model, 1, &ASK)?;
-        let mut figure = time(ours.seconds);
-        if let Some((target, peer)) =
-            target.and_then(|target| Some((target, bench.peer(&["pyds", &model])?)))
+        show(&format!("pair({elements}, {focal})"), time(ours.seconds));
+        let Some(target) = target else { continue };
+        // The NumPy keeps a set in one word.
+        for name in
+            ["pyds", "pybelief", "numpy-pair"].iter().take(if elements > 64 { 2 } else { 3 })
         {
-            let peer = peer?;
-            ensure!(
-                (peer.number("answer")? - ours.number("pl")?).abs() < 1e-9,
-                "pyds has another answer"
-            );
+            let Some(peer) = bench.peer(&[name, &model]).transpose()? else { continue };
+            let difference = peer.number("answer")? - ours.number("pl")?;
+            ensure!(difference.abs() < 1e-9, "{name} has another answer");
             let ratio = peer.seconds / ours.seconds;
-            figure = against(
-                format!("{figure}; pyds {}: {ratio:.0} times", time(peer.seconds)),
-                &format!("{target} times"),
-                ratio >= target,
-            );
+            let mut figure = format!("{}: {ratio:.1} times", time(peer.seconds));
+            if *name == "pyds" {
+                figure = against(figure, &format!("{target} times"), ratio >= target);
+            }
+            show(&format!("  {name}"), figure);
         }
-        show(&format!("pair({elements}, {focal})"), figure);
     }
     let model = bench.file("sums.json", &sums(300, 30))?;
     for (what, arguments) in [("Z <= 300", &["--ask", "Z <= 300"][..]), ("all marginals", &[])] {

@@ -6,6 +6,7 @@ mod conditional;
 mod editing;
 mod estimates;
 mod fault_trees;
+mod fusion;
 mod inference;
 mod measure;
 mod plot;
@@ -41,9 +42,10 @@ struct Bench {
 
 type Section = fn(&Bench) -> Result<()>;
 
-const SECTIONS: [(&str, Section); 14] = [
+const SECTIONS: [(&str, Section); 15] = [
     ("criterion", criterion),
     ("kernel", inference::kernel),
+    ("fusion", fusion::cases),
     ("grids", inference::grids),
     ("threads", inference::threads),
     ("growth", inference::growth),

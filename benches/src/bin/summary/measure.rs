@@ -144,7 +144,12 @@ impl Bench {
 
     /// A run of `peers.py`, if the peers were asked for.
     pub(crate) fn peer(&self, arguments: &[&str]) -> Option<Result<Run>> {
-        let script = self.root.join("benches/peers.py").display().to_string();
+        self.script("peers.py", arguments)
+    }
+
+    /// The same for any script in `benches/`.
+    pub(crate) fn script(&self, name: &str, arguments: &[&str]) -> Option<Result<Run>> {
+        let script = self.root.join("benches").join(name).display().to_string();
         Some(once(self.python.as_ref()?, &[&[&*script], arguments].concat(), 90, &[0]))
     }
 }
