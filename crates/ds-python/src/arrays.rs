@@ -129,11 +129,11 @@ impl<T: Float> Masses for Arrays<'_, T> {
     }
 
     #[inline]
-    fn reliability(&self, source: usize, case: usize) -> f64 {
+    fn reliabilities(&self, source: usize, cases: Range<usize>, into: &mut [f64]) {
         match self.reliabilities {
-            None => 1.0,
-            Some(all) if all.len() == self.sources => all[source],
-            Some(all) => all[source * self.cases + case],
+            None => {}
+            Some(all) if all.len() == self.sources => into.fill(all[source]),
+            Some(all) => into.copy_from_slice(&all[source * self.cases..][cases]),
         }
     }
 

@@ -4,8 +4,8 @@ use std::fmt::Write;
 use std::hint::black_box;
 use std::time::Instant;
 
-use anyhow::Result;
-use ds_network::ds_core::{Hypotheses, Rule};
+use anyhow::{Context, Result};
+use ds_network::ds_core::Hypotheses;
 
 use crate::measure::{median, once};
 use crate::{Bench, against, show, time};
@@ -77,10 +77,11 @@ fn one_at_a_time() -> Result<()> {
     let cell = Hypotheses::new(["free", "occupied"])?;
     let radar = cell.mass([("free", 0.5), ("occupied", 0.2)])?;
     let lidar = cell.mass([("free", 0.3), ("occupied", 0.4)])?;
-    let (radar, lidar) = (radar.to_mass_function()?, lidar.to_mass_function()?);
+    let [radar, lidar] = [&radar, &lidar].map(|named| named.masses().normalized());
+    let (radar, lidar) = radar.zip(lidar).context("neither has mass on the empty set")?;
     let start = Instant::now();
     for _ in 0..CASES {
-        black_box(black_box(&radar).combine(black_box(&lidar))?);
+        black_box(black_box(radar).combine(black_box(lidar))?);
     }
     let nanoseconds = start.elapsed().as_secs_f64() * 1e9 / CASES as f64;
     show("one `MassFunction::combine` of that size", format!("{nanoseconds:.0} ns"));

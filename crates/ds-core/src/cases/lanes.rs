@@ -1,7 +1,7 @@
 //! One number for each case of a block. The loops are plain, and the compiler makes vectors of them.
 
-use std::array::from_fn;
 use std::ops::{Add, Mul};
+use std::sync::atomic::{Ordering, compiler_fence};
 
 /// Enough to hide the cost of reading an instruction, and few enough to stay in the nearest cache.
 pub(super) const LANES: usize = 32;
@@ -15,8 +15,15 @@ impl Lanes {
     pub(super) const ONE: Self = Self([1.0; LANES]);
 
     #[inline(always)]
-    pub(super) fn from_fn(value: impl FnMut(usize) -> f64) -> Self {
-        Self(from_fn(value))
+    pub(super) fn from_fn(mut value: impl FnMut(usize) -> f64) -> Self {
+        // Left to itself, the compiler makes vectors across a loop around this one, and gathers them
+        // number by number. The fence costs no instruction, and rules that out.
+        compiler_fence(Ordering::SeqCst);
+        let mut lanes = Self::ZERO;
+        for lane in 0..LANES {
+            lanes.0[lane] = value(lane);
+        }
+        lanes
     }
 
     #[inline(always)]
@@ -73,29 +80,5 @@ impl Mul for Lanes {
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
         self.zip(other, |a, b| a * b)
-    }
-}
-
-/// Puts each of the `rows`, which are `columns.len()` wide, in its lane. Other lanes get zeros.
-#[inline(always)]
-pub(super) fn gather(rows: &[f64], columns: &mut [Lanes]) {
-    let width = columns.len();
-    if rows.len() < width * LANES {
-        columns.fill(Lanes::ZERO);
-    }
-    for (place, column) in columns.iter_mut().enumerate() {
-        for (value, row) in column.0.iter_mut().zip(rows.chunks_exact(width)) {
-            *value = row[place];
-        }
-    }
-}
-
-/// The inverse of [`gather`].
-#[inline(always)]
-pub(super) fn scatter(columns: &[Lanes], rows: &mut [f64]) {
-    for (place, column) in columns.iter().enumerate() {
-        for (value, row) in column.0.iter().zip(rows.chunks_exact_mut(columns.len())) {
-            row[place] = *value;
-        }
     }
 }

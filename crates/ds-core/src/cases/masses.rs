@@ -10,10 +10,9 @@ pub trait Masses: Sync {
     /// write them into `spare`, which has just that length, and return it.
     fn rows<'a>(&'a self, source: usize, cases: Range<usize>, spare: &'a mut [f64]) -> &'a [f64];
 
-    /// How far a row is trusted, from 0 to 1. It is [discounted](crate::MassFunction::discount) by that.
-    fn reliability(&self, _source: usize, _case: usize) -> f64 {
-        1.0
-    }
+    /// Writes how far each of those rows is trusted, from 0 to 1, over the ones in `into`. A row is
+    /// [discounted](crate::MassFunction::discount) by that.
+    fn reliabilities(&self, _source: usize, _cases: Range<usize>, _into: &mut [f64]) {}
 
     /// A sum this close below 1 is rounding, and leaves nothing to the whole frame.
     fn rounding(&self) -> f64 {

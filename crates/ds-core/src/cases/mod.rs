@@ -14,6 +14,8 @@ mod product;
 mod program;
 mod reader;
 mod report;
+mod step;
+mod transpose;
 mod worker;
 
 pub use fuser::{Fused, Fuser};

@@ -20,7 +20,7 @@ pub(super) struct Product<'a> {
     /// Nothing positive in `kept` is smaller.
     floor: Lanes,
     /// The lanes in which a mass may have been lost.
-    has_underflowed: [bool; LANES],
+    underflowed: Vec<usize>,
     wide: Option<WideProduct>,
 }
 
@@ -42,7 +42,7 @@ impl<'a> Product<'a> {
             source: vec![Lanes::ZERO; program.registers],
             next: vec![Lanes::ZERO; states],
             floor: Lanes::ONE,
-            has_underflowed: [false; LANES],
+            underflowed: Vec::with_capacity(LANES),
             wide: None,
         }
     }
@@ -57,14 +57,14 @@ impl<'a> Product<'a> {
         if number == 0 {
             self.kept[..width].copy_from_slice(&self.source[..width]);
             self.kept[width..].fill(Lanes::ZERO);
+            self.next[width..].fill(Lanes::ZERO);
             (self.scale, self.absorbed, self.floor) = (Lanes::ONE, Lanes::ZERO, least);
-            self.has_underflowed = [false; LANES];
+            self.underflowed.clear();
         } else {
             if (self.floor * least).any(|floor| floor < SMALLEST_PLAIN) {
                 self.rescale(least);
             }
             self.floor = self.floor * least;
-            self.next.fill(Lanes::ZERO);
             self.program.run(number, &self.kept, &mut self.source, &mut self.next);
             std::mem::swap(&mut self.kept, &mut self.next);
         }
@@ -89,7 +89,9 @@ impl<'a> Product<'a> {
         let lowest = Lanes::least(&self.kept);
         for lane in (0..LANES).filter(|&lane| is_low(floor, lane)) {
             self.floor.0[lane] = lowest.0[lane];
-            self.has_underflowed[lane] |= is_low(lowest, lane);
+            if is_low(lowest, lane) && !self.underflowed.contains(&lane) {
+                self.underflowed.push(lane);
+            }
         }
     }
 
@@ -103,7 +105,7 @@ impl<'a> Product<'a> {
         budget: &Budget,
     ) -> Result<(), Exceeded> {
         let program = self.program;
-        for lane in (0..LANES).filter(|&lane| self.has_underflowed[lane]) {
+        for &lane in &self.underflowed {
             let WideProduct { kept, source, next } = self.wide.get_or_insert_with(|| {
                 let zeros = |length| vec![Wide::ZERO; length];
                 let states = program.states.sets.len();

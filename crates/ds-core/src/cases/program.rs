@@ -3,21 +3,24 @@
 //! A set A of the one side sees a set B of the other only as A ∩ B. So the masses that it cannot tell
 //! apart are added up first, and multiplied once. Neighbouring sets share those sums: the left side
 //! is halved again and again, and the right side is cut down to the union of each half. On all the
-//! subsets of n elements that takes about 2 × 3ⁿ instructions, where the pairs are 4ⁿ. Nothing is
+//! subsets of n elements that takes about 2 × 3ⁿ terms, where the pairs are 4ⁿ. Nothing is
 //! subtracted, so every mass keeps its relative precision.
 
 use std::ops::{Add, Mul};
 
 use hashbrown::HashMap;
-use hashbrown::hash_map::Entry;
 use localcomp::Budget;
 
+use super::step::{Step, Term};
 use crate::{ConfigSet, Error, MAX_FUSED_SETS};
 
 /// The steps of cutting one set and looking it up, beside those for its words.
 const PLANNING: u64 = 100;
 /// With more, one case takes longer than it would by itself, and planning takes seconds.
-const MOST_INSTRUCTIONS: usize = 1 << 23;
+const MOST_TERMS: usize = 1 << 23;
+/// The products of so many left sets are gathered by where they land. All their sums must stay at hand
+/// until then, and those of more would not fit in the nearest cache.
+const GATHERED: usize = 16;
 
 /// Distinct sets, numbered in the order in which they came.
 #[derive(Clone, Debug, Default)]
@@ -41,14 +44,6 @@ impl Numbered {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
-enum Instruction {
-    /// Among the registers of the right side.
-    Sum { into: u32, a: u32, b: u32 },
-    /// Adds the product of a mass of the left side and a register to a mass of the result.
-    Product { into: u32, left: u32, right: u32 },
-}
-
 /// Combines so many sources, each with the same sets.
 #[derive(Clone, Debug)]
 pub(super) struct Program {
@@ -59,7 +54,7 @@ pub(super) struct Program {
     /// The right side starts with a source's masses, and has this length.
     pub(super) registers: usize,
     /// One for each source after the first. Once no new sets come up, the last serves for the rest.
-    steps: Vec<Vec<Instruction>>,
+    steps: Vec<Step>,
 }
 
 /// A set of the right side, and the register with its mass.
@@ -81,7 +76,7 @@ impl Program {
             let before = program.states.sets.len();
             let mut left: Vec<usize> = (0..before).filter(|&state| state != bottom).collect();
             left.sort_by_cached_key(|&state| from_the_top(&program.states.sets[state]));
-            program.steps.push(Vec::new());
+            program.steps.push(Step::default());
             program.add(&left, &right, sets.len() as u32, budget)?;
             if program.states.sets.len() == before {
                 break;
@@ -98,78 +93,105 @@ impl Program {
         mut free: u32,
         budget: &mut Budget,
     ) -> Result<(), Error> {
-        let mut sets = left.iter().map(|&state| &self.states.sets[state]);
-        let Some(first) = sets.next() else { return Ok(()) };
-        self.check(left.len() + right.len(), first.bytes(), budget)?;
-        let seen = sets.try_fold(first.clone(), |all, set| all.union(set))?;
-        let step = self.steps.last_mut().expect("a step is being made");
-
-        let (mut cut, mut places, first_own) = (Vec::<Held>::new(), HashMap::new(), free);
-        for (set, register) in right {
-            match places.entry(set.intersection(&seen)?) {
-                Entry::Vacant(entry) => {
-                    cut.push((entry.key().clone(), *register));
-                    entry.insert(cut.len() - 1);
-                }
-                Entry::Occupied(entry) => {
-                    let (_, held) = &mut cut[*entry.get()];
-                    let so_far = *held;
-                    // The other half needs the caller's registers as they are.
-                    if so_far < first_own {
-                        (*held, free) = (free, free + 1);
-                    }
-                    step.push(Instruction::Sum { into: *held, a: so_far, b: *register });
-                }
-            }
-        }
-        self.registers = self.registers.max(free as usize);
-
-        if let &[only] = left {
-            for (meet, right) in cut {
-                let into = self.states.number(&meet) as u32;
-                step.push(Instruction::Product { into, left: only as u32, right });
-            }
+        if left.len() <= GATHERED {
+            let mut terms = Vec::new();
+            self.gather(left, right, &mut free, &mut terms, budget)?;
+            self.step().push_products(terms);
             return Ok(());
         }
+        let cut = self.cut(left, right, &mut free, budget)?;
         let (low, high) = left.split_at(left.len() / 2);
         self.add(low, &cut, free, budget)?;
         self.add(high, &cut, free, budget)
     }
 
+    /// The same, but the products go to `terms`, and the registers that they need stay in use.
+    fn gather(
+        &mut self,
+        left: &[usize],
+        right: &[Held],
+        free: &mut u32,
+        terms: &mut Vec<Term>,
+        budget: &mut Budget,
+    ) -> Result<(), Error> {
+        let cut = self.cut(left, right, free, budget)?;
+        match *left {
+            [] => {}
+            [only] => terms.extend(cut.iter().map(|(meet, right)| Term {
+                into: self.states.number(meet) as u32,
+                left: only as u32,
+                right: *right,
+            })),
+            _ => {
+                let (low, high) = left.split_at(left.len() / 2);
+                self.gather(low, &cut, free, terms, budget)?;
+                self.gather(high, &cut, free, terms, budget)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The `right` side as far as the states `left` see it. Sets that become alike are added up.
+    fn cut(
+        &mut self,
+        left: &[usize],
+        right: &[Held],
+        free: &mut u32,
+        budget: &mut Budget,
+    ) -> Result<Vec<Held>, Error> {
+        let mut sets = left.iter().map(|&state| &self.states.sets[state]);
+        let Some(first) = sets.next() else { return Ok(Vec::new()) };
+        self.check(left.len() + right.len(), first.bytes(), budget)?;
+        let seen = sets.try_fold(first.clone(), |all, set| all.union(set))?;
+
+        let (mut meets, mut alike) = (Numbered::default(), Vec::<Vec<u32>>::new());
+        for (set, register) in right {
+            let number = meets.number(&set.intersection(&seen)?);
+            alike.resize(meets.sets.len(), Vec::new());
+            alike[number].push(*register);
+        }
+        let mut cut = Vec::new();
+        for (meet, registers) in meets.sets.into_iter().zip(alike) {
+            if let [only] = registers[..] {
+                cut.push((meet, only));
+            } else {
+                self.step().push_sum(*free, &registers);
+                cut.push((meet, *free));
+                *free += 1;
+            }
+        }
+        self.registers = self.registers.max(*free as usize);
+        Ok(cut)
+    }
+
+    fn step(&mut self) -> &mut Step {
+        self.steps.last_mut().expect("a step is being made")
+    }
+
     /// Pays for work on so many `sets` of so many `bytes`, unless the program has grown too large.
     fn check(&self, sets: usize, bytes: usize, budget: &mut Budget) -> Result<(), Error> {
-        let instructions: usize = self.steps.iter().map(Vec::len).sum();
-        if self.states.sets.len() > MAX_FUSED_SETS || instructions > MOST_INSTRUCTIONS {
+        let terms: usize = self.steps.iter().map(Step::length).sum();
+        if self.states.sets.len() > MAX_FUSED_SETS || terms > MOST_TERMS {
             return Err(Error::TooManySets);
         }
         budget.spend(sets as u64 * (PLANNING + bytes as u64 / 8), 0)?;
-        let held = 2 * instructions * size_of::<Instruction>() + 6 * bytes * self.states.sets.len();
+        let held = 2 * terms * size_of::<Term>() + 6 * bytes * self.states.sets.len();
         Ok(budget.allow(held, self.states.sets.len())?)
     }
 
-    /// The instructions of its longest step.
+    /// The terms of its longest step.
     pub(super) fn length(&self) -> usize {
-        self.steps.last().map_or(0, Vec::len)
+        self.steps.last().map_or(0, Step::length)
     }
 
-    /// Adds to `result` the combination of `left` with the `source` of this number, which is not the
-    /// first, and whose masses start `right`.
+    /// Writes to `result` the combination of `left` with the `source` of this number, which is not the
+    /// first, and whose masses start `right`. States that it cannot come to are left as they are.
     #[inline(always)]
     pub(super) fn run<T>(&self, source: usize, left: &[T], right: &mut [T], result: &mut [T])
     where
         T: Copy + Add<Output = T> + Mul<Output = T>,
     {
-        for &instruction in &self.steps[source.min(self.steps.len()) - 1] {
-            match instruction {
-                Instruction::Sum { into, a, b } => {
-                    right[into as usize] = right[a as usize] + right[b as usize];
-                }
-                Instruction::Product { into, left: a, right: b } => {
-                    let sum = &mut result[into as usize];
-                    *sum = *sum + left[a as usize] * right[b as usize];
-                }
-            }
-        }
+        self.steps[source.min(self.steps.len()) - 1].run(left, right, result);
     }
 }
 

@@ -2,13 +2,17 @@
 
 use std::ops::Range;
 
-use super::lanes::{LANES, Lanes, gather};
+use super::lanes::{LANES, Lanes};
 use super::masses::Masses;
+use super::transpose::gather;
 use crate::Error;
 use crate::construct::{ROUNDED_BY_HAND, ROUNDED_UP};
+use crate::kernel::Cpu;
 
 /// The sum of a row that is normalized must have a finite inverse.
 const SMALLEST_SUM: f64 = 1e-300;
+/// Memory is read in bursts, which the processor does not foresee.
+const BLOCKS_AHEAD: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reader {
@@ -29,6 +33,7 @@ pub(super) struct Reading {
 
 impl Reader {
     /// The sets that a source has once it is read.
+    #[inline(always)]
     pub(super) fn width(self) -> usize {
         self.given.max(self.whole + 1)
     }
@@ -61,6 +66,7 @@ impl Reader {
     #[inline(always)]
     pub(super) fn block(
         self,
+        cpu: Cpu,
         masses: &impl Masses,
         source: usize,
         cases: Range<usize>,
@@ -69,11 +75,12 @@ impl Reader {
     ) -> Reading {
         let sets = &mut sets[..self.width()];
         let (given, added) = sets.split_at_mut(self.given);
-        gather(masses.rows(source, cases.clone(), &mut spare[..cases.len() * self.given]), given);
+        let rows = masses.rows(source, cases.clone(), &mut spare[..cases.len() * self.given]);
+        cpu.prefetch(rows, BLOCKS_AHEAD);
+        gather(cpu, rows, given);
         added.fill(Lanes::ZERO);
-        let reliability = Lanes::from_fn(|lane| {
-            if lane < cases.len() { masses.reliability(source, cases.start + lane) } else { 1.0 }
-        });
+        let mut reliability = Lanes::ONE;
+        masses.reliabilities(source, cases.clone(), &mut reliability.0[..cases.len()]);
 
         let (sums, least, rounding) = (Lanes::sum(given), Lanes::least(given), masses.rounding());
         let (mut factors, mut rests, mut odd_sums) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
@@ -107,7 +114,8 @@ impl Reader {
         if let Some(&wrong) = row.iter().find(|mass| !(0.0..=f64::MAX).contains(*mass)) {
             return Err(Error::InvalidMass(wrong));
         }
-        let (sum, reliability) = (row.iter().sum(), masses.reliability(source, case));
+        let (sum, mut reliability) = (row.iter().sum(), 1.0);
+        masses.reliabilities(source, case..case + 1, std::slice::from_mut(&mut reliability));
         if !self.takes(sum) {
             return Err(if self.normalizes {
                 Error::Unnormalizable(sum)

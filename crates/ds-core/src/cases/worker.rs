@@ -6,17 +6,19 @@ use localcomp::{Budget, Exceeded};
 
 use super::cautious::{Bench, Cautious};
 use super::deng::Deng;
-use super::lanes::{LANES, Lanes, scatter};
+use super::lanes::{LANES, Lanes};
 use super::masses::Masses;
 use super::pcr6::Choice;
 use super::plan::{Method, Plan};
 use super::product::Product;
 use super::reader::Reader;
 use super::report::FusionReport;
+use super::transpose::scatter;
 use crate::kernel::Cpu;
 use crate::{Error, Mistake};
 
 pub(super) struct Worker<'a, M> {
+    cpu: Cpu,
     plan: &'a Plan,
     input: Input<'a, M>,
     budget: &'a Budget,
@@ -70,6 +72,7 @@ impl<'a, M: Masses> Worker<'a, M> {
     pub(super) fn new(plan: &'a Plan, input: Input<'a, M>, budget: &'a Budget) -> Self {
         let (width, has_mean) = (input.reader.width(), plan.method.has_mean());
         Self {
+            cpu: Cpu::detect(),
             conjunction: Product::new(&plan.conjunction),
             other: plan.other_program().map(Product::new),
             mean: vec![Lanes::ZERO; if has_mean { width } else { 0 }],
@@ -97,7 +100,7 @@ impl<'a, M: Masses> Worker<'a, M> {
         goes_on: bool,
     ) -> Result<(), Error> {
         let blocks = masses.chunks_mut(LANES * self.result.len()).zip(conflict.chunks_mut(LANES));
-        Cpu::detect().run(
+        self.cpu.run_wide(
             #[inline(always)]
             || {
                 for (start, (masses, conflict)) in (first..).step_by(LANES).zip(blocks) {
@@ -129,7 +132,7 @@ impl<'a, M: Masses> Worker<'a, M> {
         let plan = self.plan;
         match &plan.method {
             Method::Conjunction => self.finish(sums, masses),
-            Method::Mean => scatter(&self.mean, masses),
+            Method::Mean => scatter(self.cpu, &self.mean, masses),
             Method::Disguised(_) => self.finish(Lanes::ONE, masses),
             Method::PowerOfMean(deng) => {
                 if let Some(deng) = deng {
@@ -164,7 +167,7 @@ impl<'a, M: Masses> Worker<'a, M> {
             budget.poll()?;
             let (Input { masses, spare, .. }, sets) =
                 (&mut self.input, &mut self.conjunction.source);
-            let reading = reader.block(*masses, source, cases.clone(), spare, sets);
+            let reading = reader.block(self.cpu, *masses, source, cases.clone(), spare, sets);
             if let Some(sums) = reading.odd_sums {
                 self.look_into(sums, source, cases);
             }
@@ -238,7 +241,7 @@ impl<'a, M: Masses> Worker<'a, M> {
                 self.result[column] = self.result[column] + kept * factor;
             }
         }
-        scatter(&self.result, masses);
+        scatter(self.cpu, &self.result, masses);
         if sums.any(|sum| sum == 0.0) && self.plan.columns[program.bottom].is_none() {
             for (lane, row) in masses.chunks_mut(self.result.len()).enumerate() {
                 if sums.0[lane] == 0.0 && self.mistakes[lane].is_none() {

@@ -14,6 +14,8 @@ pub(crate) struct Cpu {
     modern: bool,
     /// It is `modern`, and its `pext` and `pdep` are worth using.
     fast_pext: bool,
+    /// It is `modern`, and has AVX-512 F, DQ and VL.
+    wide: bool,
 }
 
 /// AMD before Zen 3, and Hygon's copy of Zen 1, run `pext` and `pdep` in microcode, a bit at a time.
@@ -31,7 +33,7 @@ fn has_slow_pext(vendor: &[u8], signature: u32) -> bool {
 }
 
 impl Cpu {
-    pub(crate) const PORTABLE: Self = Self { modern: false, fast_pext: false };
+    pub(crate) const PORTABLE: Self = Self { modern: false, fast_pext: false, wide: false };
 
     #[inline]
     pub(crate) fn detect() -> Self {
@@ -51,7 +53,10 @@ impl Cpu {
             let name = __cpuid(0);
             let vendor = [name.ebx, name.edx, name.ecx].map(u32::to_le_bytes);
             let slow = has_slow_pext(vendor.as_flattened(), __cpuid(1).eax);
-            return Self { modern: true, fast_pext: !slow };
+            let wide = is_x86_feature_detected!("avx512f")
+                && is_x86_feature_detected!("avx512dq")
+                && is_x86_feature_detected!("avx512vl");
+            return Self { modern: true, fast_pext: !slow, wide };
         }
         Self::PORTABLE
     }
@@ -60,6 +65,12 @@ impl Cpu {
     #[cfg(test)]
     pub(crate) fn without_pext(self) -> Self {
         Self { fast_pext: false, ..self }
+    }
+
+    /// This processor, as if it had no AVX-512.
+    #[cfg(test)]
+    pub(crate) fn without_wide(self) -> Self {
+        Self { wide: false, ..self }
     }
 
     /// Runs `work`, compiled for this processor as far as it is inlined.
@@ -75,6 +86,64 @@ impl Cpu {
             return unsafe { modern(work) };
         }
         work()
+    }
+
+    /// As [`run`](Self::run), with the widest vectors that it has. That suits long runs of arithmetic.
+    #[inline(always)]
+    pub(crate) fn run_wide<T>(self, work: impl FnOnce() -> T) -> T {
+        #[cfg(target_arch = "x86_64")]
+        if self.wide {
+            #[target_feature(enable = "avx2,avx512f,avx512dq,avx512vl")]
+            fn wide<T>(work: impl FnOnce() -> T) -> T {
+                work()
+            }
+            // SAFETY: `wide` is set only after `detect` has found these four features.
+            return unsafe { wide(work) };
+        }
+        self.run(work)
+    }
+
+    /// The columns of four `rows`.
+    #[inline(always)]
+    pub(crate) fn transposed(self, rows: [&[f64; 4]; 4]) -> [[f64; 4]; 4] {
+        #[cfg(target_arch = "x86_64")]
+        if self.modern {
+            use std::arch::x86_64::{
+                __m256d, _mm256_loadu2_m128d, _mm256_unpackhi_pd, _mm256_unpacklo_pd,
+            };
+            let [a, b, c, d] = rows;
+            // SAFETY: `modern` is set only after `detect` has found AVX2. Each load takes two numbers
+            // from a slice that has them, and any bits are numbers.
+            return unsafe {
+                let ac = _mm256_loadu2_m128d(c.as_ptr(), a.as_ptr());
+                let bd = _mm256_loadu2_m128d(d.as_ptr(), b.as_ptr());
+                let later_ac = _mm256_loadu2_m128d(c[2..].as_ptr(), a[2..].as_ptr());
+                let later_bd = _mm256_loadu2_m128d(d[2..].as_ptr(), b[2..].as_ptr());
+                std::mem::transmute::<[__m256d; 4], [[f64; 4]; 4]>([
+                    _mm256_unpacklo_pd(ac, bd),
+                    _mm256_unpackhi_pd(ac, bd),
+                    _mm256_unpacklo_pd(later_ac, later_bd),
+                    _mm256_unpackhi_pd(later_ac, later_bd),
+                ])
+            };
+        }
+        std::array::from_fn(|column| rows.map(|row| row[column]))
+    }
+
+    /// Asks for as much memory as `numbers` take, `ahead` times that further on, to be in the cache.
+    #[inline(always)]
+    pub(crate) fn prefetch(self, numbers: &[f64], ahead: usize) {
+        #[cfg(target_arch = "x86_64")]
+        if self.modern {
+            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            let start = numbers.as_ptr().wrapping_add(ahead * numbers.len());
+            for line in (0..numbers.len()).step_by(8) {
+                // SAFETY: SSE is part of x86-64, and a prefetch reads nothing, at any address.
+                unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(line).cast()) };
+            }
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        let _ = (numbers, ahead);
     }
 
     /// Moves the bits of `word` under `from` to the places under `to`, in order.

@@ -185,8 +185,10 @@ impl Masses for Opposed {
         spare
     }
 
-    fn reliability(&self, source: usize, case: usize) -> f64 {
-        if source == 0 { 0.5 } else { case as f64 / 100.0 }
+    fn reliabilities(&self, source: usize, cases: std::ops::Range<usize>, into: &mut [f64]) {
+        for (reliability, case) in into.iter_mut().zip(cases) {
+            *reliability = if source == 0 { 0.5 } else { case as f64 / 100.0 };
+        }
     }
 }
 
