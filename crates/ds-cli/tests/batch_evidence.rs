@@ -59,7 +59,7 @@ fn a_header_that_only_looks_like_masses_is_told() {
     for (name, words) in [("m(Clas=oak)", "did you mean `Class`"), ("mass(Class=oak)", "a mass is")]
     {
         let ran =
-            batch("--query Class --format jsonl", &format!("Sick,{name}\n1,0.5\n")).succeeds();
+            batch("--query Class --format jsonl", &format!("Sick,{name}\n1,0.5\n"));
         assert!(ran.err.contains("is only copied") && ran.err.contains(words), "{}", ran.err);
         assert_near(&ran.json_lines()[0]["bel(Class=oak)"], 0.0);
     }

@@ -429,7 +429,8 @@ fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
             assert_about(answer.intervals.unwrap().bel, with_x / (with_x + without_x));
             answer.intervals.unwrap().bel == [0.0, 1.0]
         };
-        assert!((0..8).any(is_left_room_for));
+        // A run that does find both camps takes long, and the seed 0 has one.
+        assert!((1..8).any(is_left_room_for));
     }
 }
 

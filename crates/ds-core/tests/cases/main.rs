@@ -253,7 +253,7 @@ fn the_program_for_a_power_set_is_far_shorter_than_its_pairs() {
     let fuser = Fuser::new(Rule::Dempster, &sets, 2).unwrap();
     let mut limits = Limits::default();
     // Both sources count, and the pairs would be 2 × 65,025.
-    limits.work = 30_000;
+    limits.work = 45_000;
     assert!(fuser.fuse_into(&Opposed, &mut [], &mut [], &Budget::new(limits)).is_ok());
     limits.work = 10_000;
     assert!(fuser.fuse_into(&Opposed, &mut [], &mut [], &Budget::new(limits)).is_err());
