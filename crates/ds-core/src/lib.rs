@@ -54,6 +54,13 @@ pub use widefloat::Wide;
 /// The most configurations that a frame of a set or a mass function may have.
 pub const MAX_FRAME: u64 = u32::MAX as u64;
 
+/// Masses that add up to no more than this are rescaled without a word: 1 + 1e-6, and its rounding.
+pub const MAX_PRINTED_SUM: f64 = 1.0 + construct::ROUNDED_UP * (1.0 + 1e-6);
+
+/// In a file or a table, masses that add up to no more than this are rescaled with a warning: 1.01,
+/// and its rounding.
+pub const MAX_ROUNDED_SUM: f64 = 1.0 + construct::ROUNDED_BY_HAND;
+
 /// The most elements whose subsets an operation will list in full.
 pub const MAX_POWER_SET: u64 = 24;
 

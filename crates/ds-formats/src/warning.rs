@@ -18,6 +18,8 @@ pub enum WarningKind {
     NoProbability,
     /// Numbers that do not seem to fit together are used as they stand.
     Doubtful,
+    /// Masses add up to a little more than 1, and are divided by their sum.
+    Rescaled,
 }
 
 /// Something that was accepted but deserves a look. It displays as its diagnostic does.

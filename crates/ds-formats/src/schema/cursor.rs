@@ -6,7 +6,7 @@ use std::ops::Range;
 
 use crate::diagnostic::Diagnostic;
 use crate::error::Resource;
-use crate::limits::MAX_DIAGNOSTICS;
+use crate::limits::{MAX_DIAGNOSTICS, MAX_WARNINGS_OF_A_KIND};
 use crate::names::{choices, quoted};
 use crate::value::Value;
 
@@ -31,6 +31,8 @@ pub(super) struct Problem {
 #[derive(Default)]
 pub(super) struct Notes {
     pub(super) problems: RefCell<Vec<Problem>>,
+    /// The first few lists of masses that were rescaled.
+    pub(super) rescaled: RefCell<Vec<Problem>>,
     /// Whether a decimal number was zero. Only the text can tell if it was written so.
     pub(super) saw_zero: Cell<bool>,
     pub(super) is_cancelled: Cell<bool>,
@@ -70,12 +72,25 @@ impl<'a> Cursor<'a> {
         resource: Option<Resource>,
     ) -> Option<T> {
         if !self.is_swamped() {
-            let steps = std::iter::successors(self.parent, |(parent, _)| parent.parent);
-            let mut path: Vec<usize> = steps.map(|(_, place)| place).collect();
-            path.reverse();
+            let path = self.path();
             self.notes.problems.borrow_mut().push(Problem { diagnostic, path, part, resource });
         }
         None
+    }
+
+    pub(super) fn note_rescaled(&self, diagnostic: Diagnostic) {
+        let mut rescaled = self.notes.rescaled.borrow_mut();
+        if rescaled.len() < MAX_WARNINGS_OF_A_KIND {
+            let path = self.path();
+            rescaled.push(Problem { diagnostic, path, part: Part::Value, resource: None });
+        }
+    }
+
+    fn path(&self) -> Vec<usize> {
+        let steps = std::iter::successors(self.parent, |(parent, _)| parent.parent);
+        let mut path: Vec<usize> = steps.map(|(_, place)| place).collect();
+        path.reverse();
+        path
     }
 
     pub(super) fn note_zero(&self) {

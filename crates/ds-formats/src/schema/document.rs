@@ -129,7 +129,10 @@ impl<'a> Document<'a> {
         match result {
             _ if notes.is_cancelled.get() => Err(Error::Cancelled),
             Some(result) if problems.is_empty() => {
-                Ok((result, if notes.saw_zero.get() { self.warnings() } else { Vec::new() }))
+                let mut warnings = if notes.saw_zero.get() { self.warnings() } else { Vec::new() };
+                let warning = |diagnostic| Warning { kind: WarningKind::Rescaled, diagnostic };
+                warnings.extend(self.located(notes.rescaled.take()).into_iter().map(warning));
+                Ok((result, warnings))
             }
             _ => Err(self.error(problems)),
         }
@@ -140,11 +143,7 @@ impl<'a> Document<'a> {
         problems.sort_by(|a, b| a.path.cmp(&b.path));
         let only_refusals = problems.iter().all(|problem| problem.resource.is_some());
         let first_resource = problems.first().and_then(|problem| problem.resource);
-        let mut diagnostics = match self.origin {
-            Some((file, text, Format::Json)) => placed(problems, file, text, json::locator(text)),
-            Some((file, text, _)) => placed(problems, file, text, toml::locator(text)),
-            None => problems.into_iter().map(|problem| self.described(problem)).collect(),
-        };
+        let mut diagnostics = self.located(problems);
         if only_refusals && let Some(resource) = first_resource {
             return Refusal::at(resource, diagnostics.swap_remove(0)).into();
         }
@@ -153,6 +152,16 @@ impl<'a> Document<'a> {
                 .push(Diagnostic::new(format!("stopped reading after {MAX_DIAGNOSTICS} errors")));
         }
         Error::Input(diagnostics)
+    }
+
+    fn located(&self, problems: Vec<Problem>) -> Vec<Diagnostic> {
+        match self.origin {
+            // A locator parses the text again.
+            _ if problems.is_empty() => Vec::new(),
+            Some((file, text, Format::Json)) => placed(problems, file, text, json::locator(text)),
+            Some((file, text, _)) => placed(problems, file, text, toml::locator(text)),
+            None => problems.into_iter().map(|problem| self.described(problem)).collect(),
+        }
     }
 
     /// With no file to point into, the path says where.

@@ -1,9 +1,10 @@
 //! A belief's masses: `focal` with its sets, or `probability`.
 
-use ds_core::{ConfigSet, VarId};
+use ds_core::{ConfigSet, MAX_PRINTED_SUM, MAX_ROUNDED_SUM, VarId};
 
 use super::vocabulary::{Columns, Vocabulary};
 use crate::description::{Event, Rejection, probability_range};
+use crate::diagnostic::Diagnostic;
 use crate::formula::Expr;
 use crate::schema::cursor::{Cursor, all};
 use crate::schema::number::{fraction_of_one, number};
@@ -81,14 +82,21 @@ impl Vocabulary<'_> {
                 Some((event?, mass))
             },
         );
-        if sum > 1.0 + 1.000_001e-6 {
-            let sum: f64 = format!("{sum:.9e}").parse().unwrap_or(sum);
+        if sum <= MAX_PRINTED_SUM {
+            return events;
+        }
+        let shown: f64 = format!("{sum:.9e}").parse().unwrap_or(sum);
+        if sum > MAX_ROUNDED_SUM {
             return at.fail(
-                format!("the masses add up to {sum}, which is more than 1"),
+                format!("the masses add up to {shown}, which is more than 1"),
                 "lower them; what is left below 1 is ignorance",
             );
         }
-        events
+        at.note_rescaled(
+            Diagnostic::new(format!("the masses add up to {shown}, and are rescaled to 1"))
+                .with_help("give more digits, or fractions such as \"1/3\""),
+        );
+        Some(events?.into_iter().map(|(event, mass)| (event, mass / sum)).collect())
     }
 
     fn set(&self, at: Cursor<'_>, on: &Columns) -> Option<ConfigSet> {
