@@ -273,6 +273,12 @@ pub(crate) struct Combine {
     /// The rule of combination
     #[arg(long)]
     pub(crate) rule: Rule,
+    /// Report the marginal of the result on a variable, or on several as A,B
+    #[arg(long, value_name = "VAR[,VAR..]")]
+    pub(crate) query: Vec<String>,
+    /// Report the result's belief in a formula
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    pub(crate) ask: Vec<String>,
     #[command(flatten)]
     pub(crate) display: Display,
     #[command(flatten)]
@@ -376,6 +382,23 @@ pub(crate) enum Rule {
     Average,
     Murphy,
     Deng,
+}
+
+impl From<Rule> for ds_network::Rule {
+    fn from(rule: Rule) -> Self {
+        match rule {
+            Rule::Dempster => Self::Dempster,
+            Rule::Conjunctive => Self::Conjunctive,
+            Rule::Disjunctive => Self::Disjunctive,
+            Rule::Yager => Self::Yager,
+            Rule::DuboisPrade => Self::DuboisPrade,
+            Rule::Pcr6 => Self::Pcr6,
+            Rule::Cautious => Self::Cautious,
+            Rule::Average => Self::Average,
+            Rule::Murphy => Self::Murphy,
+            Rule::Deng => Self::Deng,
+        }
+    }
 }
 
 fn size(text: &str) -> Result<usize, &'static str> {

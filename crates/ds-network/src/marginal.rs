@@ -49,7 +49,7 @@ impl PartialEq for Degrees {
 }
 
 impl Degrees {
-    fn new(Support { bel, pl, betp, .. }: Support, bounds: Option<Bounds>) -> Self {
+    pub(crate) fn new(Support { bel, pl, betp, .. }: Support, bounds: Option<Bounds>) -> Self {
         let middle = |[low, high]: [f64; 2]| low.midpoint(high);
         let as_given = Self { bel, pl, betp, bounds, intervals: None };
         match bounds.map(|bounds| (middle(bounds.bel), middle(bounds.pl))) {
@@ -224,17 +224,18 @@ impl Marginal {
         Self { intervals, ..self }
     }
 
-    /// The result of a rule, on its variables in the model's order.
+    /// The result of a rule, whose frame has the variables of `order`.
     pub(crate) fn fused(
         fusion: &Fusion,
         variables: &Arc<Variables>,
+        order: &[VarId],
         meter: &Meter,
     ) -> Result<Self, Stop> {
         let supports = fusion.singletons_within(&meter.budget()).map_err(|_| Stop::Cancelled)?;
         let rest = fusion.normalized();
         let focal = rest.map(|rest| SharedMass::from(rest.clone())).into();
         let share = rest.map_or(0.0, |rest| rest.log_k().exp());
-        Ok(Self { focal, share, ..Self::of(variables, fusion.frame().scope(), supports) })
+        Ok(Self { focal, share, ..Self::of(variables, order, supports) }.in_order(fusion.frame()))
     }
 
     fn of(variables: &Arc<Variables>, order: &[VarId], supports: Vec<Support>) -> Self {

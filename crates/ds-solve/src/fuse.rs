@@ -1,6 +1,6 @@
 //! Combining whole pieces at once, by any rule.
 
-use ds_core::{Error, Frame, Fusion, MassFunction, Rule, Scope};
+use ds_core::{ConfigSet, Error, Frame, Fusion, MassFunction, Rule, Scope};
 use localcomp::{Budget, Valuation};
 
 use crate::meter::Meter;
@@ -35,6 +35,21 @@ pub fn fuse(rule: Rule, sources: &[(&Piece, Frame)], meter: &mut Meter) -> Resul
     fusion.map_err(|error| match error {
         Error::Dogmatic(place) => Unfused::Dogmatic(place),
         other => other.at(&scope).into(),
+    })
+}
+
+/// The marginal of `fusion` on `frame`. It says nothing of variables that it lacks, and the empty set
+/// keeps its mass.
+///
+/// # Errors
+/// A limit or cancellation.
+pub fn fused_marginal(fusion: &Fusion, frame: &Frame, meter: &mut Meter) -> Result<Fusion, Stop> {
+    meter.operate(frame.scope(), |budget| {
+        let Some(rest) = fusion.normalized() else {
+            return Fusion::from_sets(frame, [(ConfigSet::empty(frame)?, 1.0)]);
+        };
+        let vacuous = MassFunction::vacuous(frame)?;
+        Ok(Fusion::unnormalized(rest.combine_marginalize(&vacuous, frame.scope(), budget)?))
     })
 }
 

@@ -66,7 +66,7 @@ pub use estimate::{
 };
 pub use evidence::{Evidence, Slot};
 pub use extent::Extent;
-pub use fuse::{Unfused, fuse};
+pub use fuse::{Unfused, fuse, fused_marginal};
 pub use limits::Limits;
 pub use machine::{Ceiling, CeilingKind};
 pub use meter::Meter;

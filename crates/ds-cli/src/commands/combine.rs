@@ -1,51 +1,72 @@
 //! `ds combine`.
 
-use std::io::Write;
+use std::io::{self, Write};
 
-use clap::ValueEnum;
+use ds_network::{Combination, Query, Rule};
+use ds_report::k::MeaningOfK;
 use ds_report::text::{Columns, degree};
 
-use crate::args::{Combine, Format, Rule};
+use crate::args::{Combine, Format};
 use crate::failure::Outcome;
 use crate::output::{json, table};
-use crate::progress;
+use crate::{progress, setup};
 
 pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
-    let rule = match args.rule {
-        Rule::Dempster => ds_network::Rule::Dempster,
-        Rule::Conjunctive => ds_network::Rule::Conjunctive,
-        Rule::Disjunctive => ds_network::Rule::Disjunctive,
-        Rule::Yager => ds_network::Rule::Yager,
-        Rule::DuboisPrade => ds_network::Rule::DuboisPrade,
-        Rule::Pcr6 => ds_network::Rule::Pcr6,
-        Rule::Cautious => ds_network::Rule::Cautious,
-        Rule::Average => ds_network::Rule::Average,
-        Rule::Murphy => ds_network::Rule::Murphy,
-        Rule::Deng => ds_network::Rule::Deng,
-    };
-    let name =
-        args.rule.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default();
+    let rule = Rule::from(args.rule);
     let mut network = args.setup.network(|options| options.one_shot = true)?;
-    let combination =
-        progress::watch("combining", network.options().progress.clone(), || network.combine(rule))?;
+    let is_asked = !(args.query.is_empty() && args.ask.is_empty());
+    let query =
+        if is_asked { setup::query(network.model(), &args.query, &args.ask) } else { Query::new() };
+    let combination = progress::watch("combining", network.options().progress.clone(), || {
+        network.query_combined(rule, &query)
+    })?;
+    let Combination { marginal, empty_mass, marginals, answers, .. } = &combination;
     match args.display.format {
         Format::Table => {
-            let style = table::Style::new(args.display.full, ds_report::k::MeaningOfK::Agreement);
-            let mut columns = Columns::default();
-            table::states(&mut columns, &combination.marginal, style);
-            columns.line("");
-            columns.line(format!("Masses by the {name} rule"));
-            if combination.empty_mass > 0.0 {
-                columns.line(format!("  {:<9} on the empty set", degree(combination.empty_mass)));
-            }
-            table::focal_sets(&mut columns, &combination.marginal, style.most(20));
-            columns.write(out)?;
+            let style = table::Style::new(args.display.full, MeaningOfK::Agreement);
+            write_table(out, &combination, rule, is_asked, style)?;
         }
         Format::Json => {
-            write!(out, "{{\"rule\":\"{name}\",")?;
-            json::marginal(out, &combination.marginal, combination.empty_mass)?;
+            write!(out, "{{\"rule\":\"{rule}\",")?;
+            json::marginal(out, marginal, *empty_mass)?;
+            if is_asked {
+                json::marginals_and_answers(out, marginals, answers, *empty_mass)?;
+            }
             out.write_all(b"}\n")?;
         }
     }
     Ok(())
+}
+
+/// What `is_asked` takes the place of the whole result.
+fn write_table(
+    out: &mut impl Write,
+    Combination { marginal, empty_mass, marginals, answers, .. }: &Combination,
+    rule: Rule,
+    is_asked: bool,
+    style: table::Style,
+) -> io::Result<()> {
+    let shown = if is_asked { marginals } else { std::slice::from_ref(marginal) };
+    let mut columns = Columns::default();
+    for (place, marginal) in shown.iter().enumerate() {
+        if place > 0 {
+            columns.line("");
+        }
+        table::states(&mut columns, marginal, style);
+        columns.line("");
+        columns.line(format!("Masses by the {rule} rule"));
+        if *empty_mass > 0.0 {
+            columns.line(format!("  {:<9} on the empty set", degree(*empty_mass)));
+        }
+        table::focal_sets(&mut columns, marginal, style.most(20));
+    }
+    if !shown.is_empty() && !answers.is_empty() {
+        columns.line("");
+    }
+    table::answers(&mut columns, answers);
+    if shown.is_empty() && *empty_mass > 0.0 {
+        columns.line("");
+        columns.line(format!("The {rule} rule leaves {} on the empty set.", degree(*empty_mass)));
+    }
+    columns.write(out)
 }

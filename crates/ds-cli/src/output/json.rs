@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use ds_network::{Bounds, Inference, Marginal, Sampling};
+use ds_network::{Answer, Bounds, Inference, Marginal, Sampling};
 use ds_report::figures::{Accuracy, Figures};
 
 /// Labels are escaped once each for a marginal up to this size.
@@ -141,6 +141,28 @@ pub(crate) fn marginal<W: Write>(
     })
 }
 
+/// The fields `marginals` and `answers`, each after a comma.
+pub(crate) fn marginals_and_answers<W: Write>(
+    out: &mut W,
+    marginals: &[Marginal],
+    answers: &[Answer],
+    empty_mass: f64,
+) -> io::Result<()> {
+    out.write_all(b",\"marginals\":")?;
+    list(out, marginals, |out, each| {
+        out.write_all(b"{")?;
+        marginal(out, each, empty_mass)?;
+        out.write_all(b"}")
+    })?;
+    out.write_all(b",\"answers\":")?;
+    list(out, answers, |out, answer| {
+        out.write_all(b"{\"formula\":")?;
+        string(out, &answer.formula)?;
+        figures(out, answer.into())?;
+        out.write_all(b"}")
+    })
+}
+
 /// The fields of an inference, without the braces around them.
 pub(crate) fn inference<W: Write>(
     out: &mut W,
@@ -162,19 +184,7 @@ pub(crate) fn inference<W: Write>(
         out.write_all(b",\"given\":")?;
         string(out, given)?;
     }
-    out.write_all(b",\"marginals\":")?;
-    list(out, &inference.marginals, |out, each| {
-        out.write_all(b"{")?;
-        marginal(out, each, 0.0)?;
-        out.write_all(b"}")
-    })?;
-    out.write_all(b",\"answers\":")?;
-    list(out, &inference.answers, |out, answer| {
-        out.write_all(b"{\"formula\":")?;
-        string(out, &answer.formula)?;
-        figures(out, answer.into())?;
-        out.write_all(b"}")
-    })?;
+    marginals_and_answers(out, &inference.marginals, &inference.answers, 0.0)?;
     let ds_network::Stats { nodes, width, combinations, marginalizations, pairs, seconds, .. } =
         inference.stats;
     write!(out, r#","stats":{{"nodes":{nodes},"width":{width},"combinations":{combinations},"#)?;

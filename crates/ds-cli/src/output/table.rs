@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use ds_network::{Inference, Marginal, Network};
+use ds_network::{Answer, Inference, Marginal, Network};
 use ds_report::figures::Figures;
 use ds_report::k::{self, MeaningOfK};
 use ds_report::labels::{heading, label, largest, likelihoods, main_focal_sets};
@@ -66,6 +66,15 @@ pub(crate) fn focal_sets(table: &mut Columns, marginal: &Marginal, most: usize) 
     }
 }
 
+pub(crate) fn answers(table: &mut Columns, answers: &[Answer]) {
+    if !answers.is_empty() {
+        table.row(["Formula", "bel", "pl", "betp"]);
+    }
+    for answer in answers {
+        table.row(cells(format!("  {}", answer.formula), answer.into()));
+    }
+}
+
 pub(crate) fn inference(
     out: &mut impl Write,
     inference: &Inference,
@@ -86,10 +95,7 @@ pub(crate) fn inference(
         table.line("");
     }
     if !inference.answers.is_empty() {
-        table.row(["Formula", "bel", "pl", "betp"]);
-        for answer in &inference.answers {
-            table.row(cells(format!("  {}", answer.formula), answer.into()));
-        }
+        answers(&mut table, &inference.answers);
         table.line("");
     }
     table.write(out)?;

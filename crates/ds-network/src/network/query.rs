@@ -131,7 +131,7 @@ fn answer(
 }
 
 /// The variables of each marginal.
-fn resolve(query: &Query, variables: &Variables) -> Result<Vec<Order>, Error> {
+pub(super) fn resolve(query: &Query, variables: &Variables) -> Result<Vec<Order>, Error> {
     let mut orders = Vec::new();
     if query.all {
         orders.extend(variables.ids().map(|id| Order::from_slice(&[id])));
