@@ -11,6 +11,7 @@ Examples:
   ds infer pump.toml --observe Flow=low --query Pump
   ds explain pump.toml --ask 'Pump == failed'
   ds batch pump.toml cases.csv --query Pump
+  ds fuse scores.csv --by sample --format csv
   ds infer alarm.bif --doubt 0.05 --estimate
   ds infer cooling.xml --widen 2
 
@@ -61,6 +62,8 @@ pub(crate) enum Command {
     Best(Best),
     /// Combine all the beliefs at once, by Dempster's rule or another
     Combine(Combine),
+    /// Combine the rows of a CSV file of masses, case by case, with no model
+    Fuse(Fuse),
     /// Write the results as one HTML page that works offline
     Report(Report),
     /// Rewrite a model, a Bayesian network or a fault tree as TOML or JSON
@@ -73,7 +76,7 @@ pub(crate) enum Command {
     Man { folder: PathBuf },
 }
 
-/// What every command that computes takes.
+/// What every command that computes from a model takes.
 #[derive(Args)]
 pub(crate) struct Setup {
     /// A .toml, .json, .bif, .uai or Open-PSA .xml file, with or without .gz
@@ -87,6 +90,15 @@ pub(crate) struct Setup {
     /// Doubt each row of a Bayesian network: move this share of its mass, from 0 to 1, to ignorance
     #[arg(long, value_name = "E", value_parser = doubt, allow_hyphen_values = true, help_heading = "Evidence")]
     pub(crate) doubt: Option<f64>,
+    #[command(flatten)]
+    pub(crate) resources: Resources,
+    #[command(flatten)]
+    pub(crate) fault_tree: FaultTree,
+}
+
+/// What every command that computes takes.
+#[derive(Args)]
+pub(crate) struct Resources {
     /// Use this many threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024), help_heading = "Resources")]
     pub(crate) threads: Option<u16>,
@@ -99,8 +111,6 @@ pub(crate) struct Setup {
     /// Refuse a query of more steps than this, each one machine operation [default: 3e11, a minute or two]
     #[arg(long, value_name = "STEPS", value_parser = steps, help_heading = "Resources")]
     pub(crate) max_work: Option<u64>,
-    #[command(flatten)]
-    pub(crate) fault_tree: FaultTree,
 }
 
 /// What the commands that load a model take for an Open-PSA file.
@@ -286,6 +296,35 @@ pub(crate) struct Combine {
 }
 
 #[derive(Args)]
+pub(crate) struct Fuse {
+    /// A CSV file with a row for each source and a column for each set, such as a, a|b or {a, b}; or - for standard input
+    pub(crate) table: PathBuf,
+    /// Rows with the same cell in this column are one case [default: all rows are one case]
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) by: Option<String>,
+    /// A column that is copied, and is not a set
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) label: Vec<String>,
+    /// The rule of combination
+    #[arg(long, default_value = "dempster")]
+    pub(crate) rule: Rule,
+    /// Divide each row by its sum, for counts and scores
+    #[arg(long)]
+    pub(crate) normalize: bool,
+    /// States of the frame beside those that the header names
+    #[arg(long, value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true)]
+    pub(crate) states: Vec<String>,
+    /// The form of the output
+    #[arg(long, default_value = "table")]
+    pub(crate) format: FuseFormat,
+    /// Do not cut long lists in the table
+    #[arg(long)]
+    pub(crate) full: bool,
+    #[command(flatten)]
+    pub(crate) resources: Resources,
+}
+
+#[derive(Args)]
 pub(crate) struct Report {
     /// The page to write, or - for standard output
     #[arg(long, short, value_name = "FILE.html")]
@@ -346,6 +385,13 @@ pub(crate) enum TreeFormat {
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(crate) enum BatchFormat {
+    Csv,
+    Jsonl,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum FuseFormat {
+    Table,
     Csv,
     Jsonl,
 }

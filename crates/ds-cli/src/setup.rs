@@ -8,7 +8,9 @@ use ds_network::{
 };
 use ds_report::k::MeaningOfK;
 
-use crate::args::{Condition, Estimation, FaultTree, Propagation, Questions, Setup, When};
+use crate::args::{
+    Condition, Estimation, FaultTree, Propagation, Questions, Resources, Setup, When,
+};
 use crate::failure::{Outcome, warn};
 use crate::{memory, progress, threads};
 
@@ -18,17 +20,26 @@ const MOST_COMMAS: usize = 256;
 /// Freeing a large network piece by piece would only delay the exit.
 pub(crate) type Loaded = ManuallyDrop<Network>;
 
-impl Setup {
-    /// Loads the model and adds the evidence. `adjust` sets what the command knows best.
-    pub(crate) fn network(&self, adjust: impl FnOnce(&mut Options)) -> Outcome<Loaded> {
+impl Resources {
+    /// Starts the threads, and gives the limits.
+    pub(crate) fn start(&self) -> Result<Limits, Diagnostic> {
         // First, so that the memory limit allows for their stacks.
         threads::start(self.threads)?;
 
-        let mut options = Options::default();
-        let limits = &mut options.limits;
+        let mut limits = Limits::default();
         limits.memory = memory::settle(self.max_memory, limits.memory);
         limits.focal = self.max_focal.map_or(limits.focal, usize::from);
         limits.work = self.max_work.unwrap_or(limits.work);
+        Ok(limits)
+    }
+}
+
+impl Setup {
+    /// Loads the model and adds the evidence. `adjust` sets what the command knows best.
+    pub(crate) fn network(&self, adjust: impl FnOnce(&mut Options)) -> Outcome<Loaded> {
+        let limits = self.resources.start()?;
+        let mut options = Options::default();
+        options.limits = limits;
         options.progress = progress::counter();
         adjust(&mut options);
 

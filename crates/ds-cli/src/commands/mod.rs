@@ -6,6 +6,7 @@ mod check;
 mod combine;
 mod convert;
 mod explain;
+mod fuse;
 mod infer;
 mod manual;
 mod report;
@@ -34,6 +35,7 @@ pub(crate) fn run(command: Command, out: &mut impl Write) -> Outcome {
         Command::Sweep(args) => sweep::run(&args, out),
         Command::Best(args) => best::run(&args, out),
         Command::Combine(args) => combine::run(&args, out),
+        Command::Fuse(args) => fuse::run(&args, out),
         Command::Report(args) => report::run(&args, out),
         Command::Convert(args) => convert::run(&args, out),
         Command::Schema => Ok(out.write_all(ds_network::JSON_SCHEMA.as_bytes())?),

@@ -1,0 +1,171 @@
+//! Columns that are probably not what they are taken for. One wrong state changes every result.
+
+use std::collections::{HashMap, HashSet};
+
+use ds_network::{Diagnostic, near_miss};
+
+use super::header::{Column, Header, Role, in_column};
+use super::spelling::{self, Set, bare, quoted};
+use crate::input::records::Record;
+
+/// Names, in lower case, that are more often those of a label than of a state.
+const LABELS: [&str; 14] = [
+    "id",
+    "index",
+    "unnamed: 0",
+    "row",
+    "case",
+    "sample",
+    "time",
+    "step",
+    "label",
+    "class",
+    "truth",
+    "sensor",
+    "expert",
+    "weight",
+];
+const SUMS: [&str; 2] = ["sum", "total"];
+const WHOLE_FRAME: [&str; 8] =
+    ["θ", "ω", "theta", "omega", "all", "frame", "ignorance", "uncertainty"];
+const EMPTY_SET: [&str; 3] = ["ø", "emptyset", "conflict"];
+
+/// What has been seen in the columns whose role is presumed.
+pub(super) struct Survey<'a> {
+    header: &'a Header,
+    seen: Vec<Seen>,
+    /// The columns of which more may be learned. After a few rows there are mostly none.
+    open: Vec<usize>,
+    rows: usize,
+    /// The first line that has nothing in the column of `--by`.
+    keyless: Option<usize>,
+}
+
+#[derive(Clone, Default)]
+struct Seen {
+    /// The first cell that is not empty, and its line.
+    first: Option<(String, usize)>,
+    has_number: bool,
+    /// Whether it has done anything but count the rows, from 0 or from 1.
+    is_irregular: bool,
+}
+
+impl<'a> Survey<'a> {
+    pub(super) fn new(header: &'a Header) -> Self {
+        let columns = &header.columns;
+        let is_open = |column: &Column| column.is_presumed && !header.has_braces;
+        let open = (0..columns.len()).filter(|&place| is_open(&columns[place])).collect();
+        Self { header, seen: vec![Seen::default(); columns.len()], open, rows: 0, keyless: None }
+    }
+
+    pub(super) fn add(&mut self, row: &Record) {
+        if self.header.key.is_some_and(|key| row.cell(key).is_empty()) {
+            self.keyless.get_or_insert(row.line);
+        }
+        self.open.retain(|&place| {
+            let (cell, seen) = (bare(row.cell(place)), &mut self.seen[place]);
+            if !cell.is_empty() {
+                seen.first.get_or_insert_with(|| (cell.to_owned(), row.line));
+                seen.has_number |= spelling::number(cell).is_some();
+            }
+            let start = seen.first.as_ref().map_or(0, |(first, _)| usize::from(first == "1"));
+            seen.is_irregular |= cell.parse() != Ok(start + self.rows);
+            !(seen.has_number && seen.is_irregular)
+        });
+        self.rows += 1;
+    }
+
+    /// The warnings, or the mistake that leaves no case with a right answer.
+    pub(super) fn verdict(&self, file: &str) -> Result<Vec<Diagnostic>, Diagnostic> {
+        let mut warnings = Vec::new();
+        let (mut sets, mut folded) = (HashSet::new(), HashMap::new());
+        for (place, (column, seen)) in self.header.columns.iter().zip(&self.seen).enumerate() {
+            let at = |doubt| in_column(file, place, doubt);
+            let doubt = match column.role {
+                Role::Label if column.is_presumed => self.about_label(place, seen).map_err(at)?,
+                Role::Mass(_) if column.is_presumed => {
+                    self.about_state(&column.name, seen).map_err(at)?
+                }
+                _ => None,
+            };
+            warnings.extend(doubt.map(at));
+            if matches!(column.role, Role::Mass(_)) && !sets.insert(&column.name) {
+                let twice =
+                    format!("{} comes twice, and its masses are added up", quoted(&column.name));
+                warnings.push(at(Diagnostic::new(twice)));
+            }
+        }
+        // `a` and `A` may well be two states, but hardly `oak` and `Oak`.
+        for state in self.header.states.names().iter().filter(|state| state.chars().count() > 1) {
+            if let Some(other) = folded.insert(state.to_lowercase(), state) {
+                let both =
+                    format!("{file}: {} and {} are two states", quoted(other), quoted(state));
+                warnings
+                    .push(Diagnostic::new(both).with_help("match the letter case if they are one"));
+            }
+        }
+        warnings.extend(self.keyless.map(|line| {
+            let cause = "the cell for --by is empty, and all such rows are one case";
+            Diagnostic::new(format!("{file}, line {line}: {cause}"))
+                .with_help("fill it in every row")
+        }));
+        if self.rows == 0 {
+            warnings.push(Diagnostic::new(format!("{file} has a header, but no rows")));
+        }
+        Ok(warnings)
+    }
+
+    fn about_label(&self, place: usize, seen: &Seen) -> Result<Option<Diagnostic>, Diagnostic> {
+        let name = &self.header.columns[place].name;
+        if name.is_empty() && seen.first.is_some() {
+            // Data frames write their index first, with no name.
+            if place > 0 {
+                return Err(Diagnostic::new("this column has no name")
+                    .with_help("name it by its set, or name it and give that to --label"));
+            }
+            let cause = "this column has no name, so it is a label and not a set";
+            return Ok(Some(Diagnostic::new(cause).with_help("if that is right, add --label ''")));
+        }
+        if self.is_made_of_states(name) {
+            let cause = format!("{} is a label, and its masses are not used", quoted(name));
+            let help =
+                "if one set has braces, all need them; if it is a label, name it with --label";
+            return Ok(Some(Diagnostic::new(cause).with_help(help)));
+        }
+        Ok(near_miss(name, ["reliability"]).map(|_| {
+            Diagnostic::new(format!("{} is a label", quoted(name)))
+                .with_help("did you mean `reliability`?")
+        }))
+    }
+
+    fn about_state(&self, name: &str, seen: &Seen) -> Result<Option<Diagnostic>, Diagnostic> {
+        let (shown, lower) = (quoted(name), name.to_lowercase());
+        let as_label = format!("if it is a label, name {shown} with --label or --by");
+        if let Some((text, line)) = seen.first.as_ref().filter(|_| !seen.has_number) {
+            let cause =
+                format!("{shown} has no masses, but text such as {} in line {line}", quoted(text));
+            return Err(Diagnostic::new(cause).with_help(as_label));
+        }
+        let counts_rows = self.rows > 2 && !seen.is_irregular;
+        let is_list =
+            |sign: &str| name.contains(sign) && self.is_made_of_states(&name.replace(sign, "|"));
+        let help = match &*lower {
+            _ if counts_rows || LABELS.contains(&&*lower) || SUMS.contains(&&*lower) => as_label,
+            word if WHOLE_FRAME.contains(&word) => "for the whole frame, write *".into(),
+            word if EMPTY_SET.contains(&word) => "for the empty set, write ∅".into(),
+            word if word.starts_with("m(") => "name a column by its set alone, such as a".into(),
+            _ if near_miss(name, ["reliability"]).is_some() => "did you mean `reliability`?".into(),
+            _ if [",", "+", "/", " or ", " u ", " U "].into_iter().any(is_list) => {
+                "for a set of several states, write a|b".into()
+            }
+            _ => return Ok(None),
+        };
+        let help = format!("{help}; if it is a state, list it in --states");
+        Ok(Some(Diagnostic::new(format!("{shown} is read as a state")).with_help(help)))
+    }
+
+    fn is_made_of_states(&self, name: &str) -> bool {
+        let is_state = |state: &String| self.header.states.position(state).is_some();
+        matches!(spelling::set(name), Ok(Set::Of(states)) if states.iter().all(is_state))
+    }
+}

@@ -1,0 +1,109 @@
+//! One table as people and programs write it.
+
+use crate::common::assert_near;
+use crate::fuse;
+
+const PLAIN: &str = "a,b,a|b|c,a|b\n0.5,0.25,0,0.25\n0.125,0.5,0.375,\n";
+
+#[test]
+fn every_form_gives_the_same_results() {
+    let expected = fuse(PLAIN, "").succeeds();
+    // The conflict is 0.5 × 0.5 + 0.25 × 0.125, and `a` keeps 0.5 × 0.5 + 0.25 × 0.125.
+    assert_near(&expected.json()["bel(a)"], 0.28125 / 0.71875);
+    let rows = PLAIN.split_once('\n').unwrap().1;
+    let semicolons = PLAIN.replace(',', ";").replace('.', ",");
+    let forms = [
+        format!("\u{feff}{}", PLAIN.replace('\n', "\r\n")),
+        PLAIN.replace('\n', "\r"),
+        PLAIN.replace(',', "\t"),
+        PLAIN.replace(',', " , "),
+        PLAIN.replace('\n', ",,\n\n,,,\n"),
+        format!("sep=:\n{}", PLAIN.replace(',', ":")),
+        format!("sep=;\n{semicolons}"),
+        semicolons,
+        format!("{{a}},{{b}},{{a, b, c}},{{a,b}}\n{rows}"),
+        format!("{{a}},{{b}}, \"{{a, b, c}}\",\"{{'a', 'b'}}\"\n{rows}"),
+        format!("{{a}};{{b}};{{a, b, c}};{{a ∪ b}}\n{}", rows.replace(',', ";").replace('.', ",")),
+        format!("a|b|\"a|b|c\"|\"a|b\"\n{}", rows.replace(',', "|")),
+        format!("{{a}}|{{b}}|{{a|b|c}}|{{a, b}}\n{}", rows.replace(',', "|")),
+        "a,b,a|b|c,a|b\n1/2,25%,-0,\"0,25\"\n1.25e-1,\"1 / 2\",\"37,5 %\",".into(),
+    ];
+    for form in forms {
+        assert_eq!(fuse(&form, "").succeeds().out, expected.out, "{form}");
+    }
+    let utf16 = "\u{feff}".encode_utf16().chain(PLAIN.encode_utf16()).flat_map(u16::to_le_bytes);
+    assert_eq!(fuse(utf16.collect::<Vec<u8>>(), "").succeeds().out, expected.out);
+    for title in ["Masses", "Masses,,,", "Masses,of,the,day", "Made;2024\nby|us"] {
+        let ran = fuse(format!("{title}\n\n{PLAIN}"), "");
+        ran.fails(0, "skipped what is above the header");
+        assert_eq!(ran.out, expected.out, "{title}");
+    }
+}
+
+#[test]
+fn the_rows_tell_whether_a_bar_parts_columns_or_states() {
+    assert_near(&fuse("a|b\n0.5|0.25\n", "").succeeds().json()["bel(b)"], 0.25);
+    assert_near(&fuse("a|b\n0.5\n", "--states c").succeeds().json()["pl(c)"], 0.5);
+}
+
+#[test]
+fn numbers_name_states_but_masses_are_no_header() {
+    assert_near(&fuse("0,1,0|1\n0.5,0.25,0\n", "").succeeds().json()["bel(1)"], 0.25);
+    assert_near(&fuse("{2},{1}\n0.5,0.25\n", "").succeeds().json()["bel(1)"], 0.25);
+    fuse("0.5,0.25\n0.5,0.5\n", "").fails(2, "t.csv has no header");
+    fuse("1,0\n0.5,0.5\n", "").fails(2, "braces");
+    fuse("", "").fails(2, "t.csv is empty");
+}
+
+#[test]
+fn an_index_without_a_name_is_a_label_even_if_it_looks_like_masses() {
+    let table = ",a,b\n0,0.5,0.25\n1,0,0\n";
+    let ran = fuse(table, "");
+    ran.fails(0, "column 1: this column has no name");
+    assert_near(&ran.json()["pl(b)"], 0.5);
+    assert_eq!(fuse(table, "--label ''").succeeds().out, ran.out);
+    fuse("a,,b\n0.5,0.1,0.25\n", "").fails(2, "column 2: this column has no name");
+}
+
+#[test]
+fn a_label_that_was_not_named_is_pointed_out() {
+    let ran = fuse("n,note,a,b\n1,,0.5,0.25\n2,wet,0.5,0.25\n", "--by n");
+    ran.fails(2, "column 2: `note` has no masses, but text such as `wet` in line 3");
+    assert!(ran.out.is_empty() && ran.err.contains("--label"));
+    fuse("n,a,b\n7,0.5,0.25\n", "").fails(2, "if `n` is a label");
+    fuse("n,a,b\n1,5,2\n2,4,4\n3,1,1\n", "--normalize").fails(0, "`n` is read as a state");
+    fuse("n,a,b\n1,5,2\n2,4,4\n3,1,1\n", "--normalize --states n").succeeds();
+}
+
+#[test]
+fn a_column_that_seems_to_be_something_else_gets_a_warning() {
+    for (header, words) in [
+        ("a,b,Theta", "for the whole frame, write *"),
+        ("a,b,reliabilty", "did you mean `reliability`?"),
+        ("a,b,\"a, b\"", "write a|b"),
+        ("a,b,a", "comes twice"),
+        ("oak,ash,Oak|ash", "`oak` and `Oak` are two states"),
+        ("{a},b,{a, b}", "`b` is a label, and its masses are not used"),
+    ] {
+        fuse(format!("{header}\n0.25,0.25,0.5\n"), "").fails(0, words);
+    }
+    assert_near(&fuse("Source,Reliability,a,b\nx,0.5,1,\n", "").succeeds().json()["bel(a)"], 0.5);
+    fuse("n,a,b\nx,1,0\n,0,1\n", "--by n").fails(0, "line 3: the cell for --by is empty");
+    fuse("n,a,b\n", "--by n").fails(0, "no rows");
+}
+
+#[test]
+fn a_header_that_cannot_be_used_is_refused_with_its_column() {
+    for (header, flags, words) in [
+        ("sample,a", "--by sampel", "no column `sampel` for --by; did you mean `sample`?"),
+        ("x,x", "--label x", "more than one column `x`"),
+        ("a,a||b", "", "column 2: cannot read `a||b` as a set"),
+        ("a,m(a|b)", "", "column 2: cannot read"),
+        ("{a},{a", "", "column 2: cannot read"),
+        ("a,{}", "", "names no state"),
+        ("source,reliability", "", "no column of masses"),
+        ("a,b", "--states c|d", "not one state"),
+    ] {
+        fuse(format!("{header}\n0.5,0.25\n"), flags).fails(2, words);
+    }
+}
