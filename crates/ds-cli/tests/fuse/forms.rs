@@ -81,6 +81,7 @@ fn a_column_that_seems_to_be_something_else_gets_a_warning() {
         ("a,b,Theta", "for the whole frame, write *"),
         ("a,b,reliabilty", "did you mean `reliability`?"),
         ("a,b,\"a, b\"", "write a|b"),
+        ("{a},{b},θ", "`θ` is a label; for the whole frame"),
         ("a,b,a", "comes twice"),
         ("oak,ash,Oak|ash", "`oak` and `Oak` are two states"),
         ("{a},b,{a, b}", "`b` is a label, and its masses are not used"),
@@ -89,6 +90,8 @@ fn a_column_that_seems_to_be_something_else_gets_a_warning() {
     }
     assert_near(&fuse("Source,Reliability,a,b\nx,0.5,1,\n", "").succeeds().json()["bel(a)"], 0.5);
     fuse("n,a,b\nx,1,0\n,0,1\n", "--by n").fails(0, "line 3: the cell for --by is empty");
+    fuse("n,a,b\nDawn,1,0\ndawn,0,1\n", "--by n").fails(0, "`Dawn` and `dawn` are two cases");
+    fuse("n,a,b\n7,1,0\n70,1,0\n7.0,0,1\n", "--by n").fails(0, "`7` and `7.0` are two cases");
     fuse("n,a,b\n", "--by n").fails(0, "no rows");
 }
 

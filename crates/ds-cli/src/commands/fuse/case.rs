@@ -2,6 +2,7 @@
 
 use ds_network::ds_core::{MAX_PRINTED_SUM, MAX_ROUNDED_SUM};
 use ds_network::{Diagnostic, normalized};
+use ds_report::text::count;
 
 use super::header::{Header, Role};
 use super::spelling::{self, bare, quoted};
@@ -63,19 +64,19 @@ impl CaseReader<'_> {
     }
 
     fn source(&self, row: Row<'_>) -> Result<Source, Diagnostic> {
-        // A row that is cut wrongly has wrong cells too, and this is the cause to name.
-        let source = self.cells(row);
         let width = self.header.columns.len();
         let mut rest = row.cells().skip(width - 1);
         if rest.next().is_none() || rest.any(|extra| !extra.is_empty()) {
-            let cause =
-                format!("this row has {} cells and the header has {width}", row.cells().count());
+            let cause = format!(
+                "this row has {} and the header has {width}",
+                count(row.cells().count(), "cell")
+            );
             return Err(Diagnostic::new(cause).with_help(match self.delimiter {
                 b',' => "quote a cell that holds the separator, such as a decimal comma",
                 _ => "quote a cell that holds the separator",
             }));
         }
-        let mut source = source?;
+        let mut source = self.cells(row)?;
         let sum: f64 = source.masses.iter().map(|(_, mass)| mass).sum();
         if sum.is_infinite() {
             return Err(Diagnostic::new("the sum of these numbers is too large for 64 bits")

@@ -1,4 +1,4 @@
-//! Columns that are probably not what they are taken for. One wrong state changes every result.
+//! Columns and keys that are probably not what they are taken for.
 
 use std::collections::{HashMap, HashSet};
 
@@ -26,8 +26,8 @@ const LABELS: [&str; 14] = [
     "weight",
 ];
 const SUMS: [&str; 2] = ["sum", "total"];
-const WHOLE_FRAME: [&str; 8] =
-    ["θ", "ω", "theta", "omega", "all", "frame", "ignorance", "uncertainty"];
+const WHOLE_FRAME_SIGNS: [&str; 4] = ["θ", "ω", "theta", "omega"];
+const WHOLE_FRAME_WORDS: [&str; 4] = ["all", "frame", "ignorance", "uncertainty"];
 const EMPTY_SET: [&str; 3] = ["ø", "emptyset", "conflict"];
 
 /// What has been seen in the columns whose role is presumed.
@@ -39,6 +39,8 @@ pub(super) struct Survey<'a> {
     rows: usize,
     /// The first line that has nothing in the column of `--by`.
     keyless: Option<usize>,
+    /// Two cells of that column that differ only in their spelling.
+    pub(super) alike_keys: Option<[String; 2]>,
 }
 
 #[derive(Clone, Default)]
@@ -55,7 +57,14 @@ impl<'a> Survey<'a> {
         let columns = &header.columns;
         let is_open = |column: &Column| column.is_presumed && !header.has_braces;
         let open = (0..columns.len()).filter(|&place| is_open(&columns[place])).collect();
-        Self { header, seen: vec![Seen::default(); columns.len()], open, rows: 0, keyless: None }
+        Self {
+            header,
+            seen: vec![Seen::default(); columns.len()],
+            open,
+            rows: 0,
+            keyless: None,
+            alike_keys: None,
+        }
     }
 
     pub(super) fn add(&mut self, row: &Record) {
@@ -109,6 +118,10 @@ impl<'a> Survey<'a> {
             Diagnostic::new(format!("{file}, line {line}: {cause}"))
                 .with_help("fill it in every row")
         }));
+        warnings.extend(self.alike_keys.iter().map(|[first, second]| {
+            let both = format!("{file}: {} and {} are two cases", quoted(first), quoted(second));
+            Diagnostic::new(both).with_help("spell them alike if they are one")
+        }));
         if self.rows == 0 {
             warnings.push(Diagnostic::new(format!("{file} has a header, but no rows")));
         }
@@ -132,10 +145,12 @@ impl<'a> Survey<'a> {
                 "if one set has braces, all need them; if it is a label, name it with --label";
             return Ok(Some(Diagnostic::new(cause).with_help(help)));
         }
-        Ok(near_miss(name, ["reliability"]).map(|_| {
-            Diagnostic::new(format!("{} is a label", quoted(name)))
-                .with_help("did you mean `reliability`?")
-        }))
+        let help = match &*name.to_lowercase() {
+            sign if WHOLE_FRAME_SIGNS.contains(&sign) => "for the whole frame, write *",
+            _ if near_miss(name, ["reliability"]).is_some() => "did you mean `reliability`?",
+            _ => return Ok(None),
+        };
+        Ok(Some(Diagnostic::new(format!("{} is a label", quoted(name))).with_help(help)))
     }
 
     fn about_state(&self, name: &str, seen: &Seen) -> Result<Option<Diagnostic>, Diagnostic> {
@@ -151,7 +166,9 @@ impl<'a> Survey<'a> {
             |sign: &str| name.contains(sign) && self.is_made_of_states(&name.replace(sign, "|"));
         let help = match &*lower {
             _ if counts_rows || LABELS.contains(&&*lower) || SUMS.contains(&&*lower) => as_label,
-            word if WHOLE_FRAME.contains(&word) => "for the whole frame, write *".into(),
+            word if WHOLE_FRAME_SIGNS.contains(&word) || WHOLE_FRAME_WORDS.contains(&word) => {
+                "for the whole frame, write *".into()
+            }
             word if EMPTY_SET.contains(&word) => "for the empty set, write ∅".into(),
             word if word.starts_with("m(") => "name a column by its set alone, such as a".into(),
             _ if near_miss(name, ["reliability"]).is_some() => "did you mean `reliability`?".into(),

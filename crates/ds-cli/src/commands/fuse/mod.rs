@@ -35,11 +35,11 @@ use work::Work;
 /// Rows beyond so many bytes wait in a temporary file.
 const MOST_HELD: usize = 32 << 20;
 /// A bucket has at most so many cases, and fewer if they would have more than so many cells.
-const CASES_IN_A_BUCKET: usize = 512;
-const CELLS_IN_A_BUCKET: usize = 1 << 15;
-/// The buckets that each thread takes on at a time, unless they have more than so many bytes.
-const BUCKETS_PER_TURN: usize = 8;
-const BYTES_PER_TURN: usize = 1 << 20;
+const CASES_IN_A_BUCKET: usize = 256;
+const CELLS_IN_A_BUCKET: usize = 1 << 13;
+/// A turn has a bucket for each thread, and further ones up to so many buckets and bytes.
+const BUCKETS_PER_TURN: usize = 32;
+const BYTES_PER_TURN: usize = 2 << 20;
 /// Rows that are being fused take about so many times the memory of those that wait.
 const SWELLING: usize = 6;
 /// More warnings about one header would hide each other.
@@ -106,8 +106,8 @@ fn gather(
             return Err(Refusal::new(Resource::Memory, cause).into());
         }
     }
-    let mut sources = BTreeSet::new();
-    sources.extend(keys.rows);
+    let sources = keys.sizes();
+    survey.alike_keys = keys.look_alikes();
     Ok((store, sources))
 }
 
@@ -117,8 +117,7 @@ fn turns(sizes: &[usize], memory: usize) -> Vec<Vec<usize>> {
     let (mut turns, mut bytes) = (Vec::<Vec<usize>>::new(), 0);
     for (bucket, &size) in sizes.iter().enumerate() {
         let has_room = |turn: &[usize]| {
-            let is_light =
-                turn.len() < threads * BUCKETS_PER_TURN && bytes < threads * BYTES_PER_TURN;
+            let is_light = turn.len() < BUCKETS_PER_TURN && bytes < BYTES_PER_TURN;
             (turn.len() < threads || is_light) && SWELLING * (bytes + size) <= memory
         };
         match turns.last_mut() {
