@@ -28,7 +28,7 @@ fn rows_that_waited_in_a_file_give_the_same_bits_on_any_number_of_threads() {
         assert_eq!(line["n"], format!("c{case}"));
         assert_near(&line["bel(a)"], mass(case) / (2.0 - mass(case)));
     }
-    assert!(scratch.run(&format!("{line} --threads 3 --max-memory 1M")).succeeds().out == held.out);
+    assert!(scratch.run(&format!("{line} --threads 6 --max-memory 1M")).succeeds().out == held.out);
 }
 
 #[cfg(unix)]

@@ -60,13 +60,13 @@ pub(super) fn run(args: &Fuse, out: &mut impl Write) -> Outcome {
     let layout = Layout::new(args, &header);
     let reader = CaseReader { header: &header, normalizes: args.normalize, delimiter };
     let plans = Plans::new(rule, &header.sets, &sources, limits);
-    let work = Work { rule, limits, reader, plans, layout: &layout };
+    let work = Work::new(rule, limits, reader, plans, &layout);
     layout.write_start(out)?;
     // Rows on the same terminal are their own progress.
     let counter = progress::counter().filter(|_| !io::stdout().is_terminal());
     let (mut cases, mut troubles) = (0, Troubles::default());
     progress::watch("cases", counter.clone(), || -> Outcome {
-        for turn in turns(&store.sizes(), limits.memory) {
+        for turn in turns(&store.sizes(), work.threads(), limits.memory) {
             let buckets: io::Result<Vec<_>> =
                 turn.into_iter().map(|bucket| store.take(bucket)).collect();
             for done in work.run(&buckets.map_err(no_room)?)? {
@@ -112,8 +112,7 @@ fn gather(
 }
 
 /// The buckets that are fused together, given their `sizes`.
-fn turns(sizes: &[usize], memory: usize) -> Vec<Vec<usize>> {
-    let threads = rayon::current_num_threads();
+fn turns(sizes: &[usize], threads: usize, memory: usize) -> Vec<Vec<usize>> {
     let (mut turns, mut bytes) = (Vec::<Vec<usize>>::new(), 0);
     for (bucket, &size) in sizes.iter().enumerate() {
         let has_room = |turn: &[usize]| {

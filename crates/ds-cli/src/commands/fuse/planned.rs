@@ -18,8 +18,13 @@ const MOST_MASSES: usize = 1 << 18;
 const SETS_FOR_A_PAIR: usize = 32;
 /// If the sets that are not empty have less mass than this, BetP may rest on some that underflowed.
 const LEAST_KEPT: f64 = 1e-30;
+/// A light plan has at most so many sets, and so many sources under a rule that compares them all.
+const LIGHT_SETS: usize = 128;
+const LIGHT_SOURCES: usize = 3;
 
 pub(super) struct Plans {
+    /// Whether fusing a case takes about as long as reading it.
+    pub(super) are_light: bool,
     /// By the number of sources.
     fusers: BTreeMap<usize, Fuser>,
     sets: usize,
@@ -41,7 +46,17 @@ impl Plans {
             let fuser = Fuser::new_within(rule, sets, sources, &mut budget).ok()?;
             Some((sources, fuser.passing_over_mistakes()))
         });
-        Self { fusers: fusers.collect(), sets: sets.len(), states: sets[0].frame().size() as usize }
+        let fusers: BTreeMap<usize, Fuser> = fusers.collect();
+        let is_light = |count: &usize| {
+            let is_small = fusers.get(count).is_some_and(|fuser| fuser.sets().len() <= LIGHT_SETS);
+            is_small && (*count <= LIGHT_SOURCES || !matches!(rule, Rule::Pcr6 | Rule::Deng))
+        };
+        Self {
+            are_light: sources.iter().all(is_light),
+            fusers,
+            sets: sets.len(),
+            states: sets[0].frame().size() as usize,
+        }
     }
 
     /// The result of each case that a plan serves.
@@ -135,6 +150,15 @@ mod tests {
     fn a_plan_serves_plain_cases_by_every_rule() {
         assert!(Rule::ALL.iter().all(|&rule| is_served(rule, &singletons(3), 3, 0.9)));
         assert!(is_served(Rule::Dempster, &singletons(3), 2000, 0.9));
+    }
+
+    #[test]
+    fn plans_are_light_only_with_few_sets_and_few_choices() {
+        let are_light = |rule, states, sources| {
+            Plans::new(rule, &singletons(states), &[2, sources].into(), Limits::default()).are_light
+        };
+        assert!(are_light(Rule::Dempster, 10, 50) && are_light(Rule::Pcr6, 10, 3));
+        assert!(!are_light(Rule::Dempster, 200, 2) && !are_light(Rule::Pcr6, 10, 6));
     }
 
     #[test]

@@ -1,10 +1,11 @@
-//! From buckets of rows to their text in the output, on all threads.
+//! From buckets of rows to their text in the output.
 
 use std::io;
 
 use ds_network::ds_core::{Error, Exceeded};
 use ds_network::{Limits, Rule};
 use rayon::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::alone;
 use super::case::{Case, CaseReader, Source};
@@ -13,12 +14,18 @@ use super::planned::Plans;
 use super::store::Rows;
 use super::troubles::Troubles;
 
+/// Light cases wait for the one thread that reads and writes them, and each further thread holds
+/// about 10 MiB.
+const THREADS_FOR_LIGHT_CASES: usize = 4;
+
 pub(super) struct Work<'a> {
-    pub(super) rule: Rule,
-    pub(super) limits: Limits,
-    pub(super) reader: CaseReader<'a>,
-    pub(super) plans: Plans,
-    pub(super) layout: &'a Layout<'a>,
+    /// Some of the threads, if all would be too many.
+    few: Option<ThreadPool>,
+    rule: Rule,
+    limits: Limits,
+    reader: CaseReader<'a>,
+    plans: Plans,
+    layout: &'a Layout<'a>,
 }
 
 /// What has become of a bucket.
@@ -30,9 +37,33 @@ pub(super) struct Done {
     lacked_memory: bool,
 }
 
-impl Work<'_> {
-    /// Each thread has a share of the memory, and a bucket that needs more is done again with all.
+impl<'a> Work<'a> {
+    pub(super) fn new(
+        rule: Rule,
+        limits: Limits,
+        reader: CaseReader<'a>,
+        plans: Plans,
+        layout: &'a Layout<'a>,
+    ) -> Self {
+        let has_too_many =
+            plans.are_light && rayon::current_num_threads() > THREADS_FOR_LIGHT_CASES;
+        let start = || ThreadPoolBuilder::new().num_threads(THREADS_FOR_LIGHT_CASES).build().ok();
+        Self { few: has_too_many.then(start).flatten(), rule, limits, reader, plans, layout }
+    }
+
+    pub(super) fn threads(&self) -> usize {
+        self.few.as_ref().map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads)
+    }
+
     pub(super) fn run(&self, buckets: &[Rows]) -> io::Result<Vec<Done>> {
+        match &self.few {
+            Some(pool) => pool.install(|| self.share_out(buckets)),
+            None => self.share_out(buckets),
+        }
+    }
+
+    /// Each thread has a share of the memory, and a bucket that needs more is done again with all.
+    fn share_out(&self, buckets: &[Rows]) -> io::Result<Vec<Done>> {
         let (sharers, mut share) = (buckets.len().min(rayon::current_num_threads()), self.limits);
         share.memory /= sharers.max(1);
         let mut all: Vec<Done> =
