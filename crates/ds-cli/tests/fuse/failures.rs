@@ -56,5 +56,7 @@ fn a_limit_is_named_with_its_flag() {
     fuse(&table, "--rule pcr6").fails(4, "raise --max-work");
     fuse(&table, "--max-work 10").fails(4, "raise --max-work");
     fuse(&table, "--max-focal 2").fails(4, "raise --max-focal");
+    let states: Vec<String> = (0..5000).map(|state| format!("s{state}")).collect();
+    fuse(states.join(","), "--max-memory 1M").fails(4, "the 5000 sets of t.csv");
     fuse(&table, "--max-memory 2K").fails(4, "raise --max-memory");
 }

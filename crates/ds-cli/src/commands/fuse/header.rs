@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use ds_network::ds_core::{self, ConfigSet, Hypotheses};
-use ds_network::{Diagnostic, near_miss, normalized};
+use ds_network::{Diagnostic, Error, Refusal, Resource, near_miss, normalized};
 
 use super::spelling::{self, Set, has_braces, is_symbol, quoted};
 use crate::args::Fuse;
@@ -35,7 +35,12 @@ pub(super) struct Header {
 }
 
 impl Header {
-    pub(super) fn new(file: &str, names: &[String], args: &Fuse) -> Result<Self, Diagnostic> {
+    pub(super) fn new(
+        file: &str,
+        names: &[String],
+        args: &Fuse,
+        memory: usize,
+    ) -> Result<Self, Error> {
         let key = args.by.as_ref().map(|by| find(file, names, "--by", by)).transpose()?;
         let labels = args.label.iter().map(|label| find(file, names, "--label", label));
         let labels: HashSet<usize> = labels.chain(key.map(Ok)).collect::<Result<_, _>>()?;
@@ -54,7 +59,8 @@ impl Header {
                 if columns.iter().any(|earlier| earlier.role == Role::Reliability) {
                     return Err(at(
                         Diagnostic::new("this is a second `reliability`").with_help("remove one")
-                    ));
+                    )
+                    .into());
                 }
                 (Role::Reliability, false)
             } else if is_symbol(name) || spelling::has_braces(name) {
@@ -71,6 +77,12 @@ impl Header {
         }
 
         let states = frame(file, &spelled, &listed)?;
+        // Each set is held twice while they are numbered.
+        let bytes = ConfigSet::full(states.frame()).map_or(0, |whole| whole.bytes());
+        if (2 * bytes).saturating_mul(spelled.len()) > memory {
+            let cause = format!("the {} sets of {file} would pass the memory limit", spelled.len());
+            return Err(Refusal::new(Resource::Memory, cause).into());
+        }
         let sets = number_sets(&mut columns, &spelled, &states)
             .map_err(|cause| Diagnostic::new(format!("{file}: {cause}")))?;
         Ok(Self { columns, key, has_braces, states, sets })

@@ -48,7 +48,7 @@ const MOST_WARNINGS: usize = 10;
 pub(super) fn run(args: &Fuse, out: &mut impl Write) -> Outcome {
     let (rule, limits) = (Rule::from(args.rule), args.resources.start()?);
     let (mut table, delimiter) = search::open(args)?;
-    let header = Header::new(&table.name, &table.header, args)?;
+    let header = Header::new(&table.name, &table.header, args, limits.memory)?;
     let mut survey = Survey::new(&header);
     let (mut store, sources) = progress::watch("reading", progress::counter(), || {
         gather(&mut table, &header, &mut survey, limits.memory)

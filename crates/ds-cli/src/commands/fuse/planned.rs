@@ -12,6 +12,9 @@ use super::case::Source;
 
 /// The steps that all the plans together may take: under a second.
 const PLANNING: u64 = 1 << 28;
+/// Planning copies the sets about so many times before it asks its budget, which may take so many bytes.
+const COPIES: usize = 12;
+const MOST_COPIED: usize = 64 << 20;
 /// So many masses of results are held at a time.
 const MOST_MASSES: usize = 1 << 18;
 /// A pair of focal sets costs a case that is alone about as much as so many sets cost in a plan.
@@ -41,8 +44,10 @@ impl Plans {
     ) -> Self {
         limits.work = limits.work.min(PLANNING);
         let mut budget = budget(limits);
+        let copied = COPIES * sets.iter().map(ConfigSet::bytes).sum::<usize>();
+        let has_room = copied <= limits.memory.min(MOST_COPIED);
         // More sources only make a larger plan, so the first refusal ends it.
-        let fusers = sources.iter().map_while(|&sources| {
+        let fusers = sources.iter().filter(|_| has_room).map_while(|&sources| {
             let fuser = Fuser::new_within(rule, sets, sources, &mut budget).ok()?;
             Some((sources, fuser.passing_over_mistakes()))
         });
@@ -150,6 +155,16 @@ mod tests {
     fn a_plan_serves_plain_cases_by_every_rule() {
         assert!(Rule::ALL.iter().all(|&rule| is_served(rule, &singletons(3), 3, 0.9)));
         assert!(is_served(Rule::Dempster, &singletons(3), 2000, 0.9));
+    }
+
+    #[test]
+    fn sets_that_are_too_large_to_copy_get_no_plan() {
+        let is_planned = |states| {
+            !Plans::new(Rule::Average, &singletons(states), &[1].into(), Limits::default())
+                .fusers
+                .is_empty()
+        };
+        assert!(is_planned(1000) && !is_planned(10_000));
     }
 
     #[test]
