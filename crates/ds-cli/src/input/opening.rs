@@ -81,7 +81,7 @@ impl Opening {
     }
 
     /// The records of the file, from the line at `place` on.
-    pub(super) fn records_from(self, place: usize, delimiter: u8) -> Records {
+    pub(crate) fn records_from(self, place: usize, delimiter: u8) -> Records {
         let read_ahead: Vec<u8> =
             self.lines[place..].iter().flat_map(|line| &line.text).copied().collect();
         let rest = Box::new(Cursor::new(read_ahead).chain(self.input));

@@ -52,6 +52,12 @@ fn numbers_name_states_but_masses_are_no_header() {
     assert_near(&fuse("{2},{1}\n0.5,0.25\n", "").succeeds().json()["bel(1)"], 0.25);
     fuse("0.5,0.25\n0.5,0.5\n", "").fails(2, "t.csv has no header");
     fuse("1,0\n0.5,0.5\n", "").fails(2, "braces");
+    // The header lacks a name for the rows' numbers.
+    fuse("a,b\n1,2,3\n2,3,4\n", "--normalize")
+        .fails(2, "3 cells and the header has 2; name every column");
+    fuse("a,b\nfirst,0.5,0.25\n", "").fails(2, "3 cells and the header has 2");
+    fuse("Digits\n0,1\n0.5,0.25\n", "").fails(0, "starting with `Digits`");
+    fuse("\"a,b\n0.5,0.25\n", "").fails(2, "line 1: a quote in this row is never closed");
     fuse("", "").fails(2, "t.csv is empty");
 }
 

@@ -72,8 +72,10 @@ impl CaseReader<'_> {
                 count(row.cells().count(), "cell")
             );
             return Err(Diagnostic::new(cause).with_help(match self.delimiter {
-                b',' => "quote a cell that holds the separator, such as a decimal comma",
-                _ => "quote a cell that holds the separator",
+                b',' => {
+                    "name every column, and quote a cell that holds a comma, such as a decimal one"
+                }
+                _ => "name every column, and quote a cell that holds the separator",
             }));
         }
         let mut source = self.cells(row)?;

@@ -71,6 +71,11 @@ impl<'a> Survey<'a> {
         if self.header.key.is_some_and(|key| row.cell(key).is_empty()) {
             self.keyless.get_or_insert(row.line);
         }
+        // The cells of such a row may be in the wrong columns, and its case fails for that.
+        if row.cells().skip(self.seen.len()).any(|extra| !extra.is_empty()) {
+            self.rows += 1;
+            return;
+        }
         self.open.retain(|&place| {
             let (cell, seen) = (bare(row.cell(place)), &mut self.seen[place]);
             if !cell.is_empty() {

@@ -42,15 +42,24 @@ pub(super) fn open(args: &Fuse) -> Result<(Table, u8), Diagnostic> {
         opening.delimiters.iter().flat_map(|&delimiter| candidates(&opening, delimiter, args));
     // Of equals the last wins, and that should be the first line.
     let Some(best) = each.rev().max_by_key(|candidate| candidate.rank) else {
-        let cause = if opening.lines.is_empty() { "is empty" } else { "has no header" };
-        return Err(Diagnostic::new(format!("{} {cause}", opening.name)).with_help(
-            "start with a line that names the sets, such as a,b,a|b; put states that are numbers in braces, as in {2},{1}",
-        ));
+        return Err(no_header(opening));
     };
     let Candidate { place, delimiter, names, .. } = best;
     let mut above = opening.lines[..place].iter().flat_map(|line| line.cells(delimiter));
     let title = above.find(|cell| !cell.is_empty());
     Ok((Table::starting_at(opening, place, delimiter, names, title)?, delimiter))
+}
+
+fn no_header(opening: Opening) -> Diagnostic {
+    let cause = if opening.lines.is_empty() { "is empty" } else { "has no header" };
+    let missing = Diagnostic::new(format!("{} {cause}", opening.name)).with_help(
+   "start with a line that names the sets, such as a,b,a|b; put states that are numbers in braces, as in {2},{1}",
+ );
+    if opening.lines.is_empty() {
+        return missing;
+    }
+    // A quote that is never closed is the better reason.
+    opening.records_from(0, b',').next_record().err().unwrap_or(missing)
 }
 
 fn candidates(opening: &Opening, delimiter: u8, args: &Fuse) -> Vec<Candidate> {
@@ -66,11 +75,13 @@ fn candidates(opening: &Opening, delimiter: u8, args: &Fuse) -> Vec<Candidate> {
         is_word || is_key(name) || has_braces(name) || is_symbol(name) || named.contains(name)
     };
 
-    let mut found = Vec::new();
+    let mut found = Vec::<Candidate>::new();
     for (place, cells) in lines.iter().enumerate() {
         let names = spelling::names(cells, delimiter);
         let has_known_name = names.iter().any(|name| is_known(name));
-        if names.len() < least_width || (!has_known_name && has_masses(&names)) {
+        // Under a line of several names, even ascending integers are counts.
+        let may_have_classes = found.iter().all(|above| above.names.len() == 1);
+        if names.len() < least_width || (!has_known_name && has_masses(&names, may_have_classes)) {
             continue;
         }
         let rows = lines[place + 1..].iter().filter(|line| is_row(line, &names)).count();
@@ -91,11 +102,15 @@ fn candidates(opening: &Opening, delimiter: u8, args: &Fuse) -> Vec<Candidate> {
 }
 
 /// Whether a line has numbers other than those of classes, which are integers in ascending order.
-fn has_masses(names: &[String]) -> bool {
+fn has_masses(names: &[String], may_have_classes: bool) -> bool {
     let is_number = |name: &&String| spelling::number(name).is_some_and(f64::is_finite);
     let classes: Option<Vec<i64>> =
         names.iter().filter(is_number).map(|name| name.parse().ok()).collect();
-    classes.is_none_or(|classes| !classes.is_sorted_by(|a, b| a < b))
+    match classes {
+        Some(classes) if may_have_classes => !classes.is_sorted_by(|a, b| a < b),
+        Some(classes) => !classes.is_empty(),
+        None => true,
+    }
 }
 
 fn is_row(cells: &[String], names: &[String]) -> bool {
