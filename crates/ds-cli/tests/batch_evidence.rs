@@ -58,8 +58,7 @@ fn rounded_masses_are_rescaled_and_wrong_ones_fail_their_row() {
 fn a_header_that_only_looks_like_masses_is_told() {
     for (name, words) in [("m(Clas=oak)", "did you mean `Class`"), ("mass(Class=oak)", "a mass is")]
     {
-        let ran =
-            batch("--query Class --format jsonl", &format!("Sick,{name}\n1,0.5\n"));
+        let ran = batch("--query Class --format jsonl", &format!("Sick,{name}\n1,0.5\n"));
         assert!(ran.err.contains("is only copied") && ran.err.contains(words), "{}", ran.err);
         assert_near(&ran.json_lines()[0]["bel(Class=oak)"], 0.0);
     }

@@ -263,6 +263,19 @@ impl Network {
         Ok(Marginal(self.run(py, |network| network.combine(rule))?.marginal))
     }
 
+    fn query_combined(
+        &mut self,
+        py: Python<'_>,
+        rule: &str,
+        question: Question,
+    ) -> PyResult<(Vec<Marginal>, Vec<Degrees>, f64)> {
+        let (rule, query): (Rule, _) = (rule.parse().map_err(of_core)?, question.query());
+        let combination = self.run(py, |network| network.query_combined(rule, &query))?;
+        let answers = combination.answers.iter().map(results::of_answer).collect();
+        let marginals = combination.marginals.into_iter().map(Marginal).collect();
+        Ok((marginals, answers, combination.empty_mass))
+    }
+
     fn structure(&mut self, py: Python<'_>) -> PyResult<String> {
         json(&self.run(py, |network| network.structure())?)
     }

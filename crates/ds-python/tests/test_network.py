@@ -154,3 +154,10 @@ def test_results_show_themselves_and_can_be_pickled(alarm):
         )
     page = alarm.report(ask="Alarm")
     assert page.startswith("<!DOCTYPE html>") and "smoke" in page
+
+
+def test_a_combination_can_be_queried():
+    opposed = [ds.Belief("A", {True: 0.5}), ds.Belief(where={"not A and B": 0.4})]
+    result = ds.Network({"A": bool, "B": bool}, opposed).query_combined("conjunctive", "B", ask="A")
+    assert (result["B"][True].bel, result["A"].bel, result.empty_mass) == approx((0.2, 0.3, 0.2))
+    assert "conjunctive rule" in str(result)

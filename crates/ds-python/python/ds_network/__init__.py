@@ -15,13 +15,14 @@ from ._mass import Mass, Rule
 from ._native import VERSION as __version__
 from ._network import Network, Snapshot
 from ._options import Options
-from ._results import Answer, Degrees, Inference, Marginal
+from ._results import Answer, Combination, Degrees, Inference, Marginal
 from ._studies import Best, Explanation, Input, Outcome, Structure, Sweep, TreeNode
 
 __all__ = [
     "Answer",
     "Belief",
     "Best",
+    "Combination",
     "ConflictError",
     "Degrees",
     "Error",

@@ -16,7 +16,7 @@ from ._errors import EstimateWarning, InputError, warn
 from ._frame import States
 from ._mass import Mass, Rule
 from ._options import Changes, Options
-from ._results import Answer, Inference, Marginal
+from ._results import Answer, Combination, Inference, Marginal
 from ._studies import Best, Explanation, Structure, Sweep
 from ._tables import cases_in, giving_way
 
@@ -312,6 +312,16 @@ class Network:
         with self._lock:
             marginal = Marginal(self._engine.combine(rule))
         return marginal._whole().mass or Mass({(): 1}, frame=list(marginal))
+
+    def query_combined(
+        self, rule: Rule, query: Variables | None = None, *, ask: Formulas = ()
+    ) -> Combination:
+        """As `query`, but read from what `combine` gives."""
+        question = self._question(query, ask, ())
+        with self._lock:
+            marginals, degrees, empty_mass = self._engine.query_combined(rule, question)
+        answers = list(map(Answer._of, question[1], degrees))
+        return Combination(list(map(Marginal, marginals)), answers, rule, empty_mass)
 
     def structure(self) -> Structure:
         """The Markov tree and its predicted cost."""

@@ -172,11 +172,54 @@ class Marginal(Table, Mapping[Any, Degrees]):
 
 
 @dataclass(frozen=True, repr=False)
-class Inference(Table):
-    """The result of `Network.query`. Index it with a variable, a tuple of them, or a formula."""
+class _Asked(Table):
+    """Marginals and answers, by what was asked."""
 
     marginals: list[Marginal]
     answers: list[Answer]
+
+    def __getitem__(self, asked: str | tuple[str, ...]) -> Any:
+        variables = (asked,) if isinstance(asked, str) else asked
+        marginals = (each for each in self.marginals if each.variables == variables)
+        answers = (answer for answer in self.answers if answer.formula == asked)
+        for found in itertools.chain(marginals, answers):
+            return found
+        raise KeyError(f"{asked!r} was not in the query")
+
+    def _labelled(self) -> Iterator[tuple[str, str | None, Degrees]]:
+        for marginal in self.marginals:
+            yield from marginal._labelled()
+        for answer in self.answers:
+            yield answer.formula, None, answer
+
+    def _cells(self) -> Iterator[Sequence[object]]:
+        yield ("variable", "state", *_HEADER)
+        for name, state, degrees in self._labelled():
+            yield (name, state or "", *degrees._texts())
+
+    def _columns(self) -> dict[str, list[object]]:
+        return _as_columns(self._labelled())
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+@dataclass(frozen=True, repr=False)
+class Combination(_Asked):
+    """The result of `Network.query_combined`. Index it as an `Inference`."""
+
+    rule: str
+    empty_mass: float
+    """What the rule has left on the empty set."""
+
+    def _notes(self) -> list[str]:
+        return [f"By the {self.rule} rule, with {degree(self.empty_mass)} on the empty set."]
+
+
+@dataclass(frozen=True, repr=False)
+class Inference(_Asked):
+    """The result of `Network.query`. Index it with a variable, a tuple of them, or a formula."""
+
     log_k: float
     """The natural logarithm of the mass that survives. For a Bayesian network, ln P(evidence)."""
     conflict: float | None
@@ -204,25 +247,6 @@ class Inference(Table):
             fields["log_k_interval"] = tuple(-math.inf if end is None else end for end in ends)
         return cls(**fields)
 
-    def __getitem__(self, asked: str | tuple[str, ...]) -> Any:
-        variables = (asked,) if isinstance(asked, str) else asked
-        marginals = (each for each in self.marginals if each.variables == variables)
-        answers = (answer for answer in self.answers if answer.formula == asked)
-        for found in itertools.chain(marginals, answers):
-            return found
-        raise KeyError(f"{asked!r} was not in the query")
-
-    def _labelled(self) -> Iterator[tuple[str, str | None, Degrees]]:
-        for marginal in self.marginals:
-            yield from marginal._labelled()
-        for answer in self.answers:
-            yield answer.formula, None, answer
-
-    def _cells(self) -> Iterator[Sequence[object]]:
-        yield ("variable", "state", *_HEADER)
-        for name, state, degrees in self._labelled():
-            yield (name, state or "", *degrees._texts())
-
     def _notes(self) -> list[str]:
         notes = [f"Given {self.given}."] if self.given else []
         about = "" if self.exact else "about "
@@ -235,12 +259,6 @@ class Inference(Table):
         elif not self.exact:
             notes.append("Approximate: each range holds the exact value.")
         return notes
-
-    def _columns(self) -> dict[str, list[object]]:
-        return _as_columns(self._labelled())
-
-    def __repr__(self) -> str:
-        return str(self)
 
 
 def _as_columns(labelled: Iterator[tuple[str, str | None, Degrees]]) -> dict[str, list[object]]:

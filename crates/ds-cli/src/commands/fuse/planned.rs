@@ -122,8 +122,10 @@ impl Masses for Input<'_> {
         spare
     }
 
-    fn reliability(&self, source: usize, case: usize) -> f64 {
-        self.cases[self.places[case]][source].reliability
+    fn reliabilities(&self, source: usize, cases: Range<usize>, into: &mut [f64]) {
+        for (reliability, &place) in into.iter_mut().zip(&self.places[cases]) {
+            *reliability = self.cases[place][source].reliability;
+        }
     }
 }
 
