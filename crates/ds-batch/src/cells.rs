@@ -1,29 +1,48 @@
-//! Names and states as people and spreadsheets write them.
+//! Names, states and numbers as people and spreadsheets write them.
 
 use ds_network::{Diagnostic, Variable, normalized};
 
 use crate::number::Number;
 
-/// What R, pandas, databases and ARFF files write where there is no value.
-const MISSING: [&str; 7] = ["", "NA", "N/A", "NaN", "None", "null", "?"];
+/// What R, pandas, spreadsheets, databases and ARFF files write where there is no value.
+const MISSING: [&str; 8] = ["", "NA", "N/A", "#N/A", "NaN", "None", "null", "?"];
 /// Only so many states are searched for another spelling.
 const MOST_SEARCHED: usize = 1 << 16;
 
 /// Whether this is a usual way to write that there is no value.
 pub fn is_missing(cell: &str) -> bool {
-    let text = bare(cell.trim());
+    let text = bare(cell);
     MISSING.iter().any(|missing| missing.eq_ignore_ascii_case(text))
 }
 
-/// The text without quotes that padding has kept the CSV parser from seeing, and without the
-/// apostrophe that guards a cell from a spreadsheet.
-pub(crate) fn bare(text: &str) -> &str {
-    let unquoted =
+/// The text without padding, without quotes that padding has kept the CSV parser from seeing, and
+/// without the apostrophe that guards a cell from a spreadsheet.
+pub fn bare(text: &str) -> &str {
+    let text = text.trim();
+    let text =
         text.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).unwrap_or(text).trim();
-    unquoted
-        .strip_prefix('\'')
-        .filter(|rest| rest.starts_with(['=', '+', '-', '@']))
-        .unwrap_or(unquoted)
+    text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text)
+}
+
+/// Reads `0.25`, `0,25`, `25%` and `1/4`. It may be negative or infinite, and it is NaN for a word
+/// such as `NA`, or if it is not zero but would read so.
+pub fn number(text: &str) -> Option<f64> {
+    if let Some(value) = decimal(text) {
+        return Some(value);
+    }
+    if !text.is_empty() && is_missing(text) {
+        return Some(f64::NAN);
+    }
+    let (top, bottom) = text.strip_suffix('%').map(|top| (top, "100")).or(text.split_once('/'))?;
+    let (top, bottom) = (decimal(top.trim())?, decimal(bottom.trim())?);
+    Some(if top != 0.0 && top / bottom == 0.0 { f64::NAN } else { top / bottom })
+}
+
+fn decimal(text: &str) -> Option<f64> {
+    let value: f64 = text.parse().or_else(|_| text.replacen(',', ".", 1).parse()).ok()?;
+    let mut digits = text.bytes().take_while(|byte| !matches!(byte, b'e' | b'E'));
+    let has_vanished = value == 0.0 && digits.any(|digit| matches!(digit, b'1'..=b'9'));
+    Some(if has_vanished { f64::NAN } else { value })
 }
 
 pub(crate) fn folded(text: &str) -> String {
@@ -43,11 +62,11 @@ pub(crate) fn states(variable: &Variable, cell: &str) -> Result<Vec<String>, Dia
         return Ok(Vec::new());
     }
     let part = |part: &str| Ok(state(variable, part)?.unwrap_or_else(|| part.trim().to_owned()));
-    bare(cell.trim()).split('|').map(part).collect()
+    bare(cell).split('|').map(part).collect()
 }
 
 fn state(variable: &Variable, raw: &str) -> Result<Option<String>, Diagnostic> {
-    let text = bare(raw.trim());
+    let text = bare(raw);
     if let Some(exact) =
         [raw, raw.trim(), text].into_iter().find(|text| variable.position(text).is_some())
     {

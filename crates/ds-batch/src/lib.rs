@@ -26,7 +26,7 @@
 //! ```
 
 mod case;
-mod cells;
+pub mod cells;
 mod columns;
 mod crew;
 mod names;
@@ -36,7 +36,6 @@ mod source;
 mod worker;
 
 pub use case::Case;
-pub use cells::is_missing;
 pub use columns::Columns;
 pub use crew::{Crew, prepare};
 pub use names::Names;

@@ -1,14 +1,10 @@
 //! Columns that hold the masses of one belief.
 
+use ds_network::ds_core::{MAX_PRINTED_SUM, MAX_ROUNDED_SUM};
 use ds_network::{Belief, Diagnostic, Variable};
 
 use crate::case::Case;
-use crate::cells::{bare, is_missing};
-
-/// A larger sum is more than rounding in the last digit can explain.
-const LARGEST_SUM: f64 = 1.01;
-/// A sum up to this is rescaled without a word, as in a model file.
-const QUIET_SUM: f64 = 1.0 + 1e-6;
+use crate::cells::{bare, is_missing, number};
 
 /// The mass columns of one source about one variable.
 #[derive(Debug)]
@@ -47,7 +43,7 @@ impl Source {
         };
         let mut values: Vec<f64> = self.columns.iter().map(read).collect::<Result<_, _>>()?;
         let sum: f64 = values.iter().sum();
-        if sum > LARGEST_SUM + 1e-12 {
+        if sum > MAX_ROUNDED_SUM {
             let (prefix, variable) = (&self.prefix, self.variable.name());
             let message = format!("the masses of `{prefix}({variable})` add up to {}", sum as f32);
             return Err(Diagnostic::new(message).with_help(
@@ -55,7 +51,7 @@ impl Source {
             ));
         }
         values.iter_mut().for_each(|value| *value /= sum.max(1.0));
-        Ok(Masses { values, was_rescaled: sum > QUIET_SUM })
+        Ok(Masses { values, was_rescaled: sum > MAX_PRINTED_SUM })
     }
 
     /// The belief with a mass for each column.
@@ -71,17 +67,8 @@ impl Source {
     }
 }
 
-/// A number or a fraction that is not negative, with a decimal point or comma. No value is 0.
+/// The mass in a cell. No value is 0.
 pub(crate) fn mass(cell: &str) -> Option<f64> {
-    let number = |text: &str| {
-        let text = text.trim();
-        let value = text.parse().or_else(|_| text.replacen(',', ".", 1).parse::<f64>());
-        value.ok().filter(|value| value.is_finite() && *value >= 0.0)
-    };
-    let text = bare(cell.trim());
-    match text.split_once('/') {
-        _ if is_missing(text) => Some(0.0),
-        Some((top, bottom)) => Some(number(top)? / number(bottom)?).filter(|mass| mass.is_finite()),
-        None => number(text),
-    }
+    let given = number(bare(cell)).filter(|mass| (0.0..=f64::MAX).contains(mass));
+    given.or_else(|| is_missing(cell).then_some(0.0))
 }

@@ -39,7 +39,7 @@ fn each_prefix_is_a_source_of_its_own() {
 
 #[test]
 fn rounded_masses_are_rescaled_and_wrong_ones_fail_their_row() {
-    let cases = "m(Sick=true),m(Sick=false)\n0.505,0.505\n0.6,0.6\n-0.1,0\n1/0,0\n60%,0\n0.1,0\n";
+    let cases = "m(Sick=true),m(Sick=false)\n0.505,0.505\n0.6,0.6\n-0.1,0\n1/0,0\nmuch,0\n10%,0\n";
     let ran = batch("--query Sick --format jsonl", cases);
     let rows = ran.json_lines();
     assert_near(&rows[0]["bel(Sick=true)"], 0.5);

@@ -128,7 +128,8 @@ impl Batch {
     /// The place of each column whose variable has a state that looks like a missing value, with that state.
     fn states_like_missing(&self) -> Vec<(usize, String)> {
         let like = |(place, variable): (usize, &Variable)| {
-            let state = variable.states().take(1000).find(|state| ds_batch::is_missing(state))?;
+            let state =
+                variable.states().take(1000).find(|state| ds_batch::cells::is_missing(state))?;
             Some((place, state.into_owned()))
         };
         self.columns.observed().filter_map(like).collect()

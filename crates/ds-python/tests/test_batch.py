@@ -14,7 +14,7 @@ KINDS = [pd.DataFrame, pl.DataFrame, pa.table, pa.record_batch, dict]
 def listed(table, name):
     column = table[name]
     cells = column.to_pylist() if hasattr(column, "to_pylist") else list(column)
-    return [None if cell is None or cell != cell else cell for cell in cells]
+    return [None if pd.isna(cell) else cell for cell in cells]
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ pub trait Masses: Sync {
 
     /// Writes how far each of those rows is trusted, from 0 to 1, over the ones in `into`. A row is
     /// [discounted](crate::MassFunction::discount) by that.
+    #[inline(always)]
     fn reliabilities(&self, _source: usize, _cases: Range<usize>, _into: &mut [f64]) {}
 
     /// A sum this close below 1 is rounding, and leaves nothing to the whole frame.

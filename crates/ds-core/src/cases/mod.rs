@@ -3,6 +3,7 @@
 //! Which pairs of sets land where is worked out once, as a [`program`]. That then runs down the cases
 //! a block at a time, with one case in each vector lane.
 
+mod binary;
 mod cautious;
 mod deng;
 mod fuser;

@@ -3,6 +3,7 @@
 use hypertree::Frame;
 use localcomp::Budget;
 
+use super::binary;
 use super::cautious::Cautious;
 use super::deng::Deng;
 use super::pcr6::Pcr6;
@@ -14,6 +15,8 @@ pub(super) struct Plan {
     /// Every rule reports the conflict that this finds.
     pub(super) conjunction: Program,
     pub(super) method: Method,
+    /// Whether there is a [quicker way](binary) for most cases.
+    pub(super) is_binary: bool,
     /// For each state of the program that gives the result, its column. Without one, it is conflict
     /// and is normalized away.
     pub(super) columns: Vec<Option<usize>>,
@@ -86,7 +89,8 @@ impl Plan {
             };
             columns.push(set.map(|set| result.number(&set)));
         }
-        Ok(Self { conjunction, method, columns, sets: result.sets })
+        let is_binary = binary::suits(rule, sets, sources);
+        Ok(Self { conjunction, method, is_binary, columns, sets: result.sets })
     }
 
     /// The program that gives the result, if that takes a product beside the sources' conjunction.

@@ -11,8 +11,6 @@ use crate::kernel::Cpu;
 
 /// The sum of a row that is normalized must have a finite inverse.
 const SMALLEST_SUM: f64 = 1e-300;
-/// Memory is read in bursts, which the processor does not foresee.
-const BLOCKS_AHEAD: usize = 2;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Reader {
@@ -29,6 +27,12 @@ pub(super) struct Reading {
     pub(super) least: Lanes,
     /// The sums as they were given, and NaN where a row may be wrong, unless all are plain.
     pub(super) odd_sums: Option<Lanes>,
+}
+
+/// Whether masses with this sum leave nothing to the whole frame.
+#[inline(always)]
+pub(super) fn leaves_nothing(sum: f64, rounding: f64) -> bool {
+    sum >= 1.0 - rounding * (1.0 + 1e-4)
 }
 
 impl Reader {
@@ -57,7 +61,7 @@ impl Reader {
     /// What its masses are multiplied by, and what is then left for the whole frame.
     #[inline(always)]
     fn shares(self, sum: f64, reliability: f64, rounding: f64) -> (f64, f64) {
-        let is_all = (sum >= 1.0 - rounding * (1.0 + 1e-4)) | (self.normalizes & (sum > 0.0));
+        let is_all = leaves_nothing(sum, rounding) | (self.normalizes & (sum > 0.0));
         let (divisor, missing) = if is_all { (sum, 0.0) } else { (1.0, 1.0 - sum) };
         (reliability / divisor, (1.0 - reliability) + reliability * missing)
     }
@@ -76,7 +80,6 @@ impl Reader {
         let sets = &mut sets[..self.width()];
         let (given, added) = sets.split_at_mut(self.given);
         let rows = masses.rows(source, cases.clone(), &mut spare[..cases.len() * self.given]);
-        cpu.prefetch(rows, BLOCKS_AHEAD);
         gather(cpu, rows, given);
         added.fill(Lanes::ZERO);
         let mut reliability = Lanes::ONE;

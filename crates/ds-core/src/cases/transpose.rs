@@ -14,6 +14,10 @@ pub(super) fn gather(cpu: Cpu, rows: &[f64], columns: &mut [Lanes]) {
         }
         return;
     }
+    // Memory is read in bursts, which the processor does not foresee, so each asks for the next.
+    if width <= 4 {
+        cpu.prefetch(rows, 1);
+    }
     match width {
         1 => gather_narrow::<1>(rows, columns),
         2 => gather_narrow::<2>(rows, columns),
@@ -21,6 +25,7 @@ pub(super) fn gather(cpu: Cpu, rows: &[f64], columns: &mut [Lanes]) {
         4 => gather_narrow::<4>(rows, columns),
         _ => {
             for (group, rows) in rows.chunks_exact(4 * width).take(LANES / 4).enumerate() {
+                cpu.prefetch(rows, LANES / 4);
                 let ((a, b), (c, d)) =
                     (rows[..2 * width].split_at(width), rows[2 * width..].split_at(width));
                 for first in tiles(width) {
@@ -49,6 +54,9 @@ pub(super) fn scatter(cpu: Cpu, columns: &[Lanes], rows: &mut [f64]) {
         }
         return;
     }
+    if width <= 4 {
+        cpu.prefetch(rows, 1);
+    }
     match width {
         1 => scatter_narrow::<1>(columns, rows),
         2 => scatter_narrow::<2>(columns, rows),
@@ -56,6 +64,7 @@ pub(super) fn scatter(cpu: Cpu, columns: &[Lanes], rows: &mut [f64]) {
         4 => scatter_narrow::<4>(columns, rows),
         _ => {
             for (group, rows) in rows.chunks_exact_mut(4 * width).take(LANES / 4).enumerate() {
+                cpu.prefetch(rows, LANES / 4);
                 for first in tiles(width) {
                     let column = |place: usize| four(&columns[first + place].0, 4 * group);
                     let tile = [column(0), column(1), column(2), column(3)];

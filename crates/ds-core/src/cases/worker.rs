@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use localcomp::{Budget, Exceeded};
 
+use super::binary::Binary;
 use super::cautious::{Bench, Cautious};
 use super::deng::Deng;
 use super::lanes::{LANES, Lanes};
@@ -104,7 +105,12 @@ impl<'a, M: Masses> Worker<'a, M> {
             #[inline(always)]
             || {
                 for (start, (masses, conflict)) in (first..).step_by(LANES).zip(blocks) {
-                    self.block(start..start + conflict.len(), masses, conflict)?;
+                    let cases = start..start + conflict.len();
+                    if self.plan.is_binary && !self.input.reader.normalizes {
+                        self.binary_block(cases, masses, conflict)?;
+                    } else {
+                        self.block(cases, masses, conflict)?;
+                    }
                     if !goes_on && !self.report.mistakes.is_empty() {
                         break;
                     }
@@ -112,6 +118,46 @@ impl<'a, M: Masses> Worker<'a, M> {
                 Ok(())
             },
         )
+    }
+
+    /// Which way a case goes depends on it alone, and so do its bits.
+    #[inline(always)]
+    fn binary_block(
+        &mut self,
+        cases: Range<usize>,
+        masses: &mut [f64],
+        conflict: &mut [f64],
+    ) -> Result<(), Error> {
+        self.budget.poll()?;
+        let (cpu, Input { masses: input, reader, sources, .. }) = (self.cpu, &self.input);
+        let product = match reader.given {
+            2 => Binary::of::<2>(cpu, *input, *sources, cases.clone()),
+            _ => Binary::of::<3>(cpu, *input, *sources, cases.clone()),
+        };
+        cpu.prefetch(masses, 4);
+        cpu.prefetch(conflict, 4);
+        let whole_block =
+            masses.as_chunks_mut().0.first_chunk_mut().zip(conflict.first_chunk_mut());
+        if whole_block.is_some_and(
+            #[inline(always)]
+            |(masses, conflict)| !product.write(masses, conflict),
+        ) {
+            return Ok(());
+        }
+        let (mut own_masses, mut own_conflict) = ([[0.0; 3]; LANES], [0.0; LANES]);
+        if product.write(&mut own_masses, &mut own_conflict) {
+            cpu.run_wide(
+                #[inline(always)]
+                || self.block(cases, masses, conflict),
+            )?;
+        }
+        let results = masses.as_chunks_mut().0.iter_mut().zip(conflict);
+        for (lane, (masses, conflict)) in results.enumerate() {
+            if !own_conflict[lane].is_nan() {
+                (*masses, *conflict) = (own_masses[lane], own_conflict[lane]);
+            }
+        }
+        Ok(())
     }
 
     #[inline(always)]

@@ -135,11 +135,11 @@ impl Cpu {
     pub(crate) fn prefetch(self, numbers: &[f64], ahead: usize) {
         #[cfg(target_arch = "x86_64")]
         if self.modern {
-            use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+            use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
             let start = numbers.as_ptr().wrapping_add(ahead * numbers.len());
             for line in (0..numbers.len()).step_by(8) {
                 // SAFETY: SSE is part of x86-64, and a prefetch reads nothing, at any address.
-                unsafe { _mm_prefetch::<_MM_HINT_T1>(start.wrapping_add(line).cast()) };
+                unsafe { _mm_prefetch::<_MM_HINT_T0>(start.wrapping_add(line).cast()) };
             }
         }
         #[cfg(not(target_arch = "x86_64"))]

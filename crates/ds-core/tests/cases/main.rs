@@ -289,3 +289,28 @@ fn what_cannot_be_planned_or_finished_is_refused() {
     cancel.cancel();
     assert_eq!(fuse(), Err(Error::Limit(Exceeded::Cancelled)));
 }
+
+#[test]
+fn two_states_agree_with_the_program_and_no_case_depends_on_its_neighbours() {
+    let rng = &mut Rng::with_seed(0);
+    let odd = [[1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.5, 0.505, 0.0], [1.0, 1e-30, 0.0]];
+    let mut row = |case: usize| match rng.usize(..if case < 100 { 8 } else { 1000 }) {
+        kind @ ..4 => odd[kind],
+        _ => [(); 3].map(|()| rng.f64() / 3.0),
+    };
+    let rows: Vec<[f64; 3]> = (0..3 * 200).map(|number| row(number % 200)).collect();
+    let fuser = |masks: [usize; 3]| Fuser::new(Rule::Dempster, &masks.map(|mask| set(2, mask)), 3);
+    let (quick, program) = (fuser([1, 2, 3]).unwrap(), fuser([3, 2, 1]).unwrap());
+    let fused = quick.fuse(&rows.concat()).unwrap();
+    let reversed: Vec<f64> = rows.iter().flat_map(|&[a, b, c]| [c, b, a]).collect();
+    let expected = program.fuse(&reversed).unwrap();
+    assert!(fused.report == expected.report && fused.report.in_total_conflict > 0);
+    assert_near(&fused.conflict, &expected.conflict, 1e-14);
+    for case in 0..200 {
+        let alone = quick.fuse(&[0, 200, 400].map(|first| rows[first + case]).concat()).unwrap();
+        assert_eq!(alone.case(0), fused.case(case));
+        let masses: Vec<f64> =
+            expected.case(case).iter().flat_map(|m| [m[2], m[1], m[0]]).collect();
+        assert_near(fused.case(case).unwrap_or_default(), &masses, 1e-14);
+    }
+}

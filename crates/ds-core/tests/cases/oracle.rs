@@ -3,13 +3,11 @@
 use ds_core::Rule;
 
 pub(crate) type Dense = Vec<f64>;
+/// A set, and its mass.
+type Focal = (usize, f64);
 
 /// Calls `visit` with each choice of one focal set, and its mass, from every source.
-fn choices(
-    sources: &[Dense],
-    chosen: &mut Vec<(usize, f64)>,
-    visit: &mut dyn FnMut(&[(usize, f64)]),
-) {
+fn choices(sources: &[Dense], chosen: &mut Vec<Focal>, visit: &mut dyn FnMut(&[Focal])) {
     let Some((first, rest)) = sources.split_first() else { return visit(chosen) };
     for (set, &mass) in first.iter().enumerate().filter(|(_, mass)| **mass > 0.0) {
         chosen.push((set, mass));

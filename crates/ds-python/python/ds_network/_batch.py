@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
@@ -112,7 +113,7 @@ def _as_text(cells: Sequence[Any]) -> list[str]:
 
 def _cell(cell: Any) -> str:
     if isinstance(cell, float | np.floating):
-        return text(cell) if cell == cell else ""
+        return "" if math.isnan(cell) else text(cell)
     if cell is None:
         return ""
     if isinstance(cell, bytes):

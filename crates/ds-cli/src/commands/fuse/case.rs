@@ -1,11 +1,12 @@
 //! From the rows of a case to its labels and its sources, with every cell checked.
 
+use ds_batch::cells::{bare, number};
 use ds_network::ds_core::{MAX_PRINTED_SUM, MAX_ROUNDED_SUM};
 use ds_network::{Diagnostic, normalized};
 use ds_report::text::count;
 
 use super::header::{Header, Role};
-use super::spelling::{self, bare, quoted};
+use super::spelling::{self, quoted};
 use super::store::Row;
 
 pub(super) struct Case<'a> {
@@ -106,12 +107,12 @@ impl CaseReader<'_> {
                 _ if cell.is_empty() => {}
                 Role::Label => {}
                 Role::Reliability => {
-                    let number = spelling::number(cell).filter(|share| (0.0..=1.0).contains(share));
-                    source.reliability = number.ok_or_else(|| {
+                    let share = number(cell).filter(|share| (0.0..=1.0).contains(share));
+                    source.reliability = share.ok_or_else(|| {
                         wrong("is not from 0 to 1", "write 0.9 for 90%, or nothing for 1")
                     })?;
                 }
-                Role::Mass(set) => match spelling::number(cell) {
+                Role::Mass(set) => match number(cell) {
                     Some(0.0) => {}
                     Some(_) if self.is_ambiguous(cell) => {
                         return Err(wrong(

@@ -2,10 +2,11 @@
 
 use std::collections::{HashMap, HashSet};
 
+use ds_batch::cells::{bare, number};
 use ds_network::{Diagnostic, near_miss};
 
 use super::header::{Column, Header, Role, in_column};
-use super::spelling::{self, Set, bare, quoted};
+use super::spelling::{self, Set, quoted};
 use crate::input::records::Record;
 
 /// Names, in lower case, that are more often those of a label than of a state.
@@ -80,7 +81,7 @@ impl<'a> Survey<'a> {
             let (cell, seen) = (bare(row.cell(place)), &mut self.seen[place]);
             if !cell.is_empty() {
                 seen.first.get_or_insert_with(|| (cell.to_owned(), row.line));
-                seen.has_number |= spelling::number(cell).is_some();
+                seen.has_number |= number(cell).is_some();
             }
             let start = seen.first.as_ref().map_or(0, |(first, _)| usize::from(first == "1"));
             seen.is_irregular |= cell.parse() != Ok(start + self.rows);

@@ -16,6 +16,7 @@ mod work;
 use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 
+use ds_batch::cells::bare;
 use ds_network::{Error, Refusal, Resource, Rule, normalized};
 
 use crate::args::Fuse;
@@ -96,7 +97,7 @@ fn gather(
     let mut keys = Keys::default();
     while let Some(row) = table.records.next_case()? {
         survey.add(&row);
-        let key = header.key.map_or("", |key| spelling::bare(row.cell(key)));
+        let key = header.key.map_or("", |key| bare(row.cell(key)));
         let bucket_bytes = store.add(keys.add(&normalized(key)), &row).map_err(no_room)?;
         if keys.bytes().max(SWELLING * bucket_bytes) > memory {
             let cause = format!(

@@ -5,9 +5,10 @@
 
 use std::collections::HashSet;
 
+use ds_batch::cells::{bare, number};
 use ds_network::Diagnostic;
 
-use super::spelling::{self, bare, has_braces, is_symbol};
+use super::spelling::{self, has_braces, is_symbol};
 use crate::args::Fuse;
 use crate::input::opening::Opening;
 use crate::input::table::Table;
@@ -103,7 +104,7 @@ fn candidates(opening: &Opening, delimiter: u8, args: &Fuse) -> Vec<Candidate> {
 
 /// Whether a line has numbers other than those of classes, which are integers in ascending order.
 fn has_masses(names: &[String], may_have_classes: bool) -> bool {
-    let is_number = |name: &&String| spelling::number(name).is_some_and(f64::is_finite);
+    let is_number = |name: &&String| number(name).is_some_and(f64::is_finite);
     let classes: Option<Vec<i64>> =
         names.iter().filter(is_number).map(|name| name.parse().ok()).collect();
     match classes {
@@ -115,6 +116,5 @@ fn has_masses(names: &[String], may_have_classes: bool) -> bool {
 
 fn is_row(cells: &[String], names: &[String]) -> bool {
     let Some((own, extra)) = cells.split_at_checked(names.len()) else { return false };
-    extra.iter().all(String::is_empty)
-        && own.iter().any(|cell| spelling::number(bare(cell)).is_some())
+    extra.iter().all(String::is_empty) && own.iter().any(|cell| number(bare(cell)).is_some())
 }

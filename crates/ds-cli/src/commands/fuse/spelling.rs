@@ -1,18 +1,10 @@
 //! Sets and numbers as people and spreadsheets write them.
 
+use ds_batch::cells::bare;
 use ds_network::{Diagnostic, normalized};
 
 const WHOLE: [&str; 3] = ["*", "Θ", "Ω"];
 const EMPTY: &str = "∅";
-/// What programs write for a value that they do not have.
-const MISSING: [&str; 7] = ["na", "n/a", "#n/a", "nan", "none", "null", "?"];
-
-/// The text without padding, without quotes that padding has kept the CSV parser from seeing, and
-/// without the apostrophe that guards a cell from a spreadsheet.
-pub(super) fn bare(text: &str) -> &str {
-    let text = within(text.trim(), '"', '"').unwrap_or(text).trim();
-    text.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(text)
-}
 
 fn within(text: &str, open: char, close: char) -> Option<&str> {
     text.strip_prefix(open)?.strip_suffix(close)
@@ -87,27 +79,6 @@ pub(super) fn names(cells: &[String], delimiter: u8) -> Vec<String> {
     let mut names: Vec<String> = names.iter().map(|name| normalized(bare(name)).into()).collect();
     names.truncate(names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1));
     names
-}
-
-/// Reads `0.25`, `0,25`, `25%` and `1/4`. It may be negative or infinite, and it is NaN for a word
-/// such as `NA`, or if it is not zero but would read so.
-pub(super) fn number(text: &str) -> Option<f64> {
-    if let Some(value) = decimal(text) {
-        return Some(value);
-    }
-    if MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)) {
-        return Some(f64::NAN);
-    }
-    let (top, bottom) = text.strip_suffix('%').map(|top| (top, "100")).or(text.split_once('/'))?;
-    let (top, bottom) = (decimal(top.trim())?, decimal(bottom.trim())?);
-    Some(if top != 0.0 && top / bottom == 0.0 { f64::NAN } else { top / bottom })
-}
-
-fn decimal(text: &str) -> Option<f64> {
-    let value: f64 = text.parse().or_else(|_| text.replacen(',', ".", 1).parse()).ok()?;
-    let mut digits = text.bytes().take_while(|byte| !matches!(byte, b'e' | b'E'));
-    let has_vanished = value == 0.0 && digits.any(|digit| matches!(digit, b'1'..=b'9'));
-    Some(if has_vanished { f64::NAN } else { value })
 }
 
 /// Whether `sign` may set off thousands in `text`, as the comma may in `1,500`.
