@@ -129,12 +129,13 @@ impl<T: Float> Masses for Arrays<'_, T> {
     }
 
     #[inline]
-    fn reliabilities(&self, source: usize, cases: Range<usize>, into: &mut [f64]) {
+    fn reliabilities(&self, source: usize, cases: Range<usize>, into: &mut [f64]) -> bool {
         match self.reliabilities {
-            None => {}
+            None => return false,
             Some(all) if all.len() == self.sources => into.fill(all[source]),
             Some(all) => into.copy_from_slice(&all[source * self.cases..][cases]),
         }
+        true
     }
 
     fn rounding(&self) -> f64 {

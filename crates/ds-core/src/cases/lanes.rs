@@ -54,14 +54,23 @@ impl Lanes {
     /// In each lane, the least value that is not zero, or 1 if that is less.
     #[inline(always)]
     pub(super) fn least(all: &[Self]) -> Self {
-        let mut least = Self::ONE;
+        Self::sum_and_least(all).1
+    }
+
+    /// Both, in one pass.
+    #[inline(always)]
+    pub(super) fn sum_and_least(all: &[Self]) -> (Self, Self) {
+        let (mut sum, mut least) = (Self::ZERO, Self::ONE);
         for &each in all {
-            least = least.zip(each, |least, value| {
-                let value = if value == 0.0 { 1.0 } else { value };
-                if value < least { value } else { least }
-            });
+            sum = sum + each;
+            least = least.zip(
+                each,
+                |least, value| {
+                    if (value != 0.0) & (value < least) { value } else { least }
+                },
+            );
         }
-        least
+        (sum, least)
     }
 }
 

@@ -10,10 +10,13 @@ pub trait Masses: Sync {
     /// write them into `spare`, which has just that length, and return it.
     fn rows<'a>(&'a self, source: usize, cases: Range<usize>, spare: &'a mut [f64]) -> &'a [f64];
 
-    /// Writes how far each of those rows is trusted, from 0 to 1, over the ones in `into`. A row is
-    /// [discounted](crate::MassFunction::discount) by that.
+    /// Writes how far each of those rows is trusted, from 0 to 1. A row is
+    /// [discounted](crate::MassFunction::discount) by that. If all are trusted in full, it may instead
+    /// write nothing and give false.
     #[inline(always)]
-    fn reliabilities(&self, _source: usize, _cases: Range<usize>, _into: &mut [f64]) {}
+    fn reliabilities(&self, _source: usize, _cases: Range<usize>, _into: &mut [f64]) -> bool {
+        false
+    }
 
     /// A sum this close below 1 is rounding, and leaves nothing to the whole frame.
     fn rounding(&self) -> f64 {

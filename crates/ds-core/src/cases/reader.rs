@@ -35,6 +35,12 @@ pub(super) fn leaves_nothing(sum: f64, rounding: f64) -> bool {
     sum >= 1.0 - rounding * (1.0 + 1e-4)
 }
 
+/// Whether a sum is as near to 1 as dividing by it would leave it.
+#[inline(always)]
+fn is_one(sum: f64) -> bool {
+    (sum - 1.0).abs() <= 4.0 * f64::EPSILON
+}
+
 impl Reader {
     /// The sets that a source has once it is read.
     #[inline(always)]
@@ -61,8 +67,9 @@ impl Reader {
     /// What its masses are multiplied by, and what is then left for the whole frame.
     #[inline(always)]
     fn shares(self, sum: f64, reliability: f64, rounding: f64) -> (f64, f64) {
-        let is_all = leaves_nothing(sum, rounding) | (self.normalizes & (sum > 0.0));
+        let is_all = leaves_nothing(sum, rounding) | is_one(sum) | (self.normalizes & (sum > 0.0));
         let (divisor, missing) = if is_all { (sum, 0.0) } else { (1.0, 1.0 - sum) };
+        let divisor = if is_one(sum) { 1.0 } else { divisor };
         (reliability / divisor, (1.0 - reliability) + reliability * missing)
     }
 
@@ -83,9 +90,24 @@ impl Reader {
         gather(cpu, rows, given);
         added.fill(Lanes::ZERO);
         let mut reliability = Lanes::ONE;
-        masses.reliabilities(source, cases.clone(), &mut reliability.0[..cases.len()]);
+        let is_discounted =
+            masses.reliabilities(source, cases.clone(), &mut reliability.0[..cases.len()]);
 
-        let (sums, least, rounding) = (Lanes::sum(given), Lanes::least(given), masses.rounding());
+        let ((sums, least), rounding) = (Lanes::sum_and_least(given), masses.rounding());
+        if !is_discounted && !self.normalizes {
+            // Most rows are taken as they stand, and this gives them the bits that they would get below.
+            let (mut rests, mut is_odd) = (Lanes::ZERO, false);
+            for lane in 0..LANES {
+                let (sum, is_positive) = (sums.0[lane], least.0[lane] > 0.0);
+                let has_rest = !is_one(sum) & (sum < 1.0 - 2.0 * rounding);
+                rests.0[lane] = if has_rest { 1.0 - sum } else { 0.0 };
+                is_odd |= !(is_positive & (has_rest | is_one(sum)));
+            }
+            if !is_odd {
+                sets[self.whole] = sets[self.whole] + rests;
+                return Reading { least: Lanes::least(&[least, rests]), odd_sums: None };
+            }
+        }
         let (mut factors, mut rests, mut odd_sums) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
         let mut is_odd = false;
         for lane in 0..LANES {
@@ -95,7 +117,7 @@ impl Reader {
             odd_sums.0[lane] = if is_sound { sum } else { f64::NAN };
             is_odd |= !is_sound | self.rescales(sum);
         }
-        for set in given {
+        for set in &mut sets[..self.given] {
             *set = *set * factors;
         }
         sets[self.whole] = sets[self.whole] + rests;

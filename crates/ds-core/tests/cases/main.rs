@@ -185,10 +185,11 @@ impl Masses for Opposed {
         spare
     }
 
-    fn reliabilities(&self, source: usize, cases: std::ops::Range<usize>, into: &mut [f64]) {
+    fn reliabilities(&self, source: usize, cases: Range<usize>, into: &mut [f64]) -> bool {
         for (reliability, case) in into.iter_mut().zip(cases) {
             *reliability = if source == 0 { 0.5 } else { case as f64 / 100.0 };
         }
+        true
     }
 }
 

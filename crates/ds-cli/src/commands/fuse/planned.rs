@@ -122,10 +122,11 @@ impl Masses for Input<'_> {
         spare
     }
 
-    fn reliabilities(&self, source: usize, cases: Range<usize>, into: &mut [f64]) {
+    fn reliabilities(&self, source: usize, cases: Range<usize>, into: &mut [f64]) -> bool {
         for (reliability, &place) in into.iter_mut().zip(&self.places[cases]) {
             *reliability = self.cases[place][source].reliability;
         }
+        true
     }
 }
 
