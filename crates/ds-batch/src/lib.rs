@@ -20,7 +20,7 @@
 //! let query = Query::new().ask("Rain");
 //! ds_batch::prepare(&mut network, &query, &columns)?;
 //! let mut crew = Crew::new(&network, &query, &columns, &Beliefs);
-//! let shares = crew.run(&[["0.25"]], |worker, cases| *worker.answer(&cases[0]).kept)?;
+//! let shares = crew.run(&[["0.25"]], |worker, cases| worker.answer(&cases[0]).kept)?;
 //! assert_eq!(shares, [Some(0.25)]);
 //! # Ok::<(), Error>(())
 //! ```

@@ -70,7 +70,7 @@ impl<'a> Names<'a> {
 
     /// The parts of a name in the form of a mass column's. A variable's name may hold `=`.
     pub(crate) fn mass_name<'t>(&self, cell: &'t str) -> Option<MassName<'t>> {
-        let (source, inside) = bare(cell).strip_suffix(')')?.split_once('(')?;
+        let (source, inside) = bare(cell).strip_suffix([')', '）'])?.split_once(['(', '（'])?;
         let source = source.trim_end();
         let suffix = source.strip_prefix('m')?;
         if !suffix.starts_with('_') && !suffix.bytes().all(|digit| digit.is_ascii_digit()) {

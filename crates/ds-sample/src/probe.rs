@@ -16,6 +16,8 @@ use crate::source::HeavySet;
 
 /// A set is probed if a smaller share of the worlds has chosen it.
 const SELDOM: f64 = 0.01;
+/// With this share, the replicates know a set as well as a probe would.
+const OFTEN: f64 = 0.25;
 /// A probe is one run, so it may be off by this factor either way.
 const NOISE: f64 = 2.0;
 /// A camp that cannot have this share of K is not looked for.
@@ -28,7 +30,7 @@ pub(crate) struct Found {
     pub(crate) shares: Vec<f64>,
 }
 
-/// By the number of each heavy set that has been probed: ln K of the worlds that choose it.
+/// By the number of each heavy set that has been probed or often chosen: ln K of the worlds that choose it.
 ///
 /// These outlast a new start with more particles, which may leave no room to probe again.
 #[derive(Default)]
@@ -55,6 +57,11 @@ impl Probes {
         let (island, cost) = (pilot.island, pilot.cost.clone());
         let is_seldom =
             |number: usize| found.shares.get(number).is_some_and(|&share| share < SELDOM);
+        // A new start may miss the very camp that this one has found.
+        for (number, share) in found.shares.iter().enumerate().filter(|(_, share)| **share >= OFTEN)
+        {
+            self.0.entry(number).or_insert(found.log_k + share.ln());
+        }
         let mut suspects: Vec<_> = island.heavy_sets().enumerate().collect();
         suspects.retain(|&(number, _)| is_seldom(number) && !self.0.contains_key(&number));
         suspects.sort_by(|(_, (_, a)), (_, (_, b))| b.mass.total_cmp(&a.mass));

@@ -70,7 +70,7 @@ pub(super) fn failure(cause: &Error, sources: &[Source], limits: Limits) -> Case
         }
         Error::Limit(Exceeded::Work(_)) => {
             let limit = limits.work as f64;
-            (4, first, format!("this case would pass the limit of {limit:e} steps of work; raise --max-work"))
+            (4, first, format!("this case would pass the limit of {limit:e} steps of work; raise --max-work, or use fewer sources or another --rule, as the work of pcr6 multiplies with each source"))
         }
         _ => (4, first, cause.to_string()),
     };

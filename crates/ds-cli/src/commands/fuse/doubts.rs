@@ -28,6 +28,8 @@ const LABELS: [&str; 14] = [
 ];
 const SUMS: [&str; 2] = ["sum", "total"];
 const WHOLE_FRAME_SIGNS: [&str; 4] = ["θ", "ω", "theta", "omega"];
+/// What R and Windows-1252 make of the symbols.
+const LOST_SYMBOLS: [&str; 2] = ["x.", "?"];
 const WHOLE_FRAME_WORDS: [&str; 4] = ["all", "frame", "ignorance", "uncertainty"];
 const EMPTY_SET: [&str; 3] = ["ø", "emptyset", "conflict"];
 
@@ -119,6 +121,7 @@ impl<'a> Survey<'a> {
                     .push(Diagnostic::new(both).with_help("match the letter case if they are one"));
             }
         }
+        warnings.extend(self.about_numbers(file));
         warnings.extend(self.keyless.map(|line| {
             let cause = "the cell for --by is empty, and all such rows are one case";
             Diagnostic::new(format!("{file}, line {line}: {cause}"))
@@ -132,6 +135,20 @@ impl<'a> Survey<'a> {
             warnings.push(Diagnostic::new(format!("{file} has a header, but no rows")));
         }
         Ok(warnings)
+    }
+
+    /// A table of counts that lacks its header would lose its first row.
+    fn about_numbers(&self, file: &str) -> Option<Diagnostic> {
+        let as_class = |column: &Column| column.name.parse().ok().filter(|_| column.is_presumed);
+        let mut classes: Vec<i64> =
+            self.header.columns.iter().map(as_class).collect::<Option<_>>()?;
+        let is_ascending = classes.is_sorted();
+        classes.sort_unstable();
+        let has_gaps = classes.windows(2).any(|pair| pair[0].abs_diff(pair[1]) > 1);
+        (has_gaps || !is_ascending).then(|| {
+            Diagnostic::new(format!("{file}: the numbers of the first line are read as states"))
+                .with_help("if they are, list them in --states; if not, add a header")
+        })
     }
 
     fn about_label(&self, place: usize, seen: &Seen) -> Result<Option<Diagnostic>, Diagnostic> {
@@ -175,10 +192,13 @@ impl<'a> Survey<'a> {
             word if WHOLE_FRAME_SIGNS.contains(&word) || WHOLE_FRAME_WORDS.contains(&word) => {
                 "for the whole frame, write *".into()
             }
+            word if LOST_SYMBOLS.contains(&word) => {
+                "if a symbol was lost in saving, write * or {}".into()
+            }
             word if EMPTY_SET.contains(&word) => "for the empty set, write ∅".into(),
             word if word.starts_with("m(") => "name a column by its set alone, such as a".into(),
             _ if near_miss(name, ["reliability"]).is_some() => "did you mean `reliability`?".into(),
-            _ if [",", "+", "/", " or ", " u ", " U "].into_iter().any(is_list) => {
+            _ if [",", "+", "/", ".", " ", " or ", " u ", " U "].into_iter().any(is_list) => {
                 "for a set of several states, write a|b".into()
             }
             _ => return Ok(None),

@@ -17,7 +17,8 @@ use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 
 use ds_batch::cells::bare;
-use ds_network::{Error, Refusal, Resource, Rule, normalized};
+use ds_network::{Diagnostic, Error, Refusal, Resource, Rule, normalized};
+use ds_report::text::count;
 
 use crate::args::Fuse;
 use crate::failure::{Outcome, tell};
@@ -97,6 +98,18 @@ fn gather(
     let mut keys = Keys::default();
     while let Some(row) = table.records.next_case()? {
         survey.add(&row);
+        let (cells, width) = (row.cells().len(), header.columns.len());
+        let fits = cells >= width && row.cells().skip(width).all(str::is_empty);
+        if !fits && header.key.is_some_and(|key| key > 0) {
+            let cause = format!(
+                "{}, line {}: this row has {} and the header has {width}, so its case is not known",
+                table.name,
+                row.line,
+                count(cells, "cell")
+            );
+            let help = "name every column, and quote a cell that holds the separator";
+            return Err(Diagnostic::new(cause).with_help(help).into());
+        }
         let key = header.key.map_or("", |key| bare(row.cell(key)));
         let bucket_bytes = store.add(keys.add(&normalized(key)), &row).map_err(no_room)?;
         if keys.bytes().max(SWELLING * bucket_bytes) > memory {

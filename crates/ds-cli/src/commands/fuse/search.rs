@@ -2,6 +2,7 @@
 //!
 //! Any word can be a state, and `|` can be a delimiter or a part of a set, so no line tells by
 //! itself. The header is the line, and the way to cut it, that the most lines below are rows of.
+//! It never lies below a row of masses, which would then be lost.
 
 use std::collections::HashSet;
 
@@ -30,8 +31,11 @@ struct Rank {
     has_key: bool,
     rows: usize,
     has_known_name: bool,
-    /// A title can have as many rows as the header under it. With no rows, a wide line is likelier.
-    place_or_width: usize,
+    /// A title that is padded with delimiters has fewer names than the header under it.
+    width: usize,
+    /// Of lines with one name, the last is the header. Of wider ones it is the first, and the next
+    /// is then told to be no row.
+    place_of_single: usize,
     preference: Option<usize>,
 }
 
@@ -54,8 +58,8 @@ pub(super) fn open(args: &Fuse) -> Result<(Table, u8), Diagnostic> {
 fn no_header(opening: Opening) -> Diagnostic {
     let cause = if opening.lines.is_empty() { "is empty" } else { "has no header" };
     let missing = Diagnostic::new(format!("{} {cause}", opening.name)).with_help(
-   "start with a line that names the sets, such as a,b,a|b; put states that are numbers in braces, as in {2},{1}",
- );
+        "start with a line that names the sets, such as a,b,a|b; put states such as 0.5 in braces",
+    );
     if opening.lines.is_empty() {
         return missing;
     }
@@ -76,42 +80,70 @@ fn candidates(opening: &Opening, delimiter: u8, args: &Fuse) -> Vec<Candidate> {
         is_word || is_key(name) || has_braces(name) || is_symbol(name) || named.contains(name)
     };
 
+    let is_label = |name: &str, header: &[String]| {
+        let is_set = has_braces(name) || is_symbol(name);
+        let is_listed = args.label.iter().any(|label| label.trim() == name);
+        let is_named = is_listed || is_key(name) || name.eq_ignore_ascii_case("source");
+        is_named || name.is_empty() || (!is_set && header.iter().any(|other| has_braces(other)))
+    };
+    let has_masses_of = |cells: &[String], header: &[String]| {
+        let own = header.iter().zip(cells).filter(|(name, _)| !is_label(name, header));
+        cells.len() >= header.len() && are_numbers(own.map(|(_, cell)| cell), 1)
+    };
+
     let mut found = Vec::<Candidate>::new();
     for (place, cells) in lines.iter().enumerate() {
         let names = spelling::names(cells, delimiter);
         let has_known_name = names.iter().any(|name| is_known(name));
-        // Under a line of several names, even ascending integers are counts.
+        let mut headers = found.iter().filter(|above| above.rank.width > 1);
+        if headers.any(|above| has_masses_of(cells, &above.names)) {
+            break;
+        }
+        // Under a line of several names, even distinct integers are counts.
         let may_have_classes = found.iter().all(|above| above.names.len() == 1);
+        let is_only_numbers = are_numbers(cells.iter(), 2);
         if names.len() < least_width || (!has_known_name && has_masses(&names, may_have_classes)) {
+            if is_only_numbers {
+                break;
+            }
             continue;
         }
+        let width = names.iter().filter(|name| !name.is_empty()).count();
         let rows = lines[place + 1..].iter().filter(|line| is_row(line, &names)).count();
         let rank = Rank {
             has_key: names.iter().any(|name| is_key(name)),
             rows,
             has_known_name,
-            place_or_width: match (rows, delimiter) {
-                (1.., _) => place,
-                (0, b'|') => 0,
-                (0, _) => names.len(),
-            },
+            width: if rows == 0 && delimiter == b'|' { 0 } else { width },
+            place_of_single: if rows > 0 && width == 1 { place } else { 0 },
             preference: BY_PREFERENCE.iter().position(|&other| other == delimiter),
         };
         found.push(Candidate { place, delimiter, names, rank });
+        if is_only_numbers {
+            break;
+        }
     }
     found
 }
 
-/// Whether a line has numbers other than those of classes, which are integers in ascending order.
+/// Whether a line has numbers other than those of classes, which are distinct integers.
 fn has_masses(names: &[String], may_have_classes: bool) -> bool {
     let is_number = |name: &&String| number(name).is_some_and(f64::is_finite);
     let classes: Option<Vec<i64>> =
         names.iter().filter(is_number).map(|name| name.parse().ok()).collect();
     match classes {
-        Some(classes) if may_have_classes => !classes.is_sorted_by(|a, b| a < b),
+        Some(classes) if may_have_classes => {
+            HashSet::<&i64>::from_iter(&classes).len() < classes.len()
+        }
         Some(classes) => !classes.is_empty(),
         None => true,
     }
+}
+
+/// Whether all the cells that have text are numbers, and at least so many.
+fn are_numbers<'a>(cells: impl Iterator<Item = &'a String>, least: usize) -> bool {
+    let filled: Vec<&str> = cells.map(|cell| bare(cell)).filter(|cell| !cell.is_empty()).collect();
+    filled.len() >= least && filled.iter().all(|cell| number(cell).is_some_and(f64::is_finite))
 }
 
 fn is_row(cells: &[String], names: &[String]) -> bool {

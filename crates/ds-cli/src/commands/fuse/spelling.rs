@@ -39,11 +39,8 @@ pub(super) fn set(name: &str) -> Result<Set, Diagnostic> {
         None => name.split(['|', '∪']).map(member).collect(),
     };
     // `m(a|b)` would otherwise be the states `m(a` and `b)`.
-    let is_torn = |state: &str| {
-        [('(', ')'), ('[', ']')]
-            .iter()
-            .any(|&(open, close)| state.matches(open).count() != state.matches(close).count())
-    };
+    let is_torn =
+        |state: &str| state.matches(['(', '[']).count() != state.matches([')', ']']).count();
     if members.iter().any(|state| state.is_empty() || has_braces(state) || is_torn(state)) {
         return Err(Diagnostic::new(format!("cannot read {} as a set", quoted(name)))
             .with_help("write a, a|b or {a, b}; if it is a label, name it with --label"));
