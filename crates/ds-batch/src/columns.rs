@@ -41,8 +41,12 @@ impl Columns {
 
     /// The places of those that are evidence.
     pub fn evidence(&self) -> impl Iterator<Item = usize> {
-        let masses = self.sources.iter().flat_map(|source| &source.columns);
-        masses.map(|column| column.place).chain(self.observed().map(|(place, _)| place))
+        self.sources().flatten().chain(self.observed().map(|(place, _)| place))
+    }
+
+    /// The places of each source's masses.
+    pub fn sources(&self) -> impl Iterator<Item = Vec<usize>> {
+        self.sources.iter().map(|source| source.columns.iter().map(|column| column.place).collect())
     }
 
     /// Those that observe a variable, by their places.

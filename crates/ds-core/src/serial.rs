@@ -4,7 +4,8 @@ use hypertree::{Frame, VarId};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use widefloat::Wide;
 
-use crate::{ConfigSet, Error, MassFunction};
+use crate::weights::Weights;
+use crate::{ConfigSet, Error, MassFunction, Members};
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -61,7 +62,10 @@ impl Stored {
     fn validate(self) -> Result<MassFunction, Error> {
         let frame = Frame::new(self.variables.iter().map(|&(v, states)| (VarId(v), states)))?;
         let weight = |focal: &Focal| Wide::new(focal.mass) * Wide::exp(focal.log_scale);
-        let plain = |focal: &Focal| focal.mass * focal.log_scale.exp();
+        let plain = |focal: &Focal| {
+            let mass = focal.mass * focal.log_scale.exp();
+            if mass.is_subnormal() && mass > 0.0 { 0.0 } else { mass }
+        };
         let listed = self.focal.iter().map(|focal| (focal.set.iter().copied(), plain(focal)));
         let checked = MassFunction::new(&frame, listed)?;
 
@@ -69,6 +73,19 @@ impl Stored {
         for tiny in self.focal.iter().filter(|focal| plain(focal) == 0.0) {
             all.push((ConfigSet::new(&frame, tiny.set.iter().copied())?, weight(tiny)));
         }
-        Ok(MassFunction { log_k: self.log_k, ..MassFunction::from_weights(&frame, all)? })
+        let mut mass =
+            MassFunction { log_k: self.log_k, ..MassFunction::from_weights(&frame, all)? };
+        // Rescaling may have moved the last bit of masses that were written by this crate.
+        let is_same = |((set, mass), focal): ((Members<'_>, f64), &Focal)| {
+            let is_near = (mass - focal.mass).abs() <= 1e-14 * mass;
+            focal.log_scale == 0.0 && is_near && set.iter().eq(focal.set.iter().copied())
+        };
+        if mass.focal_count() == self.focal.len()
+            && mass.focal().zip(&self.focal).all(is_same)
+            && let Weights::Plain(masses) = &mut mass.weights
+        {
+            masses.iter_mut().zip(&self.focal).for_each(|(mass, focal)| *mass = focal.mass);
+        }
+        Ok(mass)
     }
 }

@@ -125,6 +125,11 @@ impl Batch {
         self.columns.evidence().collect()
     }
 
+    /// The places of each source's masses.
+    fn sources(&self) -> Vec<Vec<usize>> {
+        self.columns.sources().collect()
+    }
+
     /// The place of each column whose variable has a state that looks like a missing value, with that state.
     fn states_like_missing(&self) -> Vec<(usize, String)> {
         let like = |(place, variable): (usize, &Variable)| {

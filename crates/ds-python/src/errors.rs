@@ -59,6 +59,9 @@ pub(crate) fn of_core_at(place: &str, error: &ds_core::Error) -> PyErr {
 pub(crate) fn explained_core(error: &ds_core::Error) -> String {
     match error {
         ds_core::Error::MassSum(_) => format!("{error}; for counts or scores, pass normalize=True"),
+        ds_core::Error::Limit(Exceeded::Work(_)) => {
+            "this would pass the limit on work; use fewer sources or sets, or a rule other than pcr6, whose work multiplies with each source".into()
+        }
         ds_core::Error::UnknownRule(_) => {
             let names: Vec<String> = ds_core::Rule::ALL.iter().map(ToString::to_string).collect();
             format!("{error}; write one of {}", names.join(", "))

@@ -85,15 +85,23 @@ impl Fuser {
                 let first =
                     report.first_rescaled.map(|(case, source)| place(Some(source), case, &shape));
                 let cause = |mistake: &Mistake| {
-                    let source = mistake.source.map(|source| format!("source {source}: "));
-                    (mistake.case, source.unwrap_or_default() + &explained_core(&mistake.cause))
+                    let place = match (mistake.source, &mistake.cause) {
+                        (None, _) | (_, Error::Dogmatic(_)) => String::new(),
+                        (Some(source), Error::NotAFraction(_)) => {
+                            format!("the reliability of source {source}: ")
+                        }
+                        (Some(source), _) => format!("source {source}: "),
+                    };
+                    (mistake.case, place + &explained_core(&mistake.cause))
                 };
                 let mistakes = report.mistakes.iter().map(cause).collect();
                 Ok((first.map(|first| (report.rescaled, first)), mistakes))
             }
             Err(Error::Case(mistake)) => {
                 let place = place(mistake.source, mistake.case, &shape);
-                Err(of_core_at(&format!("{place}: "), &mistake.cause))
+                let is_reliability = matches!(mistake.cause, Error::NotAFraction(_));
+                let what = if is_reliability { "the reliability of " } else { "" };
+                Err(of_core_at(&format!("{what}{place}: "), &mistake.cause))
             }
             Err(other) => Err(of_core(other)),
         }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ds_core::{ConfigSet, Error, Frame, Fusion, MassFunction, Rule, Support, likeliest};
+use ds_core::{ConfigSet, Error, Frame, Fusion, MassFunction, Rule, Support, Wide, likeliest};
 use pyo3::prelude::*;
 
 use crate::errors::{input, of_core};
@@ -59,7 +59,6 @@ impl Mass {
         Ok(make(&frame, focal).map_err(of_core)?.into())
     }
 
-    /// With every bit, for pickling.
     fn to_json(&self) -> PyResult<String> {
         serde_json::to_string(&self.0.normalized()).map_err(input)
     }
@@ -125,6 +124,21 @@ impl Mass {
 
     fn discount(&self, py: Python<'_>, reliability: f64) -> PyResult<Self> {
         Ok(py.detach(|| self.0.discount(reliability)).map_err(of_core)?.into())
+    }
+
+    /// The same masses, where each state has the new number at its place in `numbers`.
+    fn renumbered(&self, numbers: Vec<u32>) -> PyResult<Self> {
+        let Some(rest) = self.0.normalized() else { return Ok(Self(self.0.clone())) };
+        let (frame, share) = (rest.frame(), Wide::exp(rest.log_k()));
+        let moved = |(set, mass): (ConfigSet, Wide)| {
+            let members =
+                set.members().iter().filter_map(|member| numbers.get(member as usize).copied());
+            Ok((ConfigSet::new(frame, members)?, mass * share))
+        };
+        let focal: Result<Vec<_>, Error> = rest.focal_sets().map(moved).collect();
+        let mass = MassFunction::from_weights(frame, focal.map_err(of_core)?).map_err(of_core)?;
+        // The sum of the masses must not round to some conflict.
+        Ok(if rest.log_k() == 0.0 { mass.into() } else { Fusion::unnormalized(mass).into() })
     }
 
     fn normalized(&self) -> PyResult<Self> {

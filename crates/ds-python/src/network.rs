@@ -162,6 +162,10 @@ impl Network {
         self.network.observations().collect()
     }
 
+    fn observes_an_effect_of_ranges(&self) -> bool {
+        self.network.observes_an_effect_of_ranges()
+    }
+
     fn take_warnings(&mut self) -> Vec<String> {
         self.network.take_warnings().iter().map(ToString::to_string).collect()
     }

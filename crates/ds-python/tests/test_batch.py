@@ -114,3 +114,23 @@ def test_an_estimate_has_intervals_and_an_honest_decision():
 def test_mistakes_in_the_whole_are_raised(trees, cases, options, words):
     with pytest.raises(ds.InputError, match=words):
         trees.batch(cases, **options)
+
+
+def test_the_rounding_of_32_bits_is_no_ignorance(trees):
+    third = np.float32([1 / 3])
+    with pytest.warns(ds.InputWarning, match="total conflict"):
+        trees.batch({"m(Age=0)": third, "m(Age=1)": 1 - third, "Age": [2]})
+
+
+def test_what_is_not_read_is_told(trees):
+    with pytest.warns(ds.InputWarning, match="reset_index"):
+        trees.batch(pd.DataFrame({"Age": [1], "Class": ["oak"]}).set_index("Age"))
+    with pytest.warns(ds.InputWarning, match="has no state"):
+        trees.batch({"Class": [{"oak": 1, "ash": 0}]})
+    with pytest.raises(ds.InputError, match="set a Belief"):
+        trees.observe("Class", {"oak": 0.9, "ash": 0.1})
+
+
+def test_a_list_is_not_one_state_with_a_bar():
+    result = ds.Network({"X": ["a", "b", "a|b"]}).batch({"X": [["a", "b"], ["a|b"]]})
+    assert result["pl(X=a|b)"].tolist() == [0, 1]

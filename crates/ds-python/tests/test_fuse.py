@@ -5,6 +5,7 @@ import tracemalloc
 import typing
 
 import numpy as np
+import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -146,3 +147,23 @@ def test_wrong_cases_can_be_marked():
     assert list(fused.errors) == [(1,)] and fused.errors[1,].startswith("source 0: ")
     with pytest.raises(ds.InputError):
         fused[1]
+
+
+def test_data_frames_are_matched_by_name():
+    first, second = (
+        pd.DataFrame([row], columns=FRAME) for row in [[0.5, 0.2, 0.1], [0.1, 0.2, 0.3]]
+    )
+    fused = ds.fuse([first, second[["c", "b", "a"]]], FRAME, FRAME)
+    assert_allclose(fused.masses, [np.array([0.27, 0.16, 0.13, 0.08]) / 0.64])
+    with pytest.raises(ds.InputError, match="not in the order"):
+        ds.fuse([first, second.set_axis(["b", "a", "x"], axis=1)], FRAME, FRAME)
+
+
+def test_cases_are_iterated_only_along_one_axis():
+    assert [mass.bel("a") for mass in ds.fuse([[[0.5], [1]]], ["a"], FRAME)] == [0.5, 1]
+    with pytest.raises(TypeError):
+        list(ds.fuse(random_masses(2, 4, 4), SETS, FRAME))
+
+
+def test_a_subnormal_mass_can_be_all_that_is_left():
+    assert ds.fuse([[1e-310, 1]], ["a", ()], FRAME).masses.tolist() == [1, 0, 0]

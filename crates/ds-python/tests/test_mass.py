@@ -113,3 +113,28 @@ def test_names_stay_text_when_it_shows_itself():
     assert "&lt;b&gt;" in mass._repr_html_() and "\x1b" not in str(mass)
     assert mass.to_frame()["mass"].tolist() == [0.75, 0.25]
     assert eval(repr(mass), {"Mass": ds.Mass}) == mass
+
+
+def repeated(focal, frame, times):
+    mass = ds.Mass(focal, frame)
+    return mass.combine(*[mass] * (times - 1))
+
+
+@pytest.mark.parametrize("times", [339, 500])
+def test_tiny_masses_outlast_pickling_and_another_order(times):
+    for_a = pickle.loads(pickle.dumps(repeated({"a": 0.9, "b": 0.1}, ["a", "b"], times)))
+    for_b = repeated({"a": 0.1, "b": 0.9}, ["b", "a"], times)
+    assert for_a.combine(for_b).bel("a") == pytest.approx(0.5)
+
+
+def test_pickling_keeps_every_bit():
+    for first, second in np.random.default_rng(0).random((200, 2)) / 2:
+        mass = repeated({"a": first, "b": second}, ["a", "b", "c"], 2)
+        assert pickle.loads(pickle.dumps(mass)) == mass
+
+
+def test_rounding_neither_breaks_a_tie_nor_is_ignorance():
+    mass = ds.Mass({"a": 0.4, "b": 0.5}, ["a", "b"])
+    assert mass.undominated({"w": [1, 1], "x": [-2, 3], "y": [0, 1]}) == ["w", "x"]
+    single = dict(zip("abc", np.float32([0.1, 0.2, 0.7]), strict=True))
+    assert ds.Mass(single, list("abc")).mass("*") == 0

@@ -161,3 +161,10 @@ def test_a_combination_can_be_queried():
     result = ds.Network({"A": bool, "B": bool}, opposed).query_combined("conjunctive", "B", ask="A")
     assert (result["B"][True].bel, result["A"].bel, result.empty_mass) == approx((0.2, 0.3, 0.2))
     assert "conjunctive rule" in str(result)
+
+
+def test_masses_go_into_a_network_and_come_out():
+    mass = ds.Mass({2: 0.5}, range(4))
+    network = ds.Network({"Age": range(4)}, [ds.Belief("Age", mass)])
+    assert network.marginal("Age").to_mass().combine(mass).bel(2) == 0.75
+    assert "Age" in network.structure().to_frame()["variables"].tolist()

@@ -288,11 +288,18 @@ impl<'a, M: Masses> Worker<'a, M> {
             }
         }
         scatter(self.cpu, &self.result, masses);
-        if sums.any(|sum| sum == 0.0) && self.plan.columns[program.bottom].is_none() {
+        if sums.any(|sum| sum < f64::MIN_POSITIVE) && self.plan.columns[program.bottom].is_none() {
             for (lane, row) in masses.chunks_mut(self.result.len()).enumerate() {
-                if sums.0[lane] == 0.0 && self.mistakes[lane].is_none() {
+                let sum = sums.0[lane];
+                if sum == 0.0 && self.mistakes[lane].is_none() {
                     row.fill(f64::NAN);
                     self.report.in_total_conflict += 1;
+                } else if sum < f64::MIN_POSITIVE {
+                    // Its inverse is too large for a float.
+                    row.fill(0.0);
+                    for (column, kept) in self.plan.columns.iter().zip(&product.kept) {
+                        column.iter().for_each(|&column| row[column] += kept.0[lane] / sum);
+                    }
                 }
             }
         }

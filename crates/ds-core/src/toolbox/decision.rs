@@ -50,7 +50,11 @@ impl MassFunction {
     /// # Errors
     /// As [`expectation`](Self::expectation).
     pub fn undominated(&self, acts: &[impl AsRef<[f64]>]) -> Result<Vec<usize>, Error> {
-        let intervals = acts.iter().map(|act| self.expectation(act.as_ref()));
+        let widened = |utility: &[f64]| -> Result<[f64; 2], Error> {
+            let ([lower, upper], noise) = (self.expectation(utility)?, self.noise(utility)?);
+            Ok([lower - noise, upper + noise])
+        };
+        let intervals = acts.iter().map(|act| widened(act.as_ref()));
         let intervals = intervals.collect::<Result<Vec<_>, _>>()?;
         let assured = intervals.iter().map(|[lower, _]| *lower).fold(f64::NEG_INFINITY, f64::max);
         Ok((0..acts.len()).filter(|&act| intervals[act][1] >= assured).collect())
@@ -73,15 +77,18 @@ impl MassFunction {
         if !(0.0..=1.0).contains(&pessimism) {
             return Err(Error::NotAFraction(pessimism));
         }
-        // Each score, with how far rounding may have moved it.
         let score = |utility: &[f64]| -> Result<(f64, f64), Error> {
             let [lower, upper] = self.expectation(utility)?;
-            let sizes: Vec<f64> = utility.iter().map(|value| value.abs()).collect();
-            let noise = TIE * self.expectation(&sizes)?[1];
-            Ok((pessimism * lower + (1.0 - pessimism) * upper, noise))
+            Ok((pessimism * lower + (1.0 - pessimism) * upper, self.noise(utility)?))
         };
         let scores = acts.iter().map(|act| score(act.as_ref())).collect::<Result<Vec<_>, _>>()?;
         let assured = scores.iter().map(|(score, noise)| score - noise).fold(f64::MIN, f64::max);
         Ok((0..acts.len()).filter(|&act| scores[act].0 + scores[act].1 >= assured).collect())
+    }
+
+    /// How far rounding may have moved an expectation.
+    fn noise(&self, utility: &[f64]) -> Result<f64, Error> {
+        let sizes: Vec<f64> = utility.iter().map(|value| value.abs()).collect();
+        Ok(TIE * self.expectation(&sizes)?[1])
     }
 }

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from . import _native
-from ._belief import names, text
+from ._belief import names
 from ._errors import EstimateWarning, InputError, InputWarning
-from ._frame import is_one
+from ._frame import SINGLE_ROUNDING, is_one, text
 from ._tables import Cases, Column
 
 Question: TypeAlias = tuple[list[list[str]] | None, list[str], list[str]]
@@ -59,10 +59,11 @@ class Batch:
         step = max(_CELLS_PER_TURN // (len(evidence) + len(self._columns) + 8), 64)
         for start in range(0, count, step):
             rows = slice(start, start + step)
-            table = [
-                _as_text(cases.cells(place, rows)) if place in evidence else []
-                for place in range(len(self._header))
-            ]
+            cells = {place: cases.cells(place, rows) for place in evidence}
+            for places in self._engine.sources():
+                if all(type(cells[place][0]) is np.float32 for place in places):
+                    cells |= zip(places, _widened([cells[place] for place in places]), strict=True)
+            table = [_as_text(cells.get(place, [])) for place in range(len(self._header))]
             more_texts, more_rescaled, shortfall = self._engine.run(table, numbers[:, rows])
             for column, more in zip(texts, more_texts, strict=True):
                 column += more
@@ -107,6 +108,14 @@ class Batch:
         return warnings
 
 
+def _widened(columns: list[Sequence[Any]]) -> list[Sequence[Any]]:
+    """The 32-bit masses of a source as they are printed, and without the ignorance of rounding."""
+    masses = np.array(columns, np.float32).astype(str).astype(np.float64)
+    sums = np.nansum(masses, axis=0)
+    np.divide(masses, sums, out=masses, where=(1 - SINGLE_ROUNDING <= sums) & (sums < 1))
+    return list(masses.tolist())
+
+
 def _as_text(cells: Sequence[Any]) -> list[str]:
     return [cell if type(cell) is str else _cell(cell) for cell in cells]
 
@@ -114,8 +123,12 @@ def _as_text(cells: Sequence[Any]) -> list[str]:
 def _cell(cell: Any) -> str:
     if isinstance(cell, float | np.floating):
         return "" if math.isnan(cell) else text(cell)
-    if cell is None:
+    if cell is None or type(cell).__name__ in ("NAType", "NaTType"):
         return ""
     if isinstance(cell, bytes):
         return cell.decode(errors="replace")
-    return text(cell) if is_one(cell) else "|".join(map(text, cell))
+    if is_one(cell) or isinstance(cell, Mapping):
+        return text(cell)
+    states = [text(state) for state in cell]
+    # With spaces it is not the name of one state. A bar in a state would be read as two, so it fails.
+    return repr(states) if len(states) > 1 and "|" in "".join(states) else " | ".join(states)

@@ -7,10 +7,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from ._errors import InputError
-from ._frame import is_one
+from ._frame import is_one, text
+from ._mass import Mass
 
 Variable: TypeAlias = type[bool] | str | range | Sequence[object]
 """`bool`, a range of integers, or a list of states."""
@@ -29,7 +28,7 @@ class Belief:
 
     on: str | Sequence[str] | None = None
     """The variable that it is about, or a list of them."""
-    focal: Mapping[Any, float] | None = None
+    focal: Mapping[Any, float] | Mass | None = None
     """Masses of sets. With a list in `on`, each set is a tuple of configurations, each a tuple."""
     _: KW_ONLY
     where: str | Mapping[str, float] | None = None
@@ -42,7 +41,7 @@ class Belief:
     """It holds only where this formula does."""
     parents: str | Sequence[str] | None = None
     """The variables that pick a row of `table`."""
-    table: Mapping[Any, Belief | Mapping[Any, float]] | None = None
+    table: Mapping[Any, Belief | Mapping[Any, float] | Mass] | None = None
     """For a state of each parent: masses as in `focal`, or a belief with only its masses."""
     reliability: float | None = None
     """The probability that the source is right."""
@@ -61,7 +60,11 @@ class Belief:
         if self.parents is not None:
             entries["parents"] = names(self.parents)
         formulas = {self.where: 1} if isinstance(self.where, str) else self.where or {}
-        focal = [{"set": _set(key, width), "mass": m} for key, m in (self.focal or {}).items()]
+        masses = self.focal.focal if isinstance(self.focal, Mass) else self.focal
+        if masses is not None and not hasattr(masses, "items"):
+            raise TypeError("`focal` is a Mass, or a dict with a mass for each set")
+        listed = () if masses is None else masses.items()
+        focal = [{"set": _set(key, width), "mass": mass} for key, mass in listed]
         focal += [{"where": formula, "mass": mass} for formula, mass in formulas.items()]
         if focal or (self.probability is None and self.table is None):
             entries["focal"] = focal
@@ -74,19 +77,10 @@ class Belief:
         return entries
 
 
-def text(state: object) -> str:
-    """A state as a model spells it."""
-    if isinstance(state, str):
-        return state
-    if isinstance(state, bool | np.bool_):
-        return "true" if state else "false"
-    if isinstance(state, float | np.floating) and float(state).is_integer():
-        return str(int(state))
-    return str(state)
-
-
 def texts(states: Any) -> list[str]:
     """One state or several, as a model spells them."""
+    if isinstance(states, Mapping | Mass):
+        raise InputError("states have no numbers beside them; for masses, set a Belief")
     return [text(states)] if is_one(states) else [text(state) for state in states]
 
 

@@ -19,9 +19,10 @@ def make_table(columns: Mapping[str, Any], library: Library) -> Any:
     if library == "pandas":
         return importlib.import_module("pandas").DataFrame(columns)
     if library == "polars":
-        return importlib.import_module("polars").DataFrame(columns, strict=False)
+        return importlib.import_module("polars").DataFrame(columns, strict=False, nan_to_null=True)
     if library == "arrow":
-        return importlib.import_module("pyarrow").table(columns)
+        arrow = importlib.import_module("pyarrow")
+        return arrow.table({name: arrow.array(c, from_pandas=True) for name, c in columns.items()})
     raise InputError(f"there is no library {library!r}; write pandas, polars or arrow")
 
 

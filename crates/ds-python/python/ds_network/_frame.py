@@ -5,6 +5,8 @@ from collections.abc import Hashable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any, TypeAlias
 
+import numpy as np
+
 from ._errors import InputError
 
 State: TypeAlias = Hashable
@@ -14,11 +16,24 @@ States: TypeAlias = Hashable | Iterable[Hashable]
 """One state, or a tuple, list or set of them. "*" is all of them, unless one is called that."""
 
 _LISTED = 12
+SINGLE_ROUNDING = 1e-6
+"""32-bit masses whose sum is this close below 1 leave no ignorance."""
 
 
 def is_one(states: object) -> bool:
     """Whether this is one state, and not a collection."""
     return isinstance(states, str | bytes | int) or not isinstance(states, Iterable)
+
+
+def text(state: object) -> str:
+    """A state as a model spells it."""
+    if isinstance(state, str):
+        return state
+    if isinstance(state, bool | np.bool_):
+        return "true" if state else "false"
+    if isinstance(state, float | np.floating) and float(state).is_integer():
+        return str(int(state))
+    return str(state)
 
 
 def as_tuple(states: Iterable[Any], what: str = "frame") -> tuple[Any, ...]:
@@ -53,7 +68,7 @@ class Frame:
         if isinstance(states, str) and states == "*":
             return list(range(len(self.states)))
         if is_one(states) or not isinstance(states, Iterable):
-            raise self._unknown(states)
+            return [self.number(states)]
         return [self.number(state) for state in states]
 
     def number(self, state: object) -> int:
@@ -61,6 +76,9 @@ class Frame:
         try:
             return self.numbers[state]
         except (KeyError, TypeError):
+            # A network spells all its states as strings.
+            if isinstance(state, int | np.integer | np.bool_) and text(state) in self.numbers:
+                return self.numbers[text(state)]
             raise self._unknown(state) from None
 
     def named(self, members: Sequence[int]) -> tuple[State, ...]:

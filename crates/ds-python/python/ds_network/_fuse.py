@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._display import MOST_ROWS, Table, braced
 from ._errors import ConflictError, InputError, warn
-from ._frame import Frame, State, States, as_tuple, frame_of
+from ._frame import SINGLE_ROUNDING, Frame, State, States, as_tuple, frame_of, text
 from ._mass import Mass, Rule
 from ._options import checked_threads
 
@@ -50,7 +50,11 @@ def fuse(
     `masses` has the shape (sources, ..., len(sets)), or is a list with an array for each source.
     Arrays of 64-bit or 32-bit floats are read in place, in any layout. Each of `sets` is a state or
     a tuple of states. What a row leaves below 1 is ignorance, and a sum of up to 1.01 is rescaled
-    with a warning. `normalize` divides each row by its sum, for counts and scores.
+    with a warning. `normalize` divides each row by its sum, for counts and scores. In 32 bits, less
+    than 1e-6 is rounding and not ignorance. Columns of a data frame are matched to `sets` by name.
+
+    The conjunctive rule does not normalize, so after hundreds of opposed sources its masses are
+    too small for a float. Dempster's rule gives the same `betp` and `decision` without that limit.
 
     `reliability` discounts each source, or with the shape (sources, ...) each row. All cores are
     used unless `threads` says otherwise, and the result has the same bits either way.
@@ -64,8 +68,9 @@ def fuse(
     >>> fused.bel("free").tolist(), fused.conflict.tolist()
     ([0.75, nan], [0.0, 1.0])
     """
-    arrays, sources = _arrays(masses)
-    keys, shape = as_tuple(sets, "sets"), arrays[0].shape
+    keys = as_tuple(sets, "sets")
+    arrays, sources = _arrays(masses, keys)
+    shape = arrays[0].shape
     if shape[-1] != len(keys):
         raise InputError(
             f"`masses` has {shape[-1]} numbers along its last axis, and there are {len(keys)} sets; "
@@ -157,6 +162,17 @@ class Fused(Table):
             decisions[case] = tuple(states[are_best[case]]) or None
         return decisions.reshape(self.conflict.shape)
 
+    def __len__(self) -> int:
+        return len(self.conflict)
+
+    def __bool__(self) -> bool:
+        return self.conflict.size > 0
+
+    def __iter__(self) -> Iterator[Mass]:
+        if self.conflict.ndim != 1:
+            raise TypeError("only one axis of cases can be iterated; use numpy.ndindex")
+        return map(self.__getitem__, range(len(self)))
+
     def __getitem__(self, case: int | tuple[int, ...]) -> Mass:
         row = self.masses[case]
         if row.ndim != 1 or np.ndim(self.conflict[case]) != 0:
@@ -177,7 +193,9 @@ class Fused(Table):
 
     def _columns(self) -> dict[str, Any]:
         degrees = {"bel": self.bel(), "pl": self.pl(), "betp": self.betp()}
-        columns: dict[str, Any] = {
+        axes = np.indices(self.conflict.shape) if self.conflict.ndim > 1 else ()
+        columns: dict[str, Any] = {f"axis_{n}": index.ravel() for n, index in enumerate(axes)}
+        columns |= {
             f"{name}({state})": values[..., number].ravel()
             for number, state in enumerate(self.frame)
             for name, values in degrees.items()
@@ -232,17 +250,34 @@ def _planned(
     return recipe, fuser, len(fuser.sets())
 
 
-def _arrays(masses: Any) -> tuple[list[NDArray[Any]], int]:
+def _in_order(source: Any, keys: tuple[Any, ...]) -> Any:
+    """A data frame whose columns are named after the sets, with those in the order of `keys`."""
+    if type(source) is np.ndarray:
+        return source
+    columns = getattr(source, "column_names", None) or getattr(source, "columns", ())
+    names, wanted = [text(name) for name in columns], [text(key) for key in keys]
+    # pandas numbers the columns that have no names.
+    if type(columns).__name__ == "RangeIndex" or not set(names) & set(wanted):
+        return source
+    places = [names.index(name) if name in names else None for name in wanted]
+    if all(place in (None, own) for own, place in enumerate(places)):
+        return source
+    if sorted(names) != sorted(wanted):
+        raise InputError(f"the columns {names} are not in the order of the sets {wanted}")
+    return np.asarray(source)[:, [names.index(name) for name in wanted]]
+
+
+def _arrays(masses: Any, keys: tuple[Any, ...]) -> tuple[list[NDArray[Any]], int]:
     """One array with all the sources, or one for each, and the number of sources."""
     if isinstance(masses, list | tuple) and masses and hasattr(masses[0], "shape"):
-        arrays = [_floats(source)[None] for source in masses]
+        arrays = [_floats(_in_order(source, keys))[None] for source in masses]
         if len({array.shape for array in arrays}) > 1:
             shapes = ", ".join(dict.fromkeys(str(array.shape[1:]) for array in arrays))
             raise InputError(f"the sources must have one shape, and they have {shapes}")
         if len({array.dtype for array in arrays}) > 1:
             arrays = [_as_double(array) for array in arrays]
     else:
-        arrays = [_floats(masses)]
+        arrays = [_floats(_in_order(masses, keys))]
     if not 2 <= arrays[0].ndim <= _MOST_AXES:
         shape = arrays[0].shape
         raise InputError(f"`masses` has the shape {shape}; it must be (sources, ..., len(sets))")
@@ -254,7 +289,7 @@ def _as_double(array: NDArray[Any]) -> Floats:
     wide = array.astype(np.float64, copy=False)
     if array.dtype == _SINGLE:
         sums = wide.sum(axis=-1, keepdims=True)
-        np.divide(wide, sums, out=wide, where=(1 - 1e-6 <= sums) & (sums < 1))
+        np.divide(wide, sums, out=wide, where=(1 - SINGLE_ROUNDING <= sums) & (sums < 1))
     return wide
 
 
@@ -276,7 +311,8 @@ def _floats(numbers: Any) -> NDArray[Any]:
     try:
         return array.astype(_SINGLE if array.dtype.str[1:] == "f4" else _DOUBLE)
     except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"masses must be real numbers: {error}") from None
+        hint = "; for a list of Mass, write first.combine(*others)"
+        raise InputError(f"masses must be an array of real numbers: {error}{hint}") from None
 
 
 def _reliabilities(reliability: ArrayLike, sources: int, cases: tuple[int, ...]) -> Floats:
@@ -286,5 +322,7 @@ def _reliabilities(reliability: ArrayLike, sources: int, cases: tuple[int, ...])
             f"`reliability` has the shape {given.shape}; "
             f"give one number for each source, or the shape {(sources, *cases)}"
         )
+    if given.shape != (sources, *cases) and not ((given >= 0) & (given <= 1)).all():
+        raise InputError(f"each `reliability` must be from 0 to 1, and they are {given.tolist()}")
     shape = given.shape or (sources,)
     return np.require(np.broadcast_to(given, shape), np.float64, ["C", "A"])

@@ -6,10 +6,13 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, Literal, TypeAlias, TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from . import _native
 from ._display import Table, braced
 from ._errors import InputError, warn
-from ._frame import Frame, State, States, frame_of
+from ._frame import SINGLE_ROUNDING, Frame, State, States, frame_of, text
 
 Rule: TypeAlias = Literal[
     "dempster",
@@ -26,7 +29,7 @@ Rule: TypeAlias = Literal[
 """A rule of combination. The conjunctive and the cautious rule leave conflict on the empty set."""
 
 SetFunction: TypeAlias = Literal["mass", "bel", "pl", "commonality"]
-Utility: TypeAlias = Mapping[Any, float] | Sequence[float]
+Utility: TypeAlias = Mapping[Any, float] | Sequence[float] | NDArray[Any]
 Act = TypeVar("Act")
 
 
@@ -50,9 +53,11 @@ class Mass(Table):
     ):
         self._frame = frame_of(frame)
         listed = _listed(self._frame, focal)
-        total = sum([mass for _, mass in listed])
+        total = sum([float(mass) for _, mass in listed])
         is_rounded = not normalize and 1 + 1.000001e-6 < total <= 1.01 + 1e-11
-        self._masses = _native.Mass(len(self._frame.states), listed, normalize or is_rounded)
+        is_all = 1 - SINGLE_ROUNDING <= total < 1 and all(type(m) is np.float32 for _, m in listed)
+        rescales = normalize or is_rounded or is_all
+        self._masses = _native.Mass(len(self._frame.states), listed, rescales)
         if is_rounded:
             warn(f"the masses add up to {total:.9g}, and were rescaled to 1")
 
@@ -198,6 +203,8 @@ class Mass(Table):
         owners = [(part, self._frame.number(state)) for state in parts for part in parts[state]]
         if any(isinstance(each, str) for each in parts.values()):
             raise InputError("give the parts of each state as a list, even if there is one")
+        if missing := set(range(len(self.frame))) - {owner for _, owner in owners}:
+            raise InputError(f"the state {self.frame[min(missing)]!r} needs at least one part")
         fine = frame_of([part for part, _ in owners])
         return Mass._of(fine, _native.refine(self._masses, [owner for _, owner in owners]))
 
@@ -217,14 +224,16 @@ class Mass(Table):
         """The masses of `other`, with its states in this one's order."""
         if other._frame.states == self.frame:
             return other._masses
-        if other._frame.numbers.keys() != self._frame.numbers.keys():
+        if other._frame.numbers.keys() == self._frame.numbers.keys():
+            return other._masses.renumbered(self._frame.members(list(other.frame)))
+        number = {text(state): place for place, state in enumerate(self.frame)}
+        spelled = [text(state) for state in other.frame]
+        if len(number) != len(self.frame) or sorted(spelled) != sorted(number):
             raise InputError(
                 f"one source is about {self._frame}, and another about {other._frame}; "
                 "give both the same frame"
             )
-        number = self._frame.numbers
-        focal = [([number[state] for state in key], mass) for key, mass in other.focal.items()]
-        return _native.Mass(len(self.frame), focal, True)
+        return other._masses.renumbered([number[state] for state in spelled])
 
     def _by_state(self, values: Iterable[float]) -> dict[State, float]:
         return dict(zip(self.frame, values, strict=True))
@@ -270,15 +279,15 @@ class Mass(Table):
         return _unpickled, (self.frame, self._masses.to_json())
 
 
-def _unpickled(frame: tuple[State, ...], text: str) -> Mass:
-    return Mass._of(frame_of(frame), _native.Mass.from_json(len(frame), text))
+def _unpickled(frame: tuple[State, ...], stored: str) -> Mass:
+    return Mass._of(frame_of(frame), _native.Mass.from_json(len(frame), stored))
 
 
-def _listed(frame: Frame, values: Mapping[Any, float]) -> list[tuple[list[int], float]]:
+def _listed(frame: Frame, values: Mapping[Any, float]) -> list[tuple[list[int], Any]]:
     if not hasattr(values, "items"):
         raise TypeError("give a dict, with a number for each state or tuple of states")
     listed = [(frame.members(states), value) for states, value in values.items()]
     for (_, value), states in zip(listed, values.keys(), strict=True):
-        if not 0 <= value < math.inf:
-            raise InputError(f"{states!r} has {value}; a number must be finite and not negative")
+        if not hasattr(value, "__float__") or not 0 <= value < math.inf:
+            raise InputError(f"{states!r} has {value!r}; a number must be finite and not negative")
     return listed

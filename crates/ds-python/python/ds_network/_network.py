@@ -7,7 +7,7 @@ import os
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar, overload
 
 from . import _native
 from ._batch import Batch, Extras, Question
@@ -104,7 +104,7 @@ class Network:
         """
         files = [include] if isinstance(include, str | os.PathLike) else list(include)
         network = cls.__new__(cls)
-        source = _Source(path, None, "", doubt, files, mission_time, widen)
+        source = _Source(os.fsdecode(path), None, "", doubt, files, mission_time, widen)
         network._open(source, Options(**options))
         network._warn()
         return network
@@ -167,6 +167,12 @@ class Network:
         with self._lock:
             return dict(self._engine.observations())
 
+    @property
+    def observes_an_effect_of_ranges(self) -> bool:
+        """Whether an observation may give far narrower answers than the same fact under `given`."""
+        with self._lock:
+            return self._engine.observes_an_effect_of_ranges()
+
     def states(self, variable: str) -> list[str]:
         """The states of a variable, in order."""
         with self._lock:
@@ -174,6 +180,8 @@ class Network:
 
     def description(self, belief: str | None = None) -> str | None:
         """What the model, or one of its beliefs, says about itself."""
+        if belief is not None and belief not in self.beliefs:
+            raise InputError(f"there is no belief {belief!r}; `beliefs` has their names")
         with self._lock:
             return self._engine.description(belief)
 
@@ -255,6 +263,18 @@ class Network:
         with self._lock:
             return Inference._of(question[1], _told(self._engine.query(question)))
 
+    @overload
+    def batch(
+        self,
+        cases: dict[str, Any],
+        query: Variables | None = None,
+        *,
+        ask: Formulas = (),
+        given: Formulas = (),
+        add: Extras = (),
+    ) -> dict[str, Any]: ...
+
+    @overload
     def batch(
         self,
         cases: Table,
@@ -263,7 +283,17 @@ class Network:
         ask: Formulas = (),
         given: Formulas = (),
         add: Extras = (),
-    ) -> Table:
+    ) -> Table: ...
+
+    def batch(
+        self,
+        cases: Any,
+        query: Variables | None = None,
+        *,
+        ask: Formulas = (),
+        given: Formulas = (),
+        add: Extras = (),
+    ) -> Any:
         """Answer for each row of a pandas, Polars or Arrow table, or of a dict of columns.
 
         A column named after a variable observes it: a state, a list or "a|b" for several, or a
@@ -279,14 +309,16 @@ class Network:
         [0.5, 0.0]
         """
         table = cases_in(cases)
+        for name in table.index_names():
+            if name is not None and name in self.variables and name not in table.names():
+                warn(f"the index `{name}` is not evidence; to observe it, call reset_index() first")
         batch = self._batch(table.names(), self._question(query, ask, given), add)
         for warning in batch.warnings + batch.lost_states(table):
             warn(warning)
         answers = batch.run(table)
         for warning, category in answers.warnings:
             warn(warning, category)
-        result: Table = table.joined(giving_way(table.names(), answers.columns), answers.columns)
-        return result
+        return table.joined(giving_way(table.names(), answers.columns), answers.columns)
 
     def explain(self, formula: str, *, gates: bool = True, inputs: bool = True) -> Explanation:
         """Which evidence drives an answer, and which input is worth knowing better.

@@ -56,7 +56,7 @@ class Degrees(NamedTuple):
 
     def _row(self) -> dict[str, object]:
         row: dict[str, object] = dict(zip(_HEADER, self, strict=False))
-        for name, ends in zip(_HEADER, self._ranges(), strict=False):
+        for name, ends in zip(_HEADER, (*self._ranges(), self.betp_interval), strict=True):
             if ends:
                 row[f"{name}_low"], row[f"{name}_high"] = ends
         return row

@@ -156,7 +156,7 @@ class TreeNode:
 
 
 @dataclass(frozen=True)
-class Structure:
+class Structure(Table):
     """The Markov tree, and what all the marginals would cost on it."""
 
     nodes: list[TreeNode]
@@ -172,3 +172,16 @@ class Structure:
     def _of(cls, text: str) -> Structure:
         fields = json.loads(text)
         return cls(**fields | {"nodes": [TreeNode(**node) for node in fields["nodes"]]})
+
+    def _cells(self) -> Iterator[Sequence[object]]:
+        columns = self._columns()
+        yield list(columns)
+        yield from zip(*columns.values(), strict=True)
+
+    def _columns(self) -> dict[str, list[Any]]:
+        return {
+            "node": list(range(len(self.nodes))),
+            "parent": [node.parent for node in self.nodes],
+            "variables": [", ".join(node.variables) for node in self.nodes],
+            "beliefs": [", ".join(node.beliefs) for node in self.nodes],
+        }

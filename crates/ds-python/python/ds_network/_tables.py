@@ -23,6 +23,10 @@ class Cases:
         """Those of the columns."""
         return list(self.table)
 
+    def index_names(self) -> list[Any]:
+        """Those of what pandas keeps beside the columns."""
+        return list(getattr(getattr(self.table, "index", None), "names", []))
+
     def count(self) -> int:
         """The number of rows."""
         lengths = {len(column) for column in self.table.values()}
@@ -100,7 +104,11 @@ class _Arrow(Cases):
             )
             for column in added.values()
         ]
-        return type(self.table).from_arrays([*self.table.columns, *columns], names=[*names, *added])
+        # With the metadata, pandas gets its index back.
+        metadata = self.table.schema.metadata if list(names) == self.names() else None
+        return type(self.table).from_arrays(
+            [*self.table.columns, *columns], names=[*names, *added], metadata=metadata
+        )
 
 
 _KINDS: dict[tuple[str, str], type[Cases]] = {

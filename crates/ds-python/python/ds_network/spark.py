@@ -65,7 +65,7 @@ def fuse(
     frame: Iterable[State],
     *,
     rule: Rule = "dempster",
-    reliability: Sequence[float | str] | None = None,
+    reliability: float | Sequence[float | str] = 1.0,
     normalize: bool = False,
 ) -> DataFrame:
     """As `ds_network.fuse`, where each row is a case.
@@ -76,7 +76,9 @@ def fuse(
     """
     keys, states = as_tuple(sets, "sets"), as_tuple(frame)
     places = [_places(cases, source, len(keys)) for source in as_tuple(sources, "sources")]
-    given = [1.0] * len(places) if reliability is None else as_tuple(reliability, "reliability")
+    is_shared = isinstance(reliability, int | float)
+    listed: Any = [reliability] * len(places) if is_shared else reliability
+    given = as_tuple(listed, "reliability")
     if len(given) != len(places):
         raise InputError(f"`reliability` needs an item for each of the {len(places)} sources")
     trust = [_places(cases, [item], 1) if isinstance(item, str) else item for item in given]
@@ -147,7 +149,8 @@ def _places(cases: DataFrame, source: str | Sequence[str], width: int) -> int | 
                 isinstance(kind, sql.ArrayType) and isinstance(kind.elementType, sql.NumericType)
             ):
                 raise InputError(
-                    f"the column {name!r} must hold arrays of numbers; or list a column for each set"
+                    f"the column {name!r} must hold arrays of numbers; or list a column for each set. "
+                    "For a vector of Spark ML, use vector_to_array"
                 )
         elif not isinstance(kind, sql.NumericType):
             raise InputError(f"the column {name!r} must hold numbers; cast it to double")
