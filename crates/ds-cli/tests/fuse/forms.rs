@@ -119,26 +119,23 @@ fn a_header_that_cannot_be_used_is_refused_with_its_column() {
 
 #[test]
 fn no_row_of_masses_is_taken_for_a_title() {
-    let fuse = |flags: &str, text: &str| {
-        Scratch::new().feed(&format!("fuse - --format jsonl {flags}"), text)
-    };
     for (flags, text, decision) in [
         ("", "1,0\n0,1\n0.2,0.8\n0.3,0.7\n", "0"),
         ("", "2,1,0\n0.9,0.1,\n0.8,0.1,0.1\n0.9,,\n", "2"),
         ("--normalize", "3,1,7\n0,2,5\n4,1,1\n2,2,2\n", "7"),
         ("", "\"(0, 5]\",\"(5, 9]\"\n0.2,0.7\n", "(5, 9]"),
     ] {
-        assert_eq!(fuse(flags, text).json_lines()[0]["decision"], decision, "{text}");
+        assert_eq!(fuse(text, flags).json_lines()[0]["decision"], decision, "{text}");
     }
-    assert!(fuse("--normalize", "3,1,7\n0,2,5\n").err.contains("are read as states"));
-    fuse("", "0.2,0.8\n0,1\n0.3,0.7\n").fails(2, "has no header");
+    assert!(fuse("3,1,7\n0,2,5\n", "--normalize").err.contains("are read as states"));
+    fuse("0.2,0.8\n0,1\n0.3,0.7\n", "").fails(2, "has no header");
     for text in [
         "cat,dog\n-,-\n0.9,\n0.2,0.1\n",
         "a,b\n0.5,0.2\n\nc,d,e\n0.1,0.1,0.1\n0.1,0.1,0.1\n",
         "source,a,b\ns1,0.9,0.1,oops\nsource,a,b\ns2,0.1,0.2\n",
     ] {
-        let ran = fuse("", text);
+        let ran = fuse(text, "");
         assert!(ran.status == 2 && !ran.err.contains("skipped"), "{text}: {}", ran.err);
     }
-    fuse("--by k", "a,b,k\n0.5,0.2,x\n0,1,0.2,x\n").fails(2, "line 3: this row has 4 cells");
+    fuse("a,b,k\n0.5,0.2,x\n0,1,0.2,x\n", "--by k").fails(2, "line 3: this row has 4 cells");
 }
