@@ -51,7 +51,7 @@ fn numbers_name_states_but_masses_are_no_header() {
     assert_near(&fuse("0,1,0|1\n0.5,0.25,0\n", "").succeeds().json()["bel(1)"], 0.25);
     assert_near(&fuse("{2},{1}\n0.5,0.25\n", "").succeeds().json()["bel(1)"], 0.25);
     fuse("0.5,0.25\n0.5,0.5\n", "").fails(2, "t.csv has no header");
-    fuse("1,0\n0.5,0.5\n", "").fails(2, "braces");
+    fuse("1,0\n0.5,0.5\n", "").fails(0, "are read as states");
     // The header lacks a name for the rows' numbers.
     fuse("a,b\n1,2,3\n2,3,4\n", "--normalize")
         .fails(2, "3 cells and the header has 2; name every column");

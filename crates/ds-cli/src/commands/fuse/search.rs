@@ -6,7 +6,7 @@
 
 use std::collections::HashSet;
 
-use ds_batch::cells::{bare, number};
+use ds_batch::cells::{bare, is_missing, number};
 use ds_network::Diagnostic;
 
 use super::spelling::{self, has_braces, is_symbol};
@@ -33,9 +33,8 @@ struct Rank {
     has_known_name: bool,
     /// A title that is padded with delimiters has fewer names than the header under it.
     width: usize,
-    /// Of lines with one name, the last is the header. Of wider ones it is the first, and the next
-    /// is then told to be no row.
-    place_of_single: usize,
+    /// A title can have as many rows as the header under it. A line that looks like a row has no place.
+    place: usize,
     preference: Option<usize>,
 }
 
@@ -115,7 +114,7 @@ fn candidates(opening: &Opening, delimiter: u8, args: &Fuse) -> Vec<Candidate> {
             rows,
             has_known_name,
             width: if rows == 0 && delimiter == b'|' { 0 } else { width },
-            place_of_single: if rows > 0 && width == 1 { place } else { 0 },
+            place: if rows > 0 && !looks_like_a_row(&names) { place } else { 0 },
             preference: BY_PREFERENCE.iter().position(|&other| other == delimiter),
         };
         found.push(Candidate { place, delimiter, names, rank });
@@ -138,6 +137,15 @@ fn has_masses(names: &[String], may_have_classes: bool) -> bool {
         Some(classes) => !classes.is_empty(),
         None => true,
     }
+}
+
+/// Whether a line has a dash, a truth value or a missing one, or says one thing throughout, as units do.
+fn looks_like_a_row(names: &[String]) -> bool {
+    let is_value = |name: &String| {
+        let is_word = ["-", "–", "true", "false"].iter().any(|word| word.eq_ignore_ascii_case(name));
+        is_word || (!name.is_empty() && is_missing(name))
+    };
+    names.iter().any(is_value) || (names.len() > 1 && names.iter().all(|name| *name == names[0]))
 }
 
 /// Whether all the cells that have text are numbers, and at least so many.
