@@ -420,7 +420,11 @@ fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
         let either = Belief::new().formula(&x, 0.7).formula(&not_x, 0.3);
         let mut beliefs = [vec![simple(&y, 0.9999), either], for_x].concat();
         beliefs.insert(3, simple(&not_x, 0.5));
-        let model = World::new(&[&[2; 22][..], &[states + 1]].concat()).model(beliefs);
+        // A `World` would list all the configurations.
+        let last = |variable| if variable < 22 { 1 } else { states as i64 };
+        let builder =
+            (0..23).fold(Model::builder(), |all, v| all.integer(&format!("V{v}"), 0..=last(v)));
+        let model = beliefs.into_iter().fold(builder, |all, one| all.belief(one)).build().unwrap();
         let is_left_room_for = |seed: u64| {
             let mut options = options(true, 0.03);
             options.limits.work = 1_500_000_000;
@@ -429,8 +433,7 @@ fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
             assert_about(answer.intervals.unwrap().bel, with_x / (with_x + without_x));
             answer.intervals.unwrap().bel == [0.0, 1.0]
         };
-        // A run that does find both camps takes long, and the seed 0 has one.
-        assert!((1..8).any(is_left_room_for));
+        assert!((0..8).any(is_left_room_for));
     }
 }
 

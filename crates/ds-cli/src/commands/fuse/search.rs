@@ -142,7 +142,8 @@ fn has_masses(names: &[String], may_have_classes: bool) -> bool {
 /// Whether a line has a dash, a truth value or a missing one, or says one thing throughout, as units do.
 fn looks_like_a_row(names: &[String]) -> bool {
     let is_value = |name: &String| {
-        let is_word = ["-", "–", "true", "false"].iter().any(|word| word.eq_ignore_ascii_case(name));
+        let is_word =
+            ["-", "–", "true", "false"].iter().any(|word| word.eq_ignore_ascii_case(name));
         is_word || (!name.is_empty() && is_missing(name))
     };
     names.iter().any(is_value) || (names.len() > 1 && names.iter().all(|name| *name == names[0]))
