@@ -38,6 +38,8 @@ def text(state: object) -> str:
 
 def as_tuple(states: Iterable[Any], what: str = "frame") -> tuple[Any, ...]:
     """The states of a frame, with NumPy's numbers and strings as Python's."""
+    if type(states) is list or type(states) is tuple:
+        return tuple(states)
     if is_one(states):
         raise InputError(f"`{what}` must be a list, and not {states!r}")
     if isinstance(states, set | frozenset):

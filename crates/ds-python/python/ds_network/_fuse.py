@@ -269,7 +269,9 @@ def _in_order(source: Any, keys: tuple[Any, ...]) -> Any:
 
 def _arrays(masses: Any, keys: tuple[Any, ...]) -> tuple[list[NDArray[Any]], int]:
     """One array with all the sources, or one for each, and the number of sources."""
-    if isinstance(masses, list | tuple) and masses and hasattr(masses[0], "shape"):
+    if type(masses) is np.ndarray:
+        arrays = [_floats(masses)]
+    elif isinstance(masses, list | tuple) and masses and hasattr(masses[0], "shape"):
         arrays = [_floats(_in_order(source, keys))[None] for source in masses]
         if len({array.shape for array in arrays}) > 1:
             shapes = ", ".join(dict.fromkeys(str(array.shape[1:]) for array in arrays))
