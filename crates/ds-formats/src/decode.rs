@@ -21,6 +21,9 @@ pub struct Decoder<R> {
     text: io::Cursor<Vec<u8>>,
     failure: Option<String>,
     on_doubt: Option<fn()>,
+    pub(crate) has_doubt: bool,
+    /// The byte before `raw`.
+    last: u8,
 }
 
 impl<R: Read> Decoder<R> {
@@ -36,6 +39,8 @@ impl<R: Read> Decoder<R> {
             text,
             failure: None,
             on_doubt: None,
+            has_doubt: false,
+            last: 0,
         }
     }
 
@@ -99,6 +104,7 @@ impl<R: Read> Decoder<R> {
             let ascii = Encoding::ascii_valid_up_to(&self.raw);
             if ascii > 0 || self.raw.is_empty() {
                 text.extend(self.raw.drain(..ascii));
+                self.last = text.last().copied().unwrap_or(self.last);
                 self.text = io::Cursor::new(text);
                 return Ok(());
             }
@@ -111,7 +117,10 @@ impl<R: Read> Decoder<R> {
         };
         let decoder =
             self.decoder.get_or_insert_with(|| encoding.new_decoder_without_bom_handling());
-        if decoder.encoding() == WINDOWS_1252 && looks_foreign(&self.raw) {
+        if decoder.encoding() == WINDOWS_1252
+            && looks_foreign(&[&[self.last], &self.raw[..]].concat())
+        {
+            self.has_doubt = true;
             self.on_doubt.take().inspect(|warn| warn());
         }
         text.resize(3 * self.raw.len() + 16, 0);
@@ -126,6 +135,7 @@ impl<R: Read> Decoder<R> {
         if self.ended {
             self.decoder = None;
         }
+        self.last = self.raw.last().copied().unwrap_or(self.last);
         self.raw.clear();
         text.truncate(written);
         self.text = io::Cursor::new(text);
@@ -134,8 +144,14 @@ impl<R: Read> Decoder<R> {
 }
 
 /// Western text has few special letters in a row, and hardly ever pairs that are valid UTF-8.
+/// Nor has it signs such as `³` or `‚` within a word, where other code pages have letters.
 fn looks_foreign(raw: &[u8]) -> bool {
+    let is_sign = |byte| matches!(byte, 0x81..=0x84 | 0x86..=0x90 | 0x9d | 0x9f | 0xa1..=0xa5 | 0xb3 | 0xb6 | 0xb9 | 0xbe | 0xbf);
+    let is_torn = |three: &[u8]| {
+        three[0].is_ascii_lowercase() && is_sign(three[1]) && three[2].is_ascii_lowercase()
+    };
     raw.split(u8::is_ascii).any(|run| run.len() >= 3 || Encoding::utf8_valid_up_to(run) > 0)
+        || raw.windows(3).any(is_torn)
 }
 
 impl<R: Read> Read for Decoder<R> {

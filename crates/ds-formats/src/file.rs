@@ -12,12 +12,24 @@ use crate::error::{Error, Refusal, Resource};
 use crate::format::extension;
 use crate::limits::{MAX_FILE_BYTES, MAX_TOML_OR_GZIP_BYTES, bytes};
 use crate::names::{near_miss, quoted};
+use crate::warning::{Warning, WarningKind};
 
 /// The file's text, unpacked and decoded, with `\n` for every line ending.
 ///
 /// # Errors
 /// If it cannot be read, or is larger than `memory` bytes or a fixed limit.
 pub fn read_text(path: &Path, memory: usize) -> Result<String, Error> {
+    Ok(read_text_with_warning(path, memory)?.0)
+}
+
+/// As [`read_text`], with a warning if the encoding is in doubt.
+///
+/// # Errors
+/// As `read_text`.
+pub fn read_text_with_warning(
+    path: &Path,
+    memory: usize,
+) -> Result<(String, Option<Warning>), Error> {
     let name = path.display().to_string();
     let unreadable = |error: io::Error| unreadable(path, &error);
     let file = File::open(path).map_err(unreadable)?;
@@ -45,15 +57,25 @@ pub fn read_text(path: &Path, memory: usize) -> Result<String, Error> {
     let source: Box<dyn Read> =
         if packed { Box::new(MultiGzDecoder::new(file)) } else { Box::new(file) };
     let mut text = Vec::with_capacity(size as usize + 1);
-    let outcome = Decoder::new(source).take(most + 1).read_to_end(&mut text);
+    let mut decoder = Decoder::new(source);
+    let outcome = decoder.by_ref().take(most + 1).read_to_end(&mut text);
+    let warning = decoder.has_doubt.then(|| {
+        let doubt = format!(
+            "`{name}` is read as Windows-1252, but looks like another encoding or a mixture"
+        );
+        let diagnostic = Diagnostic::new(doubt).with_help("save it as UTF-8");
+        Warning { kind: WarningKind::Encoding, diagnostic }
+    });
     if text.len() as u64 > most {
         return Err(too_large());
     }
     let text = String::from_utf8(text)
         .unwrap_or_else(|cut| String::from_utf8_lossy(cut.as_bytes()).into_owned());
     match outcome {
-        Ok(_) if text.contains('\r') => Ok(text.replace("\r\n", "\n").replace('\r', "\n")),
-        Ok(_) => Ok(text),
+        Ok(_) if text.contains('\r') => {
+            Ok((text.replace("\r\n", "\n").replace('\r', "\n"), warning))
+        }
+        Ok(_) => Ok((text, warning)),
         Err(error) if error.kind() == ErrorKind::InvalidData => {
             Err(Diagnostic::new(error.to_string()).at(&name, &text, text.len()..text.len()).into())
         }

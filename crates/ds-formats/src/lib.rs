@@ -59,7 +59,7 @@ pub use description::{
 pub use diagnostic::{Diagnostic, Place};
 pub use error::{Conflict, Error, Refusal, Resource};
 pub use fault_tree::FaultTree;
-pub use file::read_text;
+pub use file::{read_text, read_text_with_warning};
 pub use format::Format;
 pub use observation::read_observation;
 pub use open_psa::{FaultTreeOptions, read_fault_tree};

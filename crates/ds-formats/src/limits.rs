@@ -5,6 +5,8 @@ pub(crate) const MAX_FILE_BYTES: u64 = 2 << 30;
 pub(crate) const MAX_TOML_OR_GZIP_BYTES: u64 = 512 << 20;
 /// States of a variable, and configurations in a joint marginal.
 pub const MAX_STATES: u32 = 1 << 24;
+/// The rows that the stars of one table stand for.
+pub(crate) const MAX_STARRED_ROWS: usize = 1 << 20;
 pub(crate) const MAX_FORMULA_DEPTH: usize = 256;
 /// Three levels of a formula can go to one element, and a converted tree must still be read.
 pub(crate) const MAX_ELEMENT_DEPTH: usize = 80;

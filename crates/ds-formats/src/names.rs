@@ -63,6 +63,16 @@ pub fn list<T: AsRef<str>>(names: impl ExactSizeIterator<Item = T>, most: usize)
     if more == 0 { shown } else { format!("{shown} and {more} more") }
 }
 
+/// What a character is called, if it looks like a plain space or like nothing.
+pub(crate) fn invisible(c: char) -> Option<&'static str> {
+    match c {
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => Some("a no-break space"),
+        '\u{2000}'..='\u{200a}' | '\u{3000}' => Some("a space of another width"),
+        '\u{ad}' | '\u{200b}' | '\u{2060}' | '\u{feff}' => Some("an invisible character"),
+        _ => None,
+    }
+}
+
 /// Help for an unknown name: a suggestion if there is one, and what the `kind` are.
 pub fn choices<T: AsRef<str>>(
     name: &str,
@@ -74,6 +84,12 @@ pub fn choices<T: AsRef<str>>(
         _ => format!("the {kind} are {}", list(known.clone(), 10)),
     };
     match near_miss(name, known) {
+        Some(near) if let Some(odd) = name.chars().find_map(invisible) => {
+            format!("it has {odd}; did you mean {}?", quoted(near.as_ref()))
+        }
+        Some(near) if let Some(odd) = near.as_ref().chars().find_map(invisible) => {
+            format!("did you mean {}, which has {odd}?", quoted(near.as_ref()))
+        }
         Some(near) => format!("did you mean {}? T{}", quoted(near.as_ref()), &all[1..]),
         None => all,
     }

@@ -12,6 +12,11 @@ pub fn read_observation(
     text: &str,
     variables: &Variables,
 ) -> Result<(String, Vec<String>), Diagnostic> {
+    if let Some(help) = as_comparison(text, variables) {
+        return Err(
+            Diagnostic::new(format!("{} is not an observation", quoted(text))).with_help(help)
+        );
+    }
     let Some((name, states)) = split(text, variables) else {
         let unclear = Diagnostic::new(format!("{} is not an observation", quoted(text)));
         return Err(unclear.with_help("write VAR=STATE, or VAR=STATE|STATE for one of several"));
@@ -23,6 +28,30 @@ pub fn read_observation(
         Err(_) => states.split('|').map(|one| state(variable, one)).collect::<Result<_, _>>()?,
     };
     Ok((variable.name().to_owned(), states))
+}
+
+/// The fix for a comparison such as `Type!=airliner`, which is a formula.
+fn as_comparison(text: &str, variables: &Variables) -> Option<String> {
+    let is_observation = |(name, states): (&str, &str)| {
+        let is_doubled = |id| states.starts_with('=') && variables[id].find(states).is_none();
+        variables.find(name).is_some_and(|id| !is_doubled(id))
+    };
+    if split(text, variables).is_some_and(is_observation) {
+        return None;
+    }
+    let (name, rest) = text.split_at(text.find(['!', '<', '>', '='])?);
+    let variable = &variables[variables.find(name.trim())?];
+    let name = variable.name();
+    Some(match (rest.strip_prefix("=="), rest.strip_prefix("!=").map(str::trim)) {
+        (Some(state), _) => format!("write one `=`: {name}={}", state.trim()),
+        (_, Some(state))
+            if variable.find(state).is_some() && (2..=8).contains(&variable.size()) =>
+        {
+            let others: Vec<_> = variable.states().filter(|other| other != state).collect();
+            format!("list the other states, as in '{name}={}', or use --believe", others.join("|"))
+        }
+        _ => format!("list the states as in '{name}=a|b', or use --believe '{text}'"),
+    })
 }
 
 /// Splits at the first `=` that has a variable's name on its left, or failing that at the first.

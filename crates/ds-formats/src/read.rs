@@ -5,10 +5,11 @@ use std::path::Path;
 use crate::description::{Compiler, Description, Edits};
 use crate::diagnostic::Diagnostic;
 use crate::error::Error;
-use crate::file::read_text;
+use crate::file::read_text_with_warning;
 use crate::format::{Format, extension};
 use crate::schema::{Document, Known};
 use crate::variables::Variables;
+use crate::warning::Warning;
 use crate::{bif, open_psa, uai};
 
 /// Reads a model from `text`, which errors call `file`.
@@ -59,11 +60,15 @@ pub fn read_evidence(
     }
 }
 
-/// The text of an evidence file of at most `memory` bytes, and its format for [`read_evidence`].
+/// The text of an evidence file of at most `memory` bytes, its format for [`read_evidence`], and any
+/// doubt about its encoding.
 ///
 /// # Errors
-/// If its name is not that of an evidence file, or as [`read_text`].
-pub fn read_evidence_file(path: &Path, memory: usize) -> Result<(String, Format), Error> {
+/// If its name is not that of an evidence file, or as [`read_text`](crate::read_text).
+pub fn read_evidence_file(
+    path: &Path,
+    memory: usize,
+) -> Result<(String, Format, Option<Warning>), Error> {
     let format = match &*extension(path) {
         "toml" => Format::Toml,
         "json" => Format::Json,
@@ -73,5 +78,6 @@ pub fn read_evidence_file(path: &Path, memory: usize) -> Result<(String, Format)
             return Err(unknown.with_help("its name must end in .toml, .json or .evid").into());
         }
     };
-    Ok((read_text(path, memory)?, format))
+    let (text, warning) = read_text_with_warning(path, memory)?;
+    Ok((text, format, warning))
 }

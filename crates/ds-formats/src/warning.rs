@@ -20,6 +20,14 @@ pub enum WarningKind {
     Doubtful,
     /// Masses add up to a little more than 1, and are divided by their sum.
     Rescaled,
+    /// The empty set has mass, which Dempster's rule counts as conflict.
+    EmptySet,
+    /// A formula probably means something other than its author thinks.
+    Formula,
+    /// A file of evidence has none.
+    NoEvidence,
+    /// The text is read as Windows-1252, and looks like another encoding.
+    Encoding,
 }
 
 /// Something that was accepted but deserves a look. It displays as its diagnostic does.

@@ -34,6 +34,11 @@ impl Belief {
         Self::new().with("on", texts(variables))
     }
 
+    /// The belief that a formula is certain.
+    pub fn certain(formula: &str) -> Self {
+        Self::new().with("where", Value::text(formula))
+    }
+
     /// Gives it a name, by which it can be replaced or removed.
     pub fn named(self, name: &str) -> Self {
         self.with("name", Value::text(name))
@@ -94,6 +99,16 @@ impl Belief {
         self.push("table", masses.with("when", texts(when)).into_value())
     }
 
+    /// Gives the mass of each state of its one variable, in the variable's order.
+    pub fn distribution(self, masses: impl IntoIterator<Item = f64>) -> Self {
+        self.with("distribution", Value::List(masses.into_iter().map(Value::Float).collect()))
+    }
+
+    /// Divides its masses, or those of each row, by their sum, so that counts can be used.
+    pub fn normalized(self) -> Self {
+        self.with("normalize", Value::Bool(true))
+    }
+
     fn focal(self, key: &'static str, event: Value<'static>, mass: f64) -> Self {
         self.push(
             "focal",
@@ -130,8 +145,9 @@ impl Belief {
     }
 
     pub(crate) fn into_value(mut self) -> Value<'static> {
-        let gives_masses =
-            |(key, _): &(Cow<'_, str>, _)| ["focal", "probability", "table"].contains(&&**key);
+        let gives_masses = |(key, _): &(Cow<'_, str>, _)| {
+            ["focal", "probability", "distribution", "where", "table"].contains(&&**key)
+        };
         if !self.entries.iter().any(gives_masses) {
             self = self.with("focal", Value::List(Vec::new()));
         }
@@ -143,11 +159,12 @@ impl Belief {
             return Err("a belief must be an object");
         };
         // As in a file, leaving the masses out is a slip and not a way to say nothing.
-        if entries
-            .iter()
-            .all(|(key, _)| ["name", "description", "on", "given", "reliability"].contains(&&**key))
-        {
-            return Err("a belief needs `focal`, `probability` or `table`");
+        if entries.iter().all(|(key, _)| {
+            ["name", "description", "on", "given", "reliability", "normalize"].contains(&&**key)
+        }) {
+            return Err(
+                "a belief needs `focal`, `probability`, `distribution`, `where` or `table`",
+            );
         }
         Ok(Self { entries, warnings: Vec::new() })
     }

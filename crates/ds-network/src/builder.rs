@@ -14,6 +14,7 @@ use crate::model::{Model, Origin};
 #[must_use]
 pub struct ModelBuilder {
     name: Option<Value<'static>>,
+    description: Option<Value<'static>>,
     variables: Entries,
     beliefs: Vec<Value<'static>>,
 }
@@ -29,6 +30,11 @@ impl ModelBuilder {
     /// Gives the model a title.
     pub fn named(self, name: &str) -> Self {
         Self { name: Some(Value::text(name)), ..self }
+    }
+
+    /// Gives the model a text for people.
+    pub fn described(self, description: &str) -> Self {
+        Self { description: Some(Value::text(description)), ..self }
     }
 
     /// Adds a variable with these states.
@@ -66,6 +72,7 @@ impl ModelBuilder {
             ("belief".into(), Value::List(self.beliefs)),
         ];
         entries.extend(self.name.map(|name| ("name".into(), name)));
+        entries.extend(self.description.map(|text| ("description".into(), text)));
         let document = Document::built(Value::Table(entries));
         let memory = Limits::default().memory;
         let mut sources = Sources::of_model(memory);

@@ -7,7 +7,7 @@ use ds_core::VarId;
 use ds_formats::names::normalized;
 use ds_formats::{
     Description, Diagnostic, Error, FaultTree, FaultTreeOptions, Format, Table, Value, Variable,
-    Variables, Warning, read_fault_tree, read_model, read_observation, read_text,
+    Variables, Warning, read_fault_tree, read_model, read_observation, read_text_with_warning,
 };
 use ds_solve::{Limits, Piece};
 
@@ -123,7 +123,10 @@ impl Model {
         if format == Format::OpenPsa {
             return Self::load_fault_tree(path, &FaultTreeOptions::default(), limits);
         }
-        Self::read(&path.display().to_string(), read_text(path, limits.memory)?, format, limits)
+        let (text, doubt) = read_text_with_warning(path, limits.memory)?;
+        let mut model = Self::read(&path.display().to_string(), text, format, limits)?;
+        model.warnings = doubt.into_iter().chain(model.warnings.iter().cloned()).collect();
+        Ok(model)
     }
 
     /// Reads an Open-PSA file with further files, another mission time or widened probabilities.
@@ -225,6 +228,15 @@ impl Model {
             let name = label.name.as_deref()?;
             Some((name, label.scope.iter().map(|&id| &self.variables[id]).collect()))
         })
+    }
+
+    /// Checks a formula, and gives the warnings that it calls for if it probably means something
+    /// other than it seems to. A query does not look for those.
+    ///
+    /// # Errors
+    /// Its first mistake.
+    pub fn check_formula(&self, formula: &str) -> Result<Vec<Warning>, Error> {
+        Ok(ds_formats::formula::warnings(formula, &self.variables)?)
     }
 
     /// Reads `VAR=STATE` or `VAR=STATE|STATE`, split at the first `=` that has a variable's name on

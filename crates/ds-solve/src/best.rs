@@ -22,16 +22,26 @@ use crate::orders::{binary_tree, cheapest_order, check_tables, hypergraph};
 use crate::piece::Piece;
 use crate::stop::Stop;
 
-/// A state for each declared variable that together have the highest plausibility, and its natural
-/// logarithm.
+/// Costs that differ by less than this share of their size are tied, as rounding could part them.
+const TIE: f64 = 1e-11;
+
+/// A configuration with the highest plausibility.
+#[derive(Debug)]
+pub struct Best {
+    /// A state for each declared variable.
+    pub states: Vec<u32>,
+    /// The natural logarithm of its plausibility.
+    pub log_pl: f64,
+    /// The variables that have another state in some configuration that is as plausible. `None` if the
+    /// limits left no room to find out.
+    pub tied: Option<Vec<VarId>>,
+}
+
+/// Finds one.
 ///
 /// # Errors
 /// Total conflict, a limit or cancellation.
-pub fn best(
-    evidence: &Evidence,
-    options: &Options,
-    meter: &mut Meter,
-) -> Result<(Vec<u32>, f64), Stop> {
+pub fn best(evidence: &Evidence, options: &Options, meter: &mut Meter) -> Result<Best, Stop> {
     meter.poll()?;
     if evidence.is_impossible() {
         return Err(Stop::Conflict);
@@ -71,7 +81,38 @@ pub fn best(
         return Err(Stop::Conflict);
     }
     let state = |id| observed.get(&id).or(states.get(&id)).copied().unwrap_or(0);
-    Ok(((0..evidence.sizes().len() as u32).map(VarId).map(state).collect(), 0.0 - cost))
+    let declared = || (0..first_hidden).map(VarId);
+    let (in_tables, free): (Vec<VarId>, Vec<VarId>) = declared()
+        .filter(|id| !observed.contains_key(id) && evidence.sizes()[id.index()] > 1)
+        .partition(|id| sizes[id.index()] > 1);
+    let tied = match meter.propagate(&mut engine, held, |engine| tied(engine, &in_tables)) {
+        Ok(tied) => Some([tied, free].concat()),
+        Err(Stop::Refused(_)) => None,
+        Err(other) => return Err(other),
+    };
+    Ok(Best { states: declared().map(state).collect(), log_pl: 0.0 - cost, tied })
+}
+
+/// Those of `variables` whose least cost is reached by two states.
+fn tied(
+    engine: &mut Engine<Table<MinPlus>>,
+    variables: &[VarId],
+) -> Result<Vec<VarId>, localcomp::Error<potentials::Error>> {
+    let target = |&id: &VarId| {
+        let scope = Scope::from(id);
+        (engine.tree().covering(&scope).expect("it is in a table"), scope)
+    };
+    let targets: Vec<_> = variables.iter().map(target).collect();
+    let is_tied = |costs: &Table<MinPlus>| {
+        let least = costs.values().iter().copied().fold(f64::INFINITY, f64::min);
+        costs.values().iter().filter(|&&cost| cost - least <= TIE * least.abs().max(1.0)).count()
+            > 1
+    };
+    let marginals = variables.iter().zip(engine.marginals_at(&targets)?);
+    Ok(marginals
+        .filter(|(_, costs)| costs.as_deref().is_none_or(is_tied))
+        .map(|(&id, _)| id)
+        .collect())
 }
 
 /// The parts of a piece, with those that share selectors joined and the selectors gone.

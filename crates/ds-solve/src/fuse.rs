@@ -1,6 +1,6 @@
 //! Combining whole pieces at once, by any rule.
 
-use ds_core::{ConfigSet, Error, Frame, Fusion, MassFunction, Rule, Scope};
+use ds_core::{ConfigSet, Error, Frame, Fusion, MassFunction, Rule};
 use localcomp::{Budget, Valuation};
 
 use crate::meter::Meter;
@@ -23,14 +23,15 @@ pub enum Unfused {
 /// # Errors
 /// See [`Unfused`].
 pub fn fuse(rule: Rule, sources: &[(&Piece, Frame)], meter: &mut Meter) -> Result<Fusion, Unfused> {
-    let scope: Scope =
-        sources.iter().flat_map(|(_, frame)| frame.scope().iter().copied()).collect();
+    let joint = sources.iter().try_fold(Frame::default(), |all, (_, frame)| all.union(frame));
+    let joint = joint.expect("each variable has one number of states");
+    let scope = joint.scope().clone();
     let mut masses = Vec::with_capacity(sources.len());
     for (piece, frame) in sources {
-        masses.push(meter.operate(&scope, |budget| whole(piece, frame, budget))?);
+        masses.push(meter.operate(&scope, |budget| as_source(piece, frame, &joint, budget))?);
     }
     let mut budget = meter.budget();
-    let fusion = rule.combine(&masses, &mut budget);
+    let fusion = rule.fuse(&masses, &mut budget);
     meter.record(budget.counts());
     fusion.map_err(|error| match error {
         Error::Dogmatic(place) => Unfused::Dogmatic(place),
@@ -51,6 +52,24 @@ pub fn fused_marginal(fusion: &Fusion, frame: &Frame, meter: &mut Meter) -> Resu
         let vacuous = MassFunction::vacuous(frame)?;
         Ok(Fusion::unnormalized(rest.combine_marginalize(&vacuous, frame.scope(), budget)?))
     })
+}
+
+/// A piece on `frame` as a source on the `joint` frame.
+fn as_source(
+    piece: &Piece,
+    frame: &Frame,
+    joint: &Frame,
+    budget: &mut Budget,
+) -> Result<Fusion, Error> {
+    let mass = match whole(piece, frame, budget) {
+        Err(Error::TotalConflict) if piece.has_empty_set() => {
+            return Fusion::from_sets(joint, [(ConfigSet::empty(joint)?, 1.0)]);
+        }
+        other => {
+            other?.combine_marginalize(&MassFunction::vacuous(joint)?, joint.scope(), budget)?
+        }
+    };
+    Ok(if piece.has_empty_set() { Fusion::unnormalized(mass) } else { mass.into() })
 }
 
 /// A piece as one mass function on `frame`. Each hidden variable goes after its last use.

@@ -58,7 +58,7 @@ mod variants;
 mod vast;
 mod width;
 
-pub use best::best;
+pub use best::{Best, best};
 pub use culprits::culprits;
 pub use ds_sample::{Finding, Interval, Sampled, Target};
 pub use estimate::{

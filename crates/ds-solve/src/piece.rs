@@ -19,6 +19,8 @@ pub struct Piece {
 #[derive(Clone, Debug)]
 enum Role {
     Belief,
+    /// The conflict among its parts is mass that it gives to the empty set.
+    OpenBelief,
     Table,
     /// The states are ascending, and may be none.
     Observation {
@@ -40,6 +42,17 @@ impl Piece {
     pub fn with_tables(mut self, tables: impl IntoIterator<Item = Conditional>) -> Self {
         self.parts.extend(tables.into_iter().map(|table| Arc::new(table.into())));
         self
+    }
+
+    /// The same belief, where the conflict among its parts stands for mass on the empty set. Only
+    /// [other rules](crate::fuse) than Dempster's can tell the difference.
+    #[must_use]
+    pub fn with_empty_set(self) -> Self {
+        Self { role: Role::OpenBelief, ..self }
+    }
+
+    pub(crate) fn has_empty_set(&self) -> bool {
+        matches!(self.role, Role::OpenBelief)
     }
 
     /// The belief whose focal sets are single configurations, with these unnormalized masses.
@@ -76,7 +89,7 @@ impl Piece {
     pub fn observed(&self) -> Option<(VarId, &[u32])> {
         match &self.role {
             Role::Observation { variable, states } => Some((*variable, states)),
-            Role::Belief | Role::Table => None,
+            Role::Belief | Role::OpenBelief | Role::Table => None,
         }
     }
 

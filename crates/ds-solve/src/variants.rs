@@ -59,7 +59,11 @@ impl Piece {
             let focal = focal.collect::<Result<Vec<_>, Error>>()?;
             Ok(Some(Self::belief([MassFunction::from_sets_within(frame, focal, budget)?])))
         };
-        narrow(&mut meter.budget()).map_err(|cause: Error| cause.at(frame.scope()))
+        match narrow(&mut meter.budget()) {
+            // All its mass is on the empty set.
+            Err(Error::TotalConflict) => Ok(None),
+            other => other.map_err(|cause| cause.at(frame.scope())),
+        }
     }
 
     /// The same belief with each of its rows discounted by `factor`: those of its conditional

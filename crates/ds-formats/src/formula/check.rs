@@ -4,12 +4,15 @@ use std::sync::Arc;
 
 use ds_core::VarId;
 
+use super::doubts::doubts;
 use super::expr::{Comparison, Expr, Lookup, Op};
-use super::lexer::{Token, spelled};
+use super::hints::with_best_help;
+use super::lexer::Token;
 use super::parser::{self, Form, Syntax};
 use crate::diagnostic::{Diagnostic, Located};
 use crate::names::{choices, quoted};
-use crate::variables::{States, Variable, Variables};
+use crate::variables::{States, Variables};
+use crate::warning::{Warning, WarningKind};
 
 const FUNCTIONS: [&str; 5] = ["min", "max", "abs", "atleast", "exactly"];
 
@@ -18,36 +21,33 @@ const FUNCTIONS: [&str; 5] = ["min", "max", "abs", "atleast", "exactly"];
 /// # Errors
 /// Its first mistake, placed within it.
 pub fn parse(text: &str, variables: &Variables) -> Result<Expr, Diagnostic> {
-    parse_located(text, variables).map_err(|mistake| mistake.within("formula", text))
+    let (formula, _) =
+        parse_located(text, variables).map_err(|mistake| mistake.within("formula", text))?;
+    Ok(formula)
 }
 
-/// As [`parse`], with an error's span in bytes of `text`.
-pub(crate) fn parse_located(text: &str, variables: &Variables) -> Checked {
+/// The warnings that a formula calls for.
+///
+/// # Errors
+/// As [`parse`].
+pub fn warnings(text: &str, variables: &Variables) -> Result<Vec<Warning>, Diagnostic> {
+    let placed = |located: Located| located.within("formula", text);
+    let warning = |doubt| Warning { kind: WarningKind::Formula, diagnostic: placed(doubt) };
+    Ok(parse_located(text, variables).map_err(placed)?.1.into_iter().map(warning).collect())
+}
+
+/// As [`parse`], with what is doubtful in it. Spans are in bytes of `text`.
+pub(crate) fn parse_located(
+    text: &str,
+    variables: &Variables,
+) -> Result<(Expr, Vec<Located>), Located> {
     let checker = Checker { variables };
-    let checked = parser::parse(text).and_then(|syntax| checker.formula(&syntax));
-    checked.or_else(|mistake| {
-        checker.as_one_name(text).ok_or_else(|| with_backticks(mistake, text, variables))
+    let checked = parser::parse(text)
+        .and_then(|syntax| Ok((checker.formula(&syntax)?, doubts(&syntax, variables))));
+    checked.or_else(|mistake| match checker.as_one_name(text) {
+        Some(formula) => Ok((formula, Vec::new())),
+        None => Err(with_best_help(mistake, text, variables)),
     })
-}
-
-/// Changes the fix if the mistake is in a variable's name that cannot stand bare.
-fn with_backticks(mistake: Located, text: &str, variables: &Variables) -> Located {
-    let is_at_fault = |name: &&str| {
-        let covers = |start: usize| (start..start + name.len()).contains(&mistake.span.start);
-        spelled(name) != *name
-            && text
-                .match_indices(name)
-                .any(|(start, _)| covers(start) && !text[..start].ends_with('`'))
-    };
-    let names = variables.all().iter().map(Variable::name);
-    let Some(name) = names.filter(is_at_fault).max_by_key(|name| name.len()) else {
-        return mistake;
-    };
-    let help = format!(
-        "write the name with its backticks, {}; in a shell, put the formula in 'quotes'",
-        quoted(name)
-    );
-    mistake.diagnostic.with_help(help).over(mistake.span)
 }
 
 struct Checker<'a> {

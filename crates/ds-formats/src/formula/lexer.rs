@@ -22,7 +22,7 @@ pub(super) enum Token<'a> {
     End,
 }
 
-fn is_word(c: char) -> bool {
+pub(super) fn is_word(c: char) -> bool {
     c.is_alphanumeric() || is_combining_mark(c) || matches!(c, '_' | '\u{200c}' | '\u{200d}')
 }
 
@@ -67,6 +67,9 @@ fn hint(rest: &str, first: char) -> &'static str {
         '=' if rest.starts_with("=>") => "write `->` for implication",
         '=' => "write `==` to compare",
         '&' | '∧' => "write `and`",
+        '|' if !rest.starts_with("||") => {
+            "write `or`; or for A given B, ask A with --given B, or give a belief the key `given`"
+        }
         '|' | '∨' => "write `or`",
         '!' | '~' | '¬' => "write `not`",
         '^' => "write `xor`",

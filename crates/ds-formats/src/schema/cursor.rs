@@ -9,6 +9,7 @@ use crate::error::Resource;
 use crate::limits::{MAX_DIAGNOSTICS, MAX_WARNINGS_OF_A_KIND};
 use crate::names::{choices, quoted};
 use crate::value::Value;
+use crate::warning::WarningKind;
 
 /// What of the value at a path is at fault.
 pub(super) enum Part {
@@ -31,8 +32,8 @@ pub(super) struct Problem {
 #[derive(Default)]
 pub(super) struct Notes {
     pub(super) problems: RefCell<Vec<Problem>>,
-    /// The first few lists of masses that were rescaled.
-    pub(super) rescaled: RefCell<Vec<Problem>>,
+    /// The first few of each kind.
+    pub(super) warnings: RefCell<Vec<(WarningKind, Problem)>>,
     /// Whether a decimal number was zero. Only the text can tell if it was written so.
     pub(super) saw_zero: Cell<bool>,
     pub(super) is_cancelled: Cell<bool>,
@@ -78,11 +79,10 @@ impl<'a> Cursor<'a> {
         None
     }
 
-    pub(super) fn note_rescaled(&self, diagnostic: Diagnostic) {
-        let mut rescaled = self.notes.rescaled.borrow_mut();
-        if rescaled.len() < MAX_WARNINGS_OF_A_KIND {
-            let path = self.path();
-            rescaled.push(Problem { diagnostic, path, part: Part::Value, resource: None });
+    pub(super) fn warn(&self, kind: WarningKind, part: Part, diagnostic: Diagnostic) {
+        let mut warnings = self.notes.warnings.borrow_mut();
+        if warnings.iter().filter(|(other, _)| *other == kind).count() < MAX_WARNINGS_OF_A_KIND {
+            warnings.push((kind, Problem { diagnostic, path: self.path(), part, resource: None }));
         }
     }
 

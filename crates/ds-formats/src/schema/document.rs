@@ -130,8 +130,9 @@ impl<'a> Document<'a> {
             _ if notes.is_cancelled.get() => Err(Error::Cancelled),
             Some(result) if problems.is_empty() => {
                 let mut warnings = if notes.saw_zero.get() { self.warnings() } else { Vec::new() };
-                let warning = |diagnostic| Warning { kind: WarningKind::Rescaled, diagnostic };
-                warnings.extend(self.located(notes.rescaled.take()).into_iter().map(warning));
+                let (kinds, doubts): (Vec<_>, Vec<_>) = notes.warnings.take().into_iter().unzip();
+                let placed = kinds.into_iter().zip(self.located(doubts));
+                warnings.extend(placed.map(|(kind, diagnostic)| Warning { kind, diagnostic }));
                 Ok((result, warnings))
             }
             _ => Err(self.error(problems)),

@@ -7,6 +7,7 @@ use std::ops::Range;
 use serde::de::{DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::slips;
 use crate::decimal::decimal;
 use crate::diagnostic::{Diagnostic, Located};
 use crate::value::{Seed, Value};
@@ -18,11 +19,15 @@ pub(super) fn parse(text: &str) -> Result<Value<'_>, Located> {
         let line: usize =
             text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
         let offset = line + error.column().saturating_sub(1);
-        let help = if error.is_eof() {
-            "the file is empty or cut short"
-        } else {
-            "JSON has no comments, no trailing commas and only double quotes"
+        let help = match slips::word_at(text, offset) {
+            _ if error.is_eof() => "the file is empty or cut short",
+            "NaN" | "nan" | "Infinity" | "-Infinity" | "inf" => {
+                "JSON has no NaN or infinity; the program that wrote this had no number here"
+            }
+            "True" | "False" | "None" => "write true, false or null; in Python, use json.dump",
+            _ => "JSON has no comments, no trailing commas and only double quotes",
         };
+        let help = slips::help(text, offset).unwrap_or(help.into());
         syntax_error(&error).with_help(help).over(offset..offset + 1)
     })
 }

@@ -7,6 +7,7 @@ mod declarations;
 mod document;
 mod json;
 mod number;
+mod slips;
 mod toml;
 mod top;
 mod write;

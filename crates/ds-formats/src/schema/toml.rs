@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use toml::de::{DeTable, DeValue};
 
+use super::slips;
 use crate::decimal::decimal;
 use crate::diagnostic::Diagnostic;
 use crate::value::Value;
@@ -18,14 +19,33 @@ pub(super) fn parse<'a>(file: &str, text: &'a str) -> Result<Value<'a>, Vec<Diag
     }
     errors.sort_by_key(|error| error.span().map_or(usize::MAX, |span| span.start));
     let diagnostic = |error: &toml::de::Error| {
-        let help = match error.message() {
-            "duplicate key" => "remove or rename one; each belief starts with its own [[belief]]",
-            message if message.contains("unquoted key") => {
-                "put a name with spaces or other letters in \"quotes\""
+        let (offset, mut is_unquoted) = (error.span().map_or(0, |span| span.start), false);
+        let word = slips::word_at(text, offset);
+        let is_value =
+            text[..text.floor_char_boundary(offset)].trim_end().ends_with(['=', '[', ',']);
+        let help = slips::help(text, offset).unwrap_or_else(|| match error.message() {
+            "duplicate key" => {
+                "remove or rename one; each belief starts with its own [[belief]]".into()
             }
-            _ => "",
-        };
-        let diagnostic = Diagnostic::new(format!("this is not valid TOML: {}", error.message()));
+            message if message.contains("unquoted key") => {
+                "put a name with spaces or other letters in \"quotes\"".into()
+            }
+            _ if matches!(word, "True" | "False" | "TRUE" | "FALSE") => {
+                "write it in lower case".into()
+            }
+            message
+                if is_value
+                    && word.starts_with(char::is_alphabetic)
+                    && !message.contains("key") =>
+            {
+                is_unquoted = true;
+                "put each name in double quotes, as in [\"a\", \"b\"]".into()
+            }
+            _ => String::new(),
+        });
+        // The parser takes a word for a misspelled `false`, `inf` or `nan` by its first letter.
+        let message = if is_unquoted { "a string needs quotes" } else { error.message() };
+        let diagnostic = Diagnostic::new(format!("this is not valid TOML: {message}"));
         diagnostic.with_help(help).at(file, text, error.span().unwrap_or(0..0))
     };
     let mut diagnostics: Vec<_> = errors.iter().take(10 * SYNTAX_ERRORS).map(diagnostic).collect();

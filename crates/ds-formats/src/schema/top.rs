@@ -9,9 +9,10 @@ use super::cursor::{Cursor, Part, all, optional};
 use super::{declarations, json};
 use crate::description::{Compiler, Description, Edits};
 use crate::diagnostic::Diagnostic;
-use crate::names::normalized;
+use crate::names::{normalized, quoted};
 use crate::value::Value;
 use crate::variables::Variables;
+use crate::warning::WarningKind;
 
 /// The newest format that this version reads.
 const FORMAT: i64 = 1;
@@ -102,6 +103,16 @@ pub(super) fn evidence(
             misplaced.with_help("remove them; it uses the model's"),
             None,
         );
+    }
+    let is_empty = |field: Cursor<'_>| match field.value {
+        Value::List(items) => items.is_empty(),
+        Value::Table(entries) => entries.is_empty(),
+        _ => false,
+    };
+    if [listed, remove, observe].into_iter().flatten().all(is_empty) {
+        let nothing = Diagnostic::new(format!("{} holds no evidence", quoted(file)));
+        let nothing = nothing.with_help("start each belief with [[belief]]");
+        root.warn(WarningKind::NoEvidence, Part::Value, nothing);
     }
     let remove = optional(remove, |names| removals(names, known));
     let observe = optional(observe, |table| observations(table, variables));

@@ -10,7 +10,7 @@ use localcomp::{Budget, Cancel, Exceeded, Limits};
 use super::alternative::Alternative;
 use super::conditional::{Tables, is_wide_rule};
 use super::layout::copy;
-use super::statement::{Fault, compile};
+use super::statement::{Fault, compile, has_empty_set, with_empty_set};
 use crate::source::{Form, Label, Source};
 
 /// A belief that has been read.
@@ -31,6 +31,7 @@ pub(crate) struct Sources<'a> {
     rows: Vec<usize>,
     tables: Tables,
     has_selector: bool,
+    has_empty_set: bool,
     form: Form,
 }
 
@@ -46,6 +47,7 @@ impl<'a> Sources<'a> {
             rows: Vec::new(),
             tables: Tables::default(),
             has_selector: false,
+            has_empty_set: false,
             form: Form::Whole,
         }
     }
@@ -74,6 +76,7 @@ impl Compiler for Sources<'_> {
     fn start(&mut self) {
         self.parts.clear();
         self.rows.clear();
+        self.has_empty_set = false;
         self.tables = Tables::default();
     }
 
@@ -84,6 +87,11 @@ impl Compiler for Sources<'_> {
         let unused = self.unused.get_or_insert_with(after_declared);
         let mut fresh = || unused.next().expect("the numbers have no end");
         let budget = Budget::new(limits).with_cancel(self.cancel.clone());
+        if has_empty_set(&statement) {
+            let split = with_empty_set(statement, fresh(), &budget).map_err(rejection)?;
+            (self.parts, self.form, self.has_empty_set) = (split.parts, split.form, true);
+            return Ok(());
+        }
         let rule = is_wide_rule(&statement).then(|| copy(&statement));
         let Some(statement) = self.tables.take(statement, &budget).map_err(rejection)? else {
             if let Some(rule) = rule {
@@ -106,7 +114,9 @@ impl Compiler for Sources<'_> {
     }
 
     fn belief(&mut self, Heading { name, is_named, description, scope, text, .. }: Heading) {
-        let piece = Arc::new(Piece::belief(self.parts.drain(..)).with_tables(self.tables.finish()));
+        let piece = Piece::belief(self.parts.drain(..)).with_tables(self.tables.finish());
+        let has_empty_set = std::mem::take(&mut self.has_empty_set);
+        let piece = Arc::new(if has_empty_set { piece.with_empty_set() } else { piece });
         self.room = self.room.saturating_sub(piece.bytes());
         let has_selector = std::mem::take(&mut self.has_selector);
         let form = std::mem::take(&mut self.form);

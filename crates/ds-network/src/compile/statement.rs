@@ -1,6 +1,6 @@
 //! From what a belief says to mass functions: one if that is cheap, and several small ones if not.
 
-use ds_core::{Error, MassFunction, VarId};
+use ds_core::{ConfigSet, Error, Frame, MassFunction, VarId};
 use ds_formats::{Event, Statement};
 use localcomp::Budget;
 
@@ -44,6 +44,33 @@ pub(super) fn compile(
         Form::Split(frames.collect())
     };
     Ok(Parts { parts, has_selector: layout.selected > WIDE_FRAME, form })
+}
+
+/// Whether it lists the empty set with some mass.
+pub(super) fn has_empty_set(statement: &Statement) -> bool {
+    statement.focal.iter().any(|(event, mass)| *mass > 0.0 && is_empty(event))
+}
+
+fn is_empty(event: &Event) -> bool {
+    matches!(event, Event::Set(set) if set.members().is_empty())
+}
+
+/// The empty set becomes a state of a `hidden` variable that another part rules out. So every solver
+/// finds its mass as it finds any conflict.
+pub(super) fn with_empty_set(
+    mut statement: Statement,
+    hidden: VarId,
+    budget: &Budget,
+) -> Result<Parts, Fault> {
+    let own = Frame::new([(hidden, 2)]).map_err(Error::from)?;
+    let (possible, ruled_out) = (ConfigSet::new(&own, [0])?, ConfigSet::new(&own, [1])?);
+    for (event, _) in statement.focal.iter_mut().filter(|(event, _)| is_empty(event)) {
+        *event = Event::Set(ruled_out.clone());
+    }
+    statement.on = statement.on.union(&own).map_err(Error::from)?;
+    let parts = vec![MassFunction::categorical(&possible)?, whole(statement, budget)?];
+    let form = Form::Split(parts.iter().map(|part| part.frame().clone()).collect());
+    Ok(Parts { parts, has_selector: false, form })
 }
 
 /// The statement as one mass function on its own frame.

@@ -19,6 +19,9 @@ pub struct Best {
     /// The natural logarithm of its plausibility before normalization. For a Bayesian network this
     /// is the most probable explanation, and ln P(configuration).
     pub log_pl: f64,
+    /// The variables that have another state in some configuration that is just as plausible, in the
+    /// model's order. `None` if the limits left no room to find out.
+    pub tied: Option<Vec<String>>,
 }
 
 impl Network {
@@ -41,10 +44,12 @@ impl Network {
             let evidence = network.model.ledger.canonical().evidence;
             Ok(ds_solve::best(&evidence, &network.options, meter)?)
         });
-        let (states, log_pl) = found.map_err(without_approximation)?;
+        let ds_solve::Best { states, log_pl, mut tied } = found.map_err(without_approximation)?;
         let variables = &self.model.variables;
         let named =
             |(id, state)| (variables[id].to_string(), variables.state_name(id, state).into());
-        Ok(Best { configuration: variables.ids().zip(states).map(named).collect(), log_pl })
+        tied.iter_mut().for_each(|ids| ids.sort_unstable());
+        let tied = tied.map(|ids| ids.into_iter().map(|id| variables[id].to_string()).collect());
+        Ok(Best { configuration: variables.ids().zip(states).map(named).collect(), log_pl, tied })
     }
 }

@@ -22,8 +22,10 @@ impl Network {
     /// Every mistake that was found in the file, a limit or cancellation.
     pub fn add_evidence(&mut self, path: impl AsRef<Path>) -> Result<(), Error> {
         let path = path.as_ref();
-        let (text, format) = read_evidence_file(path, self.options.limits.memory)?;
-        self.import(&path.display().to_string(), &text, format)
+        let (text, format, doubt) = read_evidence_file(path, self.options.limits.memory)?;
+        self.import(&path.display().to_string(), &text, format)?;
+        self.warn(doubt.into_iter().collect());
+        Ok(())
     }
 
     /// As [`add_evidence`](Self::add_evidence), from the text of such a file. [`Format::Uai`] stands

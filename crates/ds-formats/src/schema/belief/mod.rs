@@ -2,6 +2,7 @@
 
 mod masses;
 mod reader;
+mod rows;
 mod vocabulary;
 
 pub(super) use reader::BeliefReader;

@@ -5,18 +5,28 @@ use std::sync::Arc;
 use ds_core::Scope;
 use hashbrown::HashSet;
 
-use super::masses::{Shared, reject};
-use super::vocabulary::Vocabulary;
-use crate::description::{Compiler, Heading, Statement};
+use super::masses::{Masses, Shared, reject};
+use super::rows::configurations;
+use super::vocabulary::{Columns, Vocabulary};
+use crate::description::{Compiler, Event, Heading, Statement};
 use crate::formula::{Expr, Op};
 use crate::names::{normalized, quoted};
-use crate::schema::cursor::{Cursor, all, optional};
+use crate::schema::cursor::{Cursor, optional};
 use crate::schema::number::fraction_of_one;
+use crate::value::Value;
 
 pub(in crate::schema) struct BeliefReader<'a> {
     vocabulary: Vocabulary<'a>,
     compiler: &'a mut dyn Compiler,
     names: HashSet<Arc<str>>,
+}
+
+/// A row of a table, whose masses are still to be read.
+struct Row<'a> {
+    at: Cursor<'a>,
+    when: Cursor<'a>,
+    pattern: Vec<Option<u32>>,
+    masses: Masses<'a>,
 }
 
 impl<'r> BeliefReader<'r> {
@@ -51,11 +61,17 @@ impl<'r> BeliefReader<'r> {
             "parents",
             "table",
             "description",
+            "distribution",
+            "where",
+            "normalize",
         ];
-        let (
-            [named, on, focal, given, reliability, probability, event, parents, table, about],
-            clean,
-        ) = at.fields("a belief", keys)?;
+        let (fields, clean) = at.fields("a belief", keys)?;
+        let [named, on, focal, given, reliability, probability, event, rest @ ..] = fields;
+        let [parents, table, about, distribution, certain, normalize] = rest;
+        let normalizes = optional(normalize, |flag| match flag.value {
+            Value::Bool(normalizes) => Some(*normalizes),
+            _ => flag.expected("true or false", "write normalize = true"),
+        });
         let name = self.name(at, named, fallback);
         let description = optional(about, |about| about.text("a description").map(Arc::from));
         let on = optional(on, |on| self.vocabulary.columns(on)).map(Option::unwrap_or_default);
@@ -66,15 +82,19 @@ impl<'r> BeliefReader<'r> {
             event: formula.as_ref().map(Option::as_ref),
             reliability: optional(reliability, |r| fraction_of_one(r, "a reliability"))
                 .map(|r| r.unwrap_or(1.0)),
+            normalizes: normalizes?.unwrap_or(false),
+            is_table: table.is_some(),
         };
-        let scopes = match (focal.or(probability), parents, table) {
-            (Some(_), None, None) => {
-                self.row(at, [focal, probability], given, &shared, 1).map(|row| vec![row])
+        let masses = Masses::among([focal, probability, distribution, certain])?;
+        let scopes = match (masses, parents, table) {
+            (Some(masses), None, None) => {
+                let events = self.vocabulary.events(masses, &shared, self.compiler.room());
+                self.statement(at, masses, events?, given?, &shared, 1).map(|scope| vec![scope])
             }
             (None, Some(parents), Some(table)) => self.table(parents, table, given, &shared),
             _ if !clean => None,
             (None, None, None) => at.fail(
-                "a belief needs `focal`, `probability` or `table`",
+                "a belief needs `focal`, `probability`, `distribution`, `where` or `table`",
                 "`focal = []` says nothing",
             ),
             (None, ..) => {
@@ -130,66 +150,75 @@ impl<'r> BeliefReader<'r> {
         if columns.order.is_empty() || overlaps {
             return parents.fail("`parents` needs one or more variables that are not in `on`", "");
         }
-        let mut seen = HashSet::new();
-        let rows = table.items("a list of rows", "write [{ when = [..], focal = [..] }, ..]")?;
-        let count = rows.len();
-        all(rows, |row| {
-            let ([when, focal, probability], clean) =
-                row.fields("a row", ["when", "focal", "probability"])?;
-            let Some(when) = when.filter(|_| focal.or(probability).is_some()) else {
-                return if clean {
-                    row.fail("a row needs `when`, and `focal` or `probability`", "")
-                } else {
-                    None
-                };
+        let mut read = Vec::new();
+        let rows: Vec<Cursor<'_>> =
+            table.items("a list of rows", "write [{ when = [..], focal = [..] }, ..]")?.collect();
+        for row in rows.iter().take_while(|row| !row.is_swamped()) {
+            read.extend(self.row(row, &columns));
+        }
+        let whens: Vec<_> = read.iter().map(|row| (row.when, &row.pattern[..])).collect();
+        let sizes: Vec<u32> =
+            columns.order.iter().map(|&(id, _)| self.vocabulary.variables[id].size()).collect();
+        let configurations = configurations(&whens, &sizes);
+        let count = configurations.iter().flatten().map(Vec::len).sum();
+
+        let mut scopes = Vec::new();
+        let mut is_complete = read.len() == rows.len() && configurations.is_some();
+        for (place, row) in read.iter().enumerate().take_while(|_| !table.is_swamped()) {
+            let own = configurations.as_ref().map_or(&[][..], |all| &all[place]);
+            let mut state_all = || {
+                let events = self.vocabulary.events(row.masses, shared, self.compiler.room())?;
+                for (states, events) in own.iter().zip(std::iter::repeat_n(events, own.len())) {
+                    let each = columns.order.iter().zip(&sizes).zip(states);
+                    let tests =
+                        each.map(|((&(id, _), &size), &state)| Expr::among(id, size, vec![state]));
+                    let condition = Expr::Fold(Op::And, tests.chain(given.clone()?).collect());
+                    let scope =
+                        self.statement(row.at, row.masses, events, Some(condition), shared, count)?;
+                    if scopes.last() != Some(&scope) {
+                        scopes.push(scope);
+                    }
+                }
+                Some(())
             };
-            let mut tests = Vec::new();
-            let mut states = Vec::new();
-            self.vocabulary.tuple(when, &columns, |id, state, _| {
-                states.push(state);
-                tests.push(Expr::among(id, self.vocabulary.variables[id].size(), vec![state]));
-            })?;
-            if !seen.insert(states) {
-                return when
-                    .fail("this configuration of the parents has a row already", "remove one");
+            is_complete &= state_all().is_some();
+        }
+        is_complete.then_some(scopes)
+    }
+
+    fn row<'a>(&self, at: &'a Cursor<'a>, parents: &Columns) -> Option<Row<'a>> {
+        let ([when, focal, probability, distribution], clean) =
+            at.fields("a row", ["when", "focal", "probability", "distribution"])?;
+        match when.zip(Masses::among([focal, probability, distribution, None])?) {
+            Some((when, masses)) => Some(Row {
+                at: *at,
+                when,
+                pattern: self.vocabulary.pattern(when, parents)?,
+                masses,
+            }),
+            None if clean => {
+                at.fail("a row needs `when`, and `focal`, `probability` or `distribution`", "")
             }
-            let condition = given
-                .clone()
-                .map(|given| Some(Expr::Fold(Op::And, tests.into_iter().chain(given).collect())));
-            self.row(row, [focal, probability], condition, shared, count)
-        })
+            None => None,
+        }
     }
 
     /// Hands a statement to the compiler, and gives the variables that it is about.
-    fn row(
+    fn statement(
         &mut self,
         at: Cursor<'_>,
-        [focal, probability]: [Option<Cursor<'_>>; 2],
-        given: Option<Option<Expr>>,
+        masses: Masses<'_>,
+        focal: Vec<(Event, f64)>,
+        given: Option<Expr>,
         shared: &Shared<'_>,
         rows: usize,
     ) -> Option<Scope> {
-        let events = match (focal, probability) {
-            (Some(_), Some(probability)) => {
-                probability.fail("give `focal` or `probability`, not both", "")
-            }
-            (Some(focal), None) if matches!(shared.event, Some(Some(_))) => {
-                focal.fail("`event` goes with `probability`", "in `focal`, write `where`")
-            }
-            (Some(focal), None) => self.vocabulary.focal(focal, shared.on, self.compiler.room()),
-            (None, probability) => self.vocabulary.probability(probability?, shared),
-        };
-        let statement = Statement {
-            on: shared.on?.frame.clone(),
-            given: given?,
-            focal: events?,
-            reliability: shared.reliability?,
-            rows,
-        };
+        let (on, reliability) = (shared.on?.frame.clone(), shared.reliability?);
+        let statement = Statement { on, given, focal, reliability, rows };
         let scope = statement.frame().scope().clone();
         match self.compiler.statement(statement, self.vocabulary.variables) {
             Ok(()) => Some(scope),
-            Err(rejection) => reject(at, [focal, probability], rejection),
+            Err(rejection) => reject(at, Some(masses), rejection),
         }
     }
 }

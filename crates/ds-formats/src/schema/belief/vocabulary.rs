@@ -3,12 +3,16 @@
 use ds_core::{Frame, MAX_FRAME, Scope, VarId};
 use hashbrown::HashSet;
 
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Located};
 use crate::formula::{self, Expr};
 use crate::names::{list, quoted};
 use crate::schema::cursor::{Cursor, Part, all};
 use crate::value::Value;
 use crate::variables::Variables;
+use crate::warning::WarningKind;
+
+pub(super) const WHOLE_FRAME: &str =
+    "leave this focal set out: the mass that is left over goes to the whole frame";
 
 pub(in crate::schema) struct Vocabulary<'a> {
     pub(super) variables: &'a Variables,
@@ -43,7 +47,12 @@ impl<'a> Vocabulary<'a> {
     pub(super) fn formula(&self, at: Cursor<'_>) -> Option<Expr> {
         let text = at.text("a formula")?;
         match formula::parse_located(text, self.variables) {
-            Ok(formula) => Some(formula),
+            Ok((formula, doubts)) => {
+                for Located { diagnostic, span } in doubts {
+                    at.warn(WarningKind::Formula, Part::Within(text.to_owned(), span), diagnostic);
+                }
+                Some(formula)
+            }
             Err(fault) => {
                 self.note(at, Part::Within(text.to_owned(), fault.span), fault.diagnostic)
             }
@@ -82,11 +91,38 @@ impl<'a> Vocabulary<'a> {
         columns: &Columns,
         mut take: impl FnMut(VarId, u32, u64),
     ) -> Option<()> {
+        self.each_column(at, columns, |item, id, stride| {
+            let name = item.state()?;
+            if name == "*" && self.variables[id].find("*").is_none() {
+                return item.fail("`*` is not a state", WHOLE_FRAME);
+            }
+            take(id, item.check(self.variables[id].state(&name))?, stride);
+            Some(())
+        })
+    }
+
+    /// As [`tuple`](Self::tuple), with `None` where a `"*"` stands for each state.
+    pub(super) fn pattern(&self, at: Cursor<'_>, columns: &Columns) -> Option<Vec<Option<u32>>> {
+        let mut pattern = Vec::with_capacity(columns.order.len());
+        self.each_column(at, columns, |item, id, _| {
+            let (name, variable) = (item.state()?, &self.variables[id]);
+            let is_each = name == "*" && variable.find("*").is_none();
+            pattern.push(if is_each { None } else { Some(item.check(variable.state(&name))?) });
+            Some(())
+        })?;
+        Some(pattern)
+    }
+
+    fn each_column(
+        &self,
+        at: Cursor<'_>,
+        columns: &Columns,
+        mut read: impl FnMut(Cursor<'_>, VarId, u64) -> Option<()>,
+    ) -> Option<()> {
         let mut order = columns.order.iter();
         let mut state = |item: Cursor<'_>| {
             let &(id, stride) = order.next()?;
-            take(id, item.check(self.variables[id].state(&item.state()?))?, stride);
-            Some(())
+            read(item, id, stride)
         };
         match (at.value, columns.order.len()) {
             (Value::List(items), count) if items.len() == count => {
