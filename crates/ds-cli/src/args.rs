@@ -84,6 +84,14 @@ pub(crate) struct Setup {
     /// Observe a state, or one of several as VAR=a|b
     #[arg(long, value_name = "VAR=STATE", help_heading = "Evidence")]
     pub(crate) observe: Vec<String>,
+    /// Believe a formula, with a mass from 0 to 1 [default: 1] and the rest unknown
+    #[arg(
+        long,
+        value_name = "FORMULA[@MASS]",
+        allow_hyphen_values = true,
+        help_heading = "Evidence"
+    )]
+    pub(crate) believe: Vec<String>,
     /// Add the beliefs of a .toml or .json file, or the observations of a .evid file
     #[arg(long, value_name = "FILE", help_heading = "Evidence")]
     pub(crate) evidence: Vec<PathBuf>,

@@ -127,6 +127,15 @@ fn help(error: &Error) -> Option<String> {
                     .into(),
             );
         }
+        Error::Conflict(conflict)
+            if let [only] = &conflict.beliefs[..]
+                && let Some(variable) = only.strip_prefix("observe:") =>
+        {
+            return Some(format!(
+                "observations of one variable must all hold, and these share no state; for one or the other, write --observe '{}=a|b'",
+                ds_network::printable(variable)
+            ));
+        }
         Error::Conflict(_) => {
             return Some("take one of them back, or give it a reliability below 1; `ds explain` shows what each removal does".into());
         }

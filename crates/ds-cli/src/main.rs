@@ -6,6 +6,7 @@
 
 mod allocator;
 mod args;
+mod believe;
 mod commands;
 mod destination;
 mod failure;

@@ -5,12 +5,14 @@ use std::path::Path;
 
 use ds_network::{
     Diagnostic, Error, Estimate, FaultTreeOptions, Format, Limits, Model, Network, Options, Query,
+    WarningKind,
 };
 use ds_report::k::MeaningOfK;
 
 use crate::args::{
     Condition, Estimation, FaultTree, Propagation, Questions, Resources, Setup, When,
 };
+use crate::believe::believe;
 use crate::failure::{Outcome, warn};
 use crate::{memory, progress, threads};
 
@@ -37,6 +39,15 @@ impl Resources {
 impl Setup {
     /// Loads the model and adds the evidence. `adjust` sets what the command knows best.
     pub(crate) fn network(&self, adjust: impl FnOnce(&mut Options)) -> Outcome<Loaded> {
+        self.network_warning_of(|_| true, adjust)
+    }
+
+    /// The same, with only some kinds of warnings.
+    pub(crate) fn network_warning_of(
+        &self,
+        matters: fn(WarningKind) -> bool,
+        adjust: impl FnOnce(&mut Options),
+    ) -> Outcome<Loaded> {
         let limits = self.resources.start()?;
         let mut options = Options::default();
         options.limits = limits;
@@ -52,7 +63,10 @@ impl Setup {
         })?;
         let mut network = ManuallyDrop::new(Network::with_options(model, options));
         self.evidence.iter().try_for_each(|file| network.add_evidence(file))?;
-        warn(&network.take_warnings());
+        self.believe.iter().try_for_each(|text| believe(&mut network, text))?;
+        let mut warnings = network.take_warnings();
+        warnings.retain(|warning| matters(warning.kind));
+        warn(&warnings);
         for text in &self.observe {
             let (variable, states) = network.model().parse_observation(text)?;
             network.observe_also(&variable, states)?;
@@ -121,6 +135,7 @@ impl FaultTree {
 
 impl Questions {
     pub(crate) fn query(&self, model: &Model) -> Query {
+        warn_of_formulas(model, &self.condition.given);
         self.condition.on(query(model, &self.query, &self.ask))
     }
 }
@@ -204,8 +219,14 @@ pub(crate) fn default_query(model: &Model) -> Query {
     }
 }
 
+/// Mistakes are left for the query to tell.
+pub(crate) fn warn_of_formulas(model: &Model, formulas: &[String]) {
+    formulas.iter().for_each(|formula| warn(&model.check_formula(formula).unwrap_or_default()));
+}
+
 /// With no marginals and no formulas, the [default](default_query).
 pub(crate) fn query(model: &Model, marginals: &[String], formulas: &[String]) -> Query {
+    warn_of_formulas(model, formulas);
     let start = if marginals.is_empty() && formulas.is_empty() {
         default_query(model)
     } else {

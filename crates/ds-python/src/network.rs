@@ -29,6 +29,9 @@ pub(crate) struct Network {
     was_quick: bool,
 }
 
+/// The fields of Python's `Best`.
+type Best = (Vec<(String, String)>, f64, Option<Vec<String>>);
+
 #[pyclass(frozen, module = "ds_network._native")]
 pub(crate) struct Snapshot(ds_network::Snapshot);
 
@@ -166,6 +169,12 @@ impl Network {
         self.network.observes_an_effect_of_ranges()
     }
 
+    /// Mistakes are left for the query to tell.
+    fn formula_warnings(&self, formula: &str) -> Vec<String> {
+        let warnings = self.network.model().check_formula(formula).unwrap_or_default();
+        warnings.iter().map(ToString::to_string).collect()
+    }
+
     fn take_warnings(&mut self) -> Vec<String> {
         self.network.take_warnings().iter().map(ToString::to_string).collect()
     }
@@ -258,8 +267,9 @@ impl Network {
         json(&self.run(py, |network| network.sweep(formula, belief, steps))?)
     }
 
-    fn best(&mut self, py: Python<'_>) -> PyResult<(Vec<(String, String)>, f64)> {
-        self.run(py, |network| network.best()).map(|best| (best.configuration, best.log_pl))
+    fn best(&mut self, py: Python<'_>) -> PyResult<Best> {
+        self.run(py, |network| network.best())
+            .map(|best| (best.configuration, best.log_pl, best.tied))
     }
 
     fn combine(&mut self, py: Python<'_>, rule: &str) -> PyResult<Marginal> {

@@ -168,3 +168,11 @@ def test_masses_go_into_a_network_and_come_out():
     network = ds.Network({"Age": range(4)}, [ds.Belief("Age", mass)])
     assert network.marginal("Age").to_mass().combine(mass).bel(2) == 0.75
     assert "Age" in network.structure().to_frame()["variables"].tolist()
+
+
+def test_short_forms_and_doubtful_formulas(alarm):
+    alarm.set(ds.Belief("Fire", distribution={True: 1, False: 3}, normalize=True, name="fire"))
+    assert alarm.ask("Fire").bel == 0.25
+    with pytest.warns(ds.InputWarning, match="<->"):
+        alarm.ask("Alarm == Fire or Smoke")
+    assert ds.Network({"A": bool}).best().tied == ["A"]

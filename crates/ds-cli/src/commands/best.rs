@@ -1,5 +1,6 @@
 //! `ds best`.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 
 use ds_report::k::survival;
@@ -25,7 +26,7 @@ pub(super) fn run(args: &Best, out: &mut impl Write) -> Outcome {
                 json::string(out, state)?;
             }
             json::field(out, "},\"log_pl\":", best.log_pl)?;
-            out.write_all(b"}\n")?;
+            writeln!(out, ",\"tied\":{}}}", serde_json::json!(best.tied))?;
         }
     }
     Ok(())
@@ -34,14 +35,22 @@ pub(super) fn run(args: &Best, out: &mut impl Write) -> Outcome {
 pub(super) fn table(out: &mut impl Write, best: &ds_network::Best, most: usize) -> io::Result<()> {
     let mut table = Columns::default();
     table.line("The most plausible configuration");
-    best.configuration
-        .iter()
-        .take(most)
-        .for_each(|(variable, state)| table.row([&format!("  {variable}"), state]));
+    let tied: HashSet<&String> = best.tied.iter().flatten().collect();
+    for (variable, state) in best.configuration.iter().take(most) {
+        let mark = if tied.contains(variable) { "  (tied)" } else { "" };
+        table.row([&format!("  {variable}"), &format!("{state}{mark}")]);
+    }
     if best.configuration.len() > most {
         table.line(format!("  {}", more(best.configuration.len() - most, "variable")));
     }
     table.line("");
+    match best.tied.as_deref() {
+        Some([]) => {}
+        Some(_) => {
+            table.line("A tied variable has another state in a configuration that is as plausible.")
+        }
+        None => table.line("The limits left no room to look for ties."),
+    }
     table.line(match best.log_pl {
         log if log > 0.0 => format!("Logarithm of its weight: {log:.6}"),
         log => format!("Plausibility before normalization: {} (ln {log:.6})", survival(log)),

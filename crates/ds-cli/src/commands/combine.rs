@@ -13,7 +13,9 @@ use crate::{progress, setup};
 
 pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
     let rule = Rule::from(args.rule);
-    let mut network = args.setup.network(|options| options.one_shot = true)?;
+    // Here the empty set is a set like any other.
+    let matters = |kind| kind != ds_network::WarningKind::EmptySet;
+    let mut network = args.setup.network_warning_of(matters, |options| options.one_shot = true)?;
     let is_asked = !(args.query.is_empty() && args.ask.is_empty());
     let query =
         if is_asked { setup::query(network.model(), &args.query, &args.ask) } else { Query::new() };

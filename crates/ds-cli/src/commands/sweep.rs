@@ -14,6 +14,7 @@ const PLOT: usize = 30;
 
 pub(super) fn run(args: &args::Sweep, out: &mut impl Write) -> Outcome {
     let mut network = args.setup.network(|_| {})?;
+    crate::setup::warn_of_formulas(network.model(), std::slice::from_ref(&args.ask));
     let sweep = progress::watch("sweeping", network.options().progress.clone(), || {
         network.sweep(&args.ask, &args.belief, args.steps)
     })?;

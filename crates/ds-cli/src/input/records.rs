@@ -3,7 +3,10 @@
 use std::io::{BufRead, Read};
 
 use csv_core::{ReadRecordResult, Reader, ReaderBuilder};
-use ds_network::Diagnostic;
+use ds_network::{Diagnostic, printable};
+use ds_report::text::count;
+
+use crate::failure::tell;
 
 /// A longer record is most likely a quote that never closes.
 pub(crate) const LONGEST_RECORD: usize = 16 << 20;
@@ -64,6 +67,10 @@ pub(crate) struct Records {
     /// The empty lines that are still to be given as cases, and the case after them.
     gap: std::ops::Range<usize>,
     held: Option<Record>,
+    delimiter: u8,
+    /// The empty rows that were skipped, and the line of the first.
+    skipped: Option<(usize, usize)>,
+    has_warned_of_quotes: bool,
 }
 
 impl Records {
@@ -81,6 +88,9 @@ impl Records {
             started: false,
             gap: 0..0,
             held: None,
+            delimiter,
+            skipped: None,
+            has_warned_of_quotes: false,
         }
     }
 
@@ -98,8 +108,14 @@ impl Records {
             // Some old programs end a file with Ctrl-Z.
             let is_skipped =
                 |record: &Record| record.is_blank() && (!keeps_all || record.text.contains('\x1a'));
+            let mut blank = 0;
             self.held = std::iter::from_fn(|| self.next_record().transpose())
-                .find(|record| !record.as_ref().is_ok_and(is_skipped))
+                .find(|record| {
+                    blank += usize::from(
+                        record.as_ref().is_ok_and(|row| row.is_blank() && row.ends.len() > 1),
+                    );
+                    !record.as_ref().is_ok_and(is_skipped)
+                })
                 .transpose()?;
             self.gap = match (&self.held, self.empty) {
                 (Some(next), Empty::KeptBetweenCases) if self.started => after_last..next.line,
@@ -107,13 +123,57 @@ impl Records {
                 (None, Empty::Kept) => after_last..self.line,
                 _ => 0..0,
             };
+            // Empty lines before the first case and after the last are no rows.
+            let skipped = match &self.held {
+                _ if keeps_all || !self.gap.is_empty() => 0,
+                Some(next) if self.started => next.line - after_last,
+                _ => blank,
+            };
+            if skipped > 0 {
+                self.skipped.get_or_insert((0, after_last)).0 += skipped;
+            }
             self.started = true;
+            self.warn_of_stray_quotes();
         }
         Ok(self
             .gap
             .next()
             .map(|line| Record { line, text: String::new(), ends: vec![0] })
             .or_else(|| self.held.take()))
+    }
+
+    /// Tells of the empty rows that were skipped, if there were any.
+    pub(crate) fn warn_of_skipped(&self) {
+        let Some((rows, first)) = self.skipped else { return };
+        tell(&format!(
+            "warning: skipped {} of {}, from line {first} on; --keep-empty makes a case of each",
+            count(rows, "empty row"),
+            printable(&self.name)
+        ));
+    }
+
+    /// A quote at the start of a cell takes all up to the next one for that cell, whole rows too.
+    fn warn_of_stray_quotes(&mut self) {
+        let Some(record) = self.held.as_ref().filter(|_| !self.has_warned_of_quotes) else {
+            return;
+        };
+        let breaks = self.line.saturating_sub(record.line + 1);
+        if breaks == 0 {
+            return;
+        }
+        let long = record.cells().filter(|cell| cell.contains(['\n', '\r']));
+        let delimiters = long.flat_map(str::bytes).filter(|&byte| byte == self.delimiter).count();
+        if record.text.contains(['\n', '\r']) && delimiters >= record.ends.len() - 1 {
+            self.has_warned_of_quotes = true;
+            let cause = format!(
+                "a quoted cell runs on to line {}, so these lines are one row",
+                record.line + breaks
+            );
+            let doubt = self
+                .fault(record.line, cause)
+                .with_help("if the quotes are stray, remove or double them");
+            tell(&format!("warning: {doubt}"));
+        }
     }
 
     fn fault(&self, line: usize, cause: impl std::fmt::Display) -> Diagnostic {

@@ -35,6 +35,10 @@ class Belief:
     """Masses of formulas, or one formula that is certain."""
     probability: float | tuple[float, float] | None = None
     """That of its one boolean variable, or of `event`: a number, or a low and a high one."""
+    distribution: Sequence[float] | Mapping[Any, float] | None = None
+    """The masses of single states: in the variable's order, or by state."""
+    normalize: bool | None = None
+    """Divide the masses by their sum, for counts."""
     event: str | None = None
     """The formula that `probability` is about."""
     given: str | None = None
@@ -42,7 +46,7 @@ class Belief:
     parents: str | Sequence[str] | None = None
     """The variables that pick a row of `table`."""
     table: Mapping[Any, Belief | Mapping[Any, float] | Mass] | None = None
-    """For a state of each parent: masses as in `focal`, or a belief with only its masses."""
+    """For a state of each parent, or "*" for each: masses as in `focal`, or a belief with only its masses."""
     reliability: float | None = None
     """The probability that the source is right."""
     name: str | None = None
@@ -52,7 +56,7 @@ class Belief:
 
     def _entries(self, width: int) -> dict[str, Any]:
         """As in a model file. A set is about `width` variables, unless `on` says otherwise."""
-        plain = ("probability", "event", "given", "reliability", "name", "description")
+        plain = ("probability", "event", "given", "reliability", "normalize", "name", "description")
         entries = {key: getattr(self, key) for key in plain if getattr(self, key) is not None}
         if self.on is not None:
             entries["on"] = names(self.on)
@@ -66,7 +70,15 @@ class Belief:
         listed = () if masses is None else masses.items()
         focal = [{"set": _set(key, width), "mass": mass} for key, mass in listed]
         focal += [{"where": formula, "mass": mass} for formula, mass in formulas.items()]
-        if focal or (self.probability is None and self.table is None):
+        if isinstance(self.distribution, Mapping):
+            entries["distribution"] = {text(key): mass for key, mass in self.distribution.items()}
+        elif self.distribution is not None:
+            if hasattr(self.distribution, "items"):
+                raise TypeError(
+                    "a `distribution` is a list or a dict; for a Series, call to_dict()"
+                )
+            entries["distribution"] = list(self.distribution)
+        if focal or all(key is None for key in (self.probability, self.distribution, self.table)):
             entries["focal"] = focal
         if self.table is not None:
             entries["table"] = [

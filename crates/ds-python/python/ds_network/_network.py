@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import dataclasses
 import os
 import threading
@@ -29,6 +30,8 @@ Variables: TypeAlias = str | Iterable[str | Sequence[str]]
 """A variable, or a list in which each item is a variable or, for a joint marginal, a tuple."""
 Result = TypeVar("Result")
 Table = TypeVar("Table")
+
+_MOST_CHECKED = 10_000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -129,6 +132,7 @@ class Network:
         self._options = options
         self._lock = threading.RLock()
         self._model = object()
+        self._checked: builtins.set[str] = set()
         self._top_gates = self._engine.top_gates()
         own = self._engine.name()
         file = Path(source.path).name if source.path else "Network"
@@ -244,6 +248,9 @@ class Network:
         With `given`, they are the lowest and the highest probability under that condition. That is
         another question than `observe` asks, and mostly the right one if beliefs are ranges.
         """
+        if given or formula not in self._checked:
+            given = names(given)
+            self._check([formula, *given])
         with self._lock:
             return Answer._of(formula, _told(self._engine.ask(formula, names(given))))
 
@@ -336,8 +343,8 @@ class Network:
     def best(self) -> Best:
         """The most plausible configuration of all the variables."""
         with self._lock:
-            configuration, log_pl = self._engine.best()
-        return Best(dict(configuration), log_pl)
+            configuration, log_pl, tied = self._engine.best()
+        return Best(dict(configuration), log_pl, tied)
 
     def combine(self, rule: Rule = "dempster") -> Mass:
         """All the evidence by any rule, on all its variables together. It suits only a few."""
@@ -392,7 +399,21 @@ class Network:
         else:
             listed = [] if query is None else [query] if isinstance(query, str) else query
             marginals = [names(variables) for variables in listed]
-        return marginals, formulas, names(given)
+        conditions = names(given)
+        self._check(formulas + conditions)
+        return marginals, formulas, conditions
+
+    def _check(self, formulas: list[str]) -> None:
+        """Warn of each doubtful formula, once."""
+        for formula in formulas:
+            if formula not in self._checked:
+                with self._lock:
+                    doubts = self._engine.formula_warnings(formula)
+                if len(self._checked) > _MOST_CHECKED:
+                    self._checked.clear()
+                self._checked.add(formula)
+                for doubt in doubts:
+                    warn(doubt)
 
     def _batch(self, header: Sequence[Any], question: Question, add: Extras) -> Batch:
         with self._lock:

@@ -132,10 +132,14 @@ class Best(Table):
     configuration: dict[str, str]
     log_pl: float
     """The natural logarithm of its plausibility, before normalization."""
+    tied: list[str] | None
+    """The variables with another state in a configuration as plausible, if the limits let it tell."""
 
     def _cells(self) -> Iterator[Sequence[object]]:
         yield ("variable", "state")
-        yield from self.configuration.items()
+        tied = set(self.tied or ())
+        for variable, state in self.configuration.items():
+            yield (variable, f"{state} (tied)" if variable in tied else state)
 
     def _columns(self) -> dict[str, list[str]]:
         return {"variable": list(self.configuration), "state": list(self.configuration.values())}

@@ -8,7 +8,7 @@ mod troubles;
 use std::io::{self, IsTerminal, Write};
 
 use ds_batch::{Columns, Crew, Names};
-use ds_network::{Diagnostic, printable};
+use ds_network::{Diagnostic, Variable, printable};
 
 use crate::args::Batch;
 use crate::failure::{Outcome, tell};
@@ -44,7 +44,12 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
             ds_batch::prepare(&mut network, &query, &columns)
         })
     })?;
-    let writer = Writer { layout: &layout, hint: &hint, width: header.len() };
+    let is_queried = |variable: &Variable| {
+        args.questions.query.iter().any(|name| name.trim() == variable.name())
+    };
+    let queried = columns.observed().filter(|(_, variable)| is_queried(variable));
+    let queried = queried.map(|(place, _)| place).collect();
+    let writer = Writer { layout: &layout, hint: &hint, width: header.len(), queried };
     let mut crew = Crew::new(&network, &query, &columns, &writer);
     layout.write_header(out)?;
 
@@ -69,6 +74,15 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
             }
         }
     })?;
+    records.warn_of_skipped();
+    for place in
+        writer.queried.iter().filter(|place| done > 0 && !troubles.left_open.contains(place))
+    {
+        tell(&format!(
+            "warning: every case observes `{}`, so its results only repeat that column; if it holds the true answers, rename it",
+            printable(&columns.names[*place])
+        ));
+    }
     troubles.report(done, &name, network.options())
 }
 

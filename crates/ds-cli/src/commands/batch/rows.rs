@@ -30,6 +30,8 @@ pub(super) struct Writer<'a> {
     pub(super) hint: &'a Hint,
     /// The number of columns in the input.
     pub(super) width: usize,
+    /// The columns that observe a variable which is queried too.
+    pub(super) queried: Vec<usize>,
 }
 
 impl Form for Writer<'_> {
@@ -63,7 +65,12 @@ impl Writer<'_> {
     ) -> io::Result<(Vec<u8>, Troubles)> {
         let (mut text, mut troubles) = (Vec::new(), Troubles::default());
         for case in cases {
-            worker.spell(case, |place, cell| self.layout.write_text(&mut text, place, cell))?;
+            worker.spell(case, |place, cell| {
+                if self.queried.contains(&place) && (cell.is_empty() || cell.contains('|')) {
+                    troubles.left_open.insert(place);
+                }
+                self.layout.write_text(&mut text, place, cell)
+            })?;
             let answer = worker.answer(case);
             match self.check_width(case).and_then(|()| answer.kept.as_ref().map_err(Clone::clone)) {
                 Ok(written) => {

@@ -1,5 +1,7 @@
 //! What went wrong in a batch, told once at its end.
 
+use std::collections::BTreeSet;
+
 use ds_network::{Options, printable};
 use ds_report::shortfall::Shortfall;
 use ds_report::text::count;
@@ -18,6 +20,8 @@ pub(super) struct Troubles {
     worst: Option<Shortfall>,
     rescaled: usize,
     first_rescaled: Option<usize>,
+    /// Those of the queried columns that some case does not settle.
+    pub(super) left_open: BTreeSet<usize>,
 }
 
 impl Troubles {
@@ -42,13 +46,14 @@ impl Troubles {
         self.first_failure = self.first_failure.take().or(later.first_failure);
         self.fell_short += later.fell_short;
         self.worst = self.worst.into_iter().chain(later.worst).reduce(Shortfall::worse);
+        self.left_open.extend(later.left_open);
         self.rescaled += later.rescaled;
         self.first_rescaled = self.first_rescaled.or(later.first_rescaled);
     }
 
     /// Tells of them, after `done` cases of `file`. The status is that of the first failure.
     pub(super) fn report(self, done: usize, file: &str, options: &Options) -> Outcome {
-        let Self { failed, first_failure, fell_short, worst, rescaled, first_rescaled } = self;
+        let Self { failed, first_failure, fell_short, worst, rescaled, first_rescaled, .. } = self;
         let file = printable(file);
         let cases = count(done, "case");
         if let Some(line) = first_rescaled {
