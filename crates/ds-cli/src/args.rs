@@ -105,7 +105,7 @@ pub(crate) struct Resources {
     /// Refuse to use more memory than this, such as 512M or 4G [default: half of what there is]
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Resources")]
     pub(crate) max_memory: Option<usize>,
-    /// Refuse to hold more focal sets than this in one valuation
+    /// Refuse to hold more focal sets than this in one mass function
     #[arg(long, value_name = "N", help_heading = "Resources")]
     pub(crate) max_focal: Option<NonZeroUsize>,
     /// Refuse a query of more steps than this, each one machine operation [default: 3e11, a minute or two]
@@ -132,7 +132,7 @@ pub(crate) struct FaultTree {
 pub(crate) struct Propagation {
     #[command(flatten)]
     pub(crate) setup: Setup,
-    /// Keep at most N focal sets in each valuation, and report bounds on the exact values
+    /// Keep at most N focal sets in each mass function, and report bounds on the exact values
     #[arg(long, value_name = "N", help_heading = "Resources")]
     pub(crate) approximate: Option<NonZeroUsize>,
 }
@@ -188,7 +188,7 @@ pub(crate) struct Infer {
     /// The form of the output
     #[arg(long, default_value = "table")]
     pub(crate) format: InferFormat,
-    /// Do not cut long lists in the table
+    /// Show the focal sets in the table, and do not cut long lists
     #[arg(long)]
     pub(crate) full: bool,
     /// The order of messages: Xu's, or the baseline that his paper compares with
@@ -258,9 +258,9 @@ pub(crate) enum Extra {
 
 #[derive(Args)]
 pub(crate) struct Explain {
-    /// The formula whose answer is explained
+    /// The formula whose answer is explained [default: explain the conflict]
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
-    pub(crate) ask: String,
+    pub(crate) ask: Option<String>,
     #[command(flatten)]
     pub(crate) display: Display,
     #[command(flatten)]

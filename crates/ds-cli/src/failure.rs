@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use ds_network::{Diagnostic, Error, Resource, Warning};
 
-use crate::memory;
+use crate::{memory, terminal};
 
 pub(crate) enum Failure {
     Network(Error),
@@ -63,7 +63,10 @@ impl Failure {
 
 /// Writes a line to standard error. If that is closed too, there is nobody left to tell.
 pub(crate) fn tell(text: &str) {
-    let _ = writeln!(io::stderr(), "{text}");
+    let _ = match terminal::width_of(io::stderr()) {
+        Some(width) => writeln!(io::stderr(), "{}", terminal::fitted(text, width)),
+        None => writeln!(io::stderr(), "{text}"),
+    };
 }
 
 pub(crate) fn warn(warnings: &[Warning]) {

@@ -17,6 +17,7 @@ mod output;
 mod progress;
 mod setup;
 mod shortfall;
+mod terminal;
 mod threads;
 
 use std::io::{BufWriter, Write};
@@ -29,6 +30,7 @@ static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn main() -> ExitCode {
     os::survive_file_size_limit();
+    ds_report::screen::measure_with(|| terminal::width_of(std::io::stdout()));
     let command = args::Cli::read().command;
     let outcome = threads::on_a_safe_stack(|| {
         let mut out = BufWriter::with_capacity(1 << 16, std::io::stdout());

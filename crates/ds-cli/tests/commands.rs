@@ -275,9 +275,9 @@ fn ctrl_c_stops_the_work_of_a_session_and_keeps_its_edits() {
         .unwrap();
     let mut input = session.stdin.take().unwrap();
     let mut output = BufReader::new(session.stdout.take().unwrap()).lines().map(Result::unwrap);
-    writeln!(input, "observe A=true\nevidence").unwrap();
+    writeln!(input, "observe A=true\nshow\nevidence").unwrap();
     // The echo of a line is sent once its command can be stopped, and this one would never end.
-    output.find(|line| line == "ds> observe A=true").unwrap();
+    output.find(|line| line == "ds> show").unwrap();
     scratch.shell(&format!("kill -INT {}", session.id())).succeeds();
     drop(input);
     assert!(output.collect::<String>().contains("A=true  "));

@@ -15,6 +15,7 @@ use std::time::{Duration, Instant};
 use common::{Scratch, endless_grid};
 
 const HINT: &str = "--estimate gives one by sampling";
+const PUMP: &str = "session fixtures/diagnosis.toml";
 /// It only ends a test that has failed.
 const DEADLINE: Duration = Duration::from_secs(90);
 
@@ -27,8 +28,12 @@ struct Terminal {
 
 impl Terminal {
     fn run(scratch: &Scratch, line: &str) -> Self {
+        Self::of_width(120, scratch, line)
+    }
+
+    fn of_width(width: u16, scratch: &Scratch, line: &str) -> Self {
         let (mut ours, mut theirs) = (0, 0);
-        let size = libc::winsize { ws_row: 40, ws_col: 120, ws_xpixel: 0, ws_ypixel: 0 };
+        let size = libc::winsize { ws_row: 40, ws_col: width, ws_xpixel: 0, ws_ypixel: 0 };
         // SAFETY: the pointers are valid or null, and nothing else owns the two new descriptors.
         let (keyboard, theirs) = unsafe {
             assert_eq!(libc::openpty(&mut ours, &mut theirs, null_mut(), null(), &size), 0);
@@ -37,6 +42,7 @@ impl Terminal {
         let end = || theirs.try_clone().unwrap();
         let mut command = scratch.command(line);
         command.env("TERM", "xterm").env_remove("NO_COLOR");
+        command.env("XDG_STATE_HOME", scratch.path("state"));
         let child = command.stdin(end()).stdout(end()).stderr(end()).spawn().unwrap();
         let (mut output, (sender, screen)) = (keyboard.try_clone().unwrap(), mpsc::channel());
         std::thread::spawn(move || {
@@ -66,8 +72,13 @@ impl Terminal {
     }
 
     fn enter(&mut self, line: &str) {
+        self.press(&format!("{line}\r"));
+    }
+
+    /// Waits for the prompt, and then sends all the keys at once.
+    fn press(&mut self, keys: &str) {
         self.until("ds> ");
-        write!(self.keyboard, "{line}\r").unwrap();
+        self.keyboard.write_all(keys.as_bytes()).unwrap();
     }
 
     fn interrupt(&self, scratch: &Scratch) {
@@ -111,7 +122,7 @@ fn sampling_shows_its_precision_and_ctrl_c_gives_the_intervals_so_far() {
     let scratch = Scratch::new();
     let flags = "--estimate=always --precision 1e-6 --max-work 1e15 --threads 1";
     let mut session = Terminal::run(&scratch, &format!("session fixtures/diagnosis.toml {flags}"));
-    for line in ["observe Flow=low", "show Pump"] {
+    for line in ["show Pump", "observe Flow=low"] {
         session.enter(line);
         session.until("sampling: ±0.0");
         session.interrupt(&scratch);
@@ -120,4 +131,83 @@ fn sampling_shows_its_precision_and_ctrl_c_gives_the_intervals_so_far() {
     }
     session.enter("evidence");
     session.until("Flow=low  ");
+}
+
+#[test]
+fn pasted_lines_all_run_whether_or_not_the_terminal_brackets_them() {
+    // It is longer than one read from the terminal.
+    let filler = "# a remark that only takes up room\r".repeat(40);
+    let lines = format!("Flow=low\r{filler}Leak=false\rask Pump == worn\r");
+    for keys in [format!("\x1b[200~{lines}\x1b[201~\r"), lines] {
+        let scratch = Scratch::new();
+        let mut session = Terminal::run(&scratch, PUMP);
+        session.press(&keys);
+        session.until("Pump == worn  0.3511");
+    }
+}
+
+#[test]
+fn tab_quotes_a_state_with_a_space() {
+    let scratch = Scratch::new();
+    scratch.write("m.toml", "[variables]\nType = ['light aircraft', 'jet']\n");
+    let mut session = Terminal::run(&scratch, "session m.toml");
+    session.enter("ask Type == li\t");
+    session.until("  Type == 'light aircraft'  0 ");
+}
+
+#[test]
+fn the_next_session_has_the_lines_of_the_last() {
+    let scratch = Scratch::new();
+    for keys in ["ask Pump == ok", "\x1b[A"] {
+        let mut session = Terminal::run(&scratch, PUMP);
+        session.enter(keys);
+        session.until("Pump == ok  0.5400");
+    }
+    scratch.shell(&format!("echo best | XDG_STATE_HOME=$PWD/state $DS {PUMP}")).succeeds();
+    assert!(!scratch.read("state/ds/history").contains("best"));
+}
+
+#[test]
+fn a_session_works_without_a_place_for_its_history() {
+    let scratch = Scratch::new();
+    let mut session = Terminal::run(scratch.write("state", ""), PUMP);
+    session.until("the history is not kept");
+    session.enter("Flow=low");
+    session.enter("quit");
+    session.until("no copy of them can be kept");
+}
+
+#[test]
+fn leaving_with_unsaved_edits_says_so_and_keeps_them() {
+    for keys in ["quit\r", "\x04"] {
+        let scratch = Scratch::new();
+        let mut session = Terminal::run(&scratch, PUMP);
+        session.enter("Flow=low");
+        session.until("Conflict");
+        session.press(keys);
+        session.until("unsaved edits");
+        assert!(session.child.wait().unwrap().success());
+        assert!(scratch.read("state/ds/unsaved.toml").contains("observe:Flow"));
+    }
+    for last in ["save e.toml", "undo", "reset"] {
+        let scratch = Scratch::new();
+        let mut session = Terminal::run(&scratch, &format!("{PUMP} --observe Leak=true"));
+        session.press(&format!("Flow=low\r{last}\rquit\r"));
+        assert!(session.child.wait().unwrap().success());
+        assert!(!scratch.path("state/ds/unsaved.toml").exists(), "{last}");
+    }
+}
+
+#[test]
+fn tables_and_warnings_fit_a_narrow_terminal() {
+    let scratch = Scratch::new();
+    let mut session = Terminal::of_width(44, &scratch, PUMP);
+    let hunch = r#"set { on = ["Leak"], focal = [{ set = [true], mass = 1.005 }] }"#;
+    for line in ["help", "Flow=low", "Leak=false", "show", "explain Leak", "explain", "undo", hunch]
+    {
+        session.enter(line);
+        session.until("\n");
+        let reply = session.until("\x1b[?2004h");
+        assert!(!reply.is_empty() && reply.lines().all(|l| l.chars().count() <= 44), "{reply}");
+    }
 }

@@ -1,5 +1,6 @@
 //! Writing a model, or the edits made to it, as a file.
 
+use ds_formats::names::{choices, normalized, quoted};
 use ds_formats::{Diagnostic, Document, Error, Format, Value, write};
 use hashbrown::HashSet;
 
@@ -38,6 +39,50 @@ impl Model {
         beliefs.extend(self.observations_as_beliefs());
         entries.push(("belief".into(), Value::List(beliefs)));
         Ok(write(&Value::Table(entries), format)?)
+    }
+
+    /// One belief as the TOML that it was written in, with its name. It parses as a [`Belief`]. A
+    /// table of a Bayesian network is given as its rows.
+    ///
+    /// ```
+    /// use ds_network::{Belief, Model, Network};
+    ///
+    /// let forecast = Belief::new().formula("Rain", 0.8).named("forecast");
+    /// let mut network = Network::new(Model::builder().boolean("Rain").belief(forecast).build()?);
+    /// let forecast: Belief = network.model().belief_text("forecast")?.parse()?;
+    /// network.set(forecast.reliability(0.5))?;
+    /// assert!((network.ask("Rain")?.bel - 0.4).abs() < 1e-12);
+    /// # Ok::<(), ds_network::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If there is no such belief, it is a table of a UAI file, or it came with a model that is
+    /// [`without_text`](Self::without_text).
+    pub fn belief_text(&self, name: &str) -> Result<String, Error> {
+        let name = normalized(name);
+        let found = self.ledger.named(&name).and_then(|at| Some((at, self.ledger.label(at)?)));
+        let Some((slot, label)) = found else {
+            let names: Vec<&str> = self.beliefs().map(|(name, _)| name).collect();
+            let unknown = Diagnostic::new(format!("there is no belief {}", quoted(&name)));
+            return Err(unknown.with_help(choices(&name, "beliefs", names.into_iter())).into());
+        };
+        if let Some(text) = &label.text {
+            return Ok(write(&with_name(text, &name), Format::Toml)?);
+        }
+        let document = match &*self.origin {
+            Origin::Bayesian { text, format, doubt: None } => {
+                self.doubted_document(text, *format, 0.0)?
+            }
+            Origin::Tables => {
+                let cause = format!("{} is a table of weights, not of masses", quoted(&name));
+                return Err(Diagnostic::new(cause).with_help("see it in its own file").into());
+            }
+            _ => self.as_written()?,
+        };
+        let Some(Value::List(beliefs)) = document.get("belief") else {
+            unreachable!("the belief came from this list")
+        };
+        Ok(write(&with_name(&beliefs[slot], &name), Format::Toml)?)
     }
 
     /// The TOML evidence file that takes the model as it was loaded to the evidence as it stands.

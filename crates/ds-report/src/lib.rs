@@ -12,6 +12,7 @@
 //! # Ok::<(), ds_network::Error>(())
 //! ```
 
+mod columns;
 pub mod digits;
 pub mod estimated;
 pub mod figures;
@@ -21,6 +22,7 @@ pub mod labels;
 pub mod observations;
 mod page;
 pub mod pieces;
+pub mod screen;
 pub mod shortfall;
 pub mod text;
 

@@ -1,22 +1,21 @@
 //! Numbers, bars and columns for people.
 
-use std::io::{self, Write};
-
-use ds_network::printable;
-use unicode_width::UnicodeWidthStr;
+pub use crate::columns::Columns;
 
 const BAR: usize = 20;
-/// A longer cell is not aligned with, or it would push every row off the screen.
-const WIDEST_COLUMN: usize = 48;
 
-/// A degree from 0 to 1 that keeps what matters at both ends: `2.0e-11`, `0.4592`, `1-3.0e-7`.
+/// A degree from 0 to 1 that keeps what matters at both ends: `2.0e-11`, `0.4592`, `0.99999970`.
 pub fn degree(value: f64) -> String {
     match value {
         0.0 => "0".into(),
         _ if value < 1e-3 => format!("{value:.2e}"),
         // Closer to 1 than this, the difference is rounding.
         _ if value > 1.0 - 1e-13 => "1".into(),
-        _ if value > 1.0 - 1e-4 => format!("1-{:.1e}", 1.0 - value),
+        _ if value > 1.0 - 1e-4 => {
+            // Two digits of the distance from 1.
+            let decimals = (1.0 - (1.0 - value).log10().floor()) as usize;
+            format!("{value:.decimals$}")
+        }
         _ => format!("{value:.4}"),
     }
 }
@@ -82,44 +81,6 @@ pub fn count(count: usize, thing: &str) -> String {
     format!("{count} {thing}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Lines whose cells line up. A line of one cell stands outside the columns.
-#[derive(Debug, Default)]
-pub struct Columns(Vec<Vec<String>>);
-
-impl Columns {
-    /// Adds a line of cells.
-    pub fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
-        self.0.push(cells.into_iter().map(|cell| printable(cell.as_ref()).into_owned()).collect());
-    }
-
-    /// Adds a line that stands outside the columns.
-    pub fn line(&mut self, text: impl AsRef<str>) {
-        self.row([text]);
-    }
-
-    /// Writes all the lines, and fails if `out` does.
-    pub fn write(&self, out: &mut impl Write) -> io::Result<()> {
-        let mut widths = vec![0; self.0.iter().map(Vec::len).max().unwrap_or(0)];
-        for row in self.0.iter().filter(|row| row.len() > 1) {
-            for (widest, width) in widths.iter_mut().zip(row.iter().map(|cell| cell.width())) {
-                *widest = if width > WIDEST_COLUMN { *widest } else { width.max(*widest) };
-            }
-        }
-        for row in &self.0 {
-            let mut line = String::new();
-            for (cell, &width) in row.iter().zip(&widths) {
-                line += cell;
-                if cell.width() > WIDEST_COLUMN && row.len() > 1 {
-                    line += &format!("\n{}", " ".repeat(width));
-                }
-                line += &" ".repeat(width.saturating_sub(cell.width()) + 2);
-            }
-            writeln!(out, "{}", line.trim_end())?;
-        }
-        Ok(())
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -128,7 +89,7 @@ mod tests {
     fn degrees_stay_readable_at_both_ends_and_bounds_round_outward() {
         assert_eq!(
             [0.0, 2e-11, 0.25, 1.0 - 3e-7, 1.0].map(degree),
-            ["0", "2.00e-11", "0.2500", "1-3.0e-7", "1"]
+            ["0", "2.00e-11", "0.2500", "0.99999970", "1"]
         );
         assert_eq!(bounds([0.12349, 0.12351]), "0.1234 to 0.1236");
         assert_eq!(bounds([1.239e-7, 0.99999]), "1.23e-7 to 1");

@@ -7,8 +7,10 @@ use ds_network::{Detail, Explanation, Input, Outcome as Answer};
 use ds_report::inputs;
 use ds_report::k::MeaningOfK;
 use ds_report::pieces::{Piece, dissenters, drivers};
+use ds_report::screen::write_paragraph;
 use ds_report::text::{Columns, bounds, change, count, degree};
 
+use super::disagreement;
 use crate::args::{Explain, Format};
 use crate::failure::Outcome;
 use crate::output::json;
@@ -18,16 +20,24 @@ use crate::progress;
 pub(super) fn run(args: &Explain, out: &mut impl Write) -> Outcome {
     let mut network = args.propagation.network(|_| {})?;
     let is_json = matches!(args.display.format, Format::Json);
-    let explanation =
-        progress::watch("leaving each piece out", network.options().progress.clone(), || {
-            network.explain_with(&args.ask, detail(args.display.full || is_json))
-        })?;
-    Ok(match args.display.format {
-        Format::Table => {
-            let style = Style::new(args.display.full, args.propagation.setup.meaning_of_k());
+    let gates = args.display.full || is_json;
+    let explanation = progress::watch(
+        "leaving each piece out",
+        network.options().progress.clone(),
+        || match &args.ask {
+            Some(formula) => network.explain_with(formula, detail(gates)),
+            None => disagreement::find(&mut network, gates),
+        },
+    )?;
+    let style = Style::new(args.display.full, args.propagation.setup.meaning_of_k());
+    let approximate = args.propagation.approximate.is_some();
+    Ok(match (args.display.format, &args.ask) {
+        (Format::Table, Some(_)) => {
             table(out, &explanation, style.about(&network, explanation.outcome.conflict))
         }
-        Format::Json => as_json(out, &explanation, args.propagation.approximate.is_some()),
+        (Format::Table, None) => disagreement::table(out, &explanation, style),
+        (Format::Json, Some(_)) => as_json(out, &explanation, approximate),
+        (Format::Json, None) => disagreement::as_json(out, &explanation, approximate),
     }?)
 }
 
@@ -114,9 +124,9 @@ pub(super) fn table(
     table.write(out)?;
     table_of_inputs(out, explanation, style.most(10))?;
     if !is_exact(explanation) {
-        writeln!(
+        write_paragraph(
             out,
-            "Approximate: the exact values lie within the bounds shown; changes and conflicts are estimates."
+            "Approximate: the exact values lie within the bounds shown; changes and conflicts are estimates.",
         )?;
     }
     Ok(())

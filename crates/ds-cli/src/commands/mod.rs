@@ -5,6 +5,7 @@ mod best;
 mod check;
 mod combine;
 mod convert;
+mod disagreement;
 mod explain;
 mod fuse;
 mod infer;

@@ -7,6 +7,7 @@ use ds_report::figures::Figures;
 use ds_report::k::{self, MeaningOfK};
 use ds_report::labels::{heading, label, largest, likelihoods, main_focal_sets};
 use ds_report::observations::Observations;
+use ds_report::screen::write_paragraph;
 use ds_report::text::{Columns, bar, count, degree};
 
 #[derive(Clone, Copy)]
@@ -88,6 +89,10 @@ pub(crate) fn inference(
     let shown = inference.marginals.len().min(style.most(50));
     for marginal in &inference.marginals[..shown] {
         states(&mut table, marginal, style);
+        if style.full && marginal.focal().next().is_some() {
+            table.line(if inference.exact { "Focal sets" } else { "Focal sets, not exact" });
+            focal_sets(&mut table, marginal, usize::MAX);
+        }
         table.line("");
     }
     if let rest @ 1.. = inference.marginals.len() - shown {
@@ -106,21 +111,24 @@ pub(crate) fn inference(
 pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style) -> io::Result<()> {
     let (k, conflict) = (k::text(inference), k::conflict(inference));
     match inference.conflict {
-        None => writeln!(out, "ln K: {}", k::logarithm(inference))?,
+        None => write_paragraph(out, &format!("ln K: {}", k::logarithm(inference)))?,
         Some(_) if style.k == MeaningOfK::Probability => {
-            writeln!(out, "Probability of the evidence: {k}")?
+            write_paragraph(out, &format!("Probability of the evidence: {k}"))?
         }
-        Some(_) if style.k == MeaningOfK::Plausibility => {
-            writeln!(out, "Plausibility of the evidence: {}", k::plausibility(inference))?
-        }
+        Some(_) if style.k == MeaningOfK::Plausibility => write_paragraph(
+            out,
+            &format!("Plausibility of the evidence: {}", k::plausibility(inference)),
+        )?,
         Some(_) => {
             let about = if k::is_bounded(inference) { "at least " } else { "" };
-            writeln!(out, "Conflict: {about}{conflict}")?;
+            write_paragraph(out, &format!("Conflict: {about}{conflict}"))?;
             if let Some(log_k_without) = style.observations.log_k_without {
                 let plausibility = k::of_observations(inference, log_k_without);
-                writeln!(
+                write_paragraph(
                     out,
-                    "The observations are unlikely: their plausibility is {plausibility}."
+                    &format!(
+                        "The observations are unlikely: their plausibility is {plausibility}."
+                    ),
                 )?;
             } else if k::is_conflict_high(inference) {
                 // It takes exact work.
@@ -128,35 +136,42 @@ pub(crate) fn summary(out: &mut impl Write, inference: &Inference, style: Style)
                     Some(_) => "",
                     None => " `ds explain` shows which pieces disagree.",
                 };
-                writeln!(
+                write_paragraph(
                     out,
-                    "Warning: the conflict is high. These answers rest on the {k} of the mass on which the\n\
-                     evidence agrees.{next}",
+                    &format!(
+                        "Warning: the conflict is high. These answers rest on the {k} of the mass on which the\n\
+                     evidence agrees.{next}"
+                    ),
                 )?;
             }
         }
     }
     if style.observations.may_mean_given && inference.given.is_none() {
-        writeln!(
+        write_paragraph(
             out,
-            "For the range of probabilities given what was observed, use --given in place of --observe."
+            "For the range of probabilities given what was observed, use --given in place of --observe.",
         )?;
     }
     if inference.sampling.is_some_and(|sampling| sampling.worlds == 0 && sampling.is_trusted) {
-        writeln!(out, "Estimated without sampling: each range holds the exact value.")?;
+        write_paragraph(out, "Estimated without sampling: each range holds the exact value.")?;
     } else if let Some(sampling) = inference.sampling {
         let unless = if sampling.is_trusted { "" } else { ", or 0 to 1 for want of one" };
-        writeln!(
+        write_paragraph(
             out,
-            "Estimated from {} sampled worlds: each range is a 95% confidence interval{unless}.",
-            sampling.worlds
+            &format!(
+                "Estimated from {} sampled worlds: each range is a 95% confidence interval{unless}.",
+                sampling.worlds
+            ),
         )?;
     } else if !inference.exact {
         let others = match inference.given {
             Some(_) => "the conflict is an estimate",
             None => "betp and the conflict are estimates",
         };
-        writeln!(out, "Approximate: the exact bel and pl lie within the bounds shown; {others}.")?;
+        write_paragraph(
+            out,
+            &format!("Approximate: the exact bel and pl lie within the bounds shown; {others}."),
+        )?;
     }
     Ok(())
 }

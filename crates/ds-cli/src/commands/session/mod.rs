@@ -1,12 +1,18 @@
 //! `ds session`: for programs in `protocol`, and for people in the rest.
 
+mod beliefs;
 mod complete;
+mod dialogue;
 mod interrupt;
+mod keepsakes;
+mod keyboard;
 mod movement;
 mod prompt;
 mod protocol;
 mod save;
 mod vocabulary;
+mod watch;
+mod watchlist;
 
 use std::io::Write;
 

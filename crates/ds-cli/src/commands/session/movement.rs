@@ -10,6 +10,7 @@ use ds_report::k;
 use ds_report::labels::{heading, label, largest};
 use ds_report::text::{Columns, bar, change, count, has_moved};
 
+pub(super) const NOTHING_WATCHED: &str = "Done. Use `show` or `ask` to watch some answers.";
 const MOST: usize = 12;
 
 struct Movement {
@@ -63,9 +64,7 @@ pub(super) fn write(out: &mut impl Write, before: &Inference, after: &Inference)
     };
     let mut table = Columns::default();
     match moved.len() {
-        0 if after.marginals.is_empty() && after.answers.is_empty() => {
-            table.line("Done. Use `show` or `ask` to watch some answers.")
-        }
+        0 if after.marginals.is_empty() && after.answers.is_empty() => table.line(NOTHING_WATCHED),
         0 if is_sampled => table.line("No watched answer moved by more than sampling can tell."),
         0 => table.line("No watched answer moved."),
         _ => table.row(["Moved", "bel", "", "pl", ""]),

@@ -7,6 +7,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use ds_network::{Decoder, Diagnostic, printable};
+use ds_report::screen::write_paragraph;
 
 use crate::args::Setup;
 use crate::destination::{Destination, back_up};
@@ -72,7 +73,8 @@ impl<'a> Saver<'a> {
         output.write(text.as_bytes(), out)?;
         self.remember(path);
         let flags = printable(&self.flags);
-        Ok(writeln!(out, "Saved. Use it with `{flags}--evidence {}`.", printable(name))?)
+        let saved = format!("Saved. Use it with `{flags}--evidence {}`.", printable(name));
+        Ok(write_paragraph(out, &saved)?)
     }
 
     /// Refuses to replace what is not evidence, and keeps a copy of evidence that would be lost.
@@ -94,7 +96,7 @@ impl<'a> Saver<'a> {
             refusal(format!("holds other evidence, of which no copy can be kept: {error}"))
         })?;
         let kept = format!("`{name}` held other evidence, which is kept as `{}`.", copy.display());
-        Ok(writeln!(out, "{}", printable(&kept))?)
+        Ok(write_paragraph(out, &printable(&kept))?)
     }
 }
 
