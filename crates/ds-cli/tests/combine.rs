@@ -52,7 +52,10 @@ fn marginals_and_answers_are_projections_of_the_result_of_every_rule() {
             );
         }
         assert_degrees(&asked["answers"][0], by_projection(&whole, 0, "x"));
-        asked.as_object_mut().unwrap().retain(|key, _| key != "marginals" && key != "answers");
+        assert!(whole["marginals"].as_array().unwrap().contains(&asked["marginals"][0]));
+        for key in ["marginals", "answers"] {
+            asked[key] = whole[key].clone();
+        }
         assert_eq!(asked, whole);
     }
 }

@@ -1,8 +1,9 @@
 //! `ds combine`.
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 
-use ds_network::{Combination, Query, Rule};
+use ds_network::{Combination, Network, Query, Rule, Variable};
 use ds_report::k::MeaningOfK;
 use ds_report::text::{Columns, degree};
 
@@ -17,8 +18,11 @@ pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
     let matters = |kind| kind != ds_network::WarningKind::EmptySet;
     let mut network = args.setup.network_warning_of(matters, |options| options.one_shot = true)?;
     let is_asked = !(args.query.is_empty() && args.ask.is_empty());
-    let query =
-        if is_asked { setup::query(network.model(), &args.query, &args.ask) } else { Query::new() };
+    let query = match args.display.format {
+        _ if is_asked => setup::query(network.model(), &args.query, &args.ask),
+        Format::Json => each_combined(&network),
+        Format::Table => Query::new(),
+    };
     let combination = progress::watch("combining", network.options().progress.clone(), || {
         network.query_combined(rule, &query)
     })?;
@@ -31,13 +35,20 @@ pub(super) fn run(args: &Combine, out: &mut impl Write) -> Outcome {
         Format::Json => {
             write!(out, "{{\"rule\":\"{rule}\",")?;
             json::marginal(out, marginal, *empty_mass)?;
-            if is_asked {
-                json::marginals_and_answers(out, marginals, answers, *empty_mass)?;
-            }
+            json::marginals_and_answers(out, marginals, answers, *empty_mass)?;
             out.write_all(b"}\n")?;
         }
     }
     Ok(())
+}
+
+/// As in `infer`, every variable is reported if nothing is asked. Here those are the ones with evidence.
+fn each_combined(network: &Network) -> Query {
+    let believed = network.model().beliefs().flat_map(|(_, on)| on).map(Variable::name);
+    let named: HashSet<&str> =
+        believed.chain(network.observations().map(|(name, _)| name)).collect();
+    let combined = network.model().variables().iter().filter(|one| named.contains(one.name()));
+    combined.fold(Query::new(), |query, variable| query.marginal([variable]))
 }
 
 /// What `is_asked` takes the place of the whole result.

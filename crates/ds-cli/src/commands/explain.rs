@@ -19,6 +19,7 @@ use crate::progress;
 
 pub(super) fn run(args: &Explain, out: &mut impl Write) -> Outcome {
     let mut network = args.propagation.network(|_| {})?;
+    crate::setup::warn_of_formulas(network.model(), args.ask.as_slice());
     let is_json = matches!(args.display.format, Format::Json);
     let gates = args.display.full || is_json;
     let explanation = progress::watch(

@@ -16,6 +16,7 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
     checked_output(args)?;
     let setup = &args.propagation.setup;
     let mut network = args.estimation.network(&args.propagation, |_| {})?;
+    setup::warn_of_formulas(network.model(), &args.ask);
     let query = args
         .ask
         .iter()

@@ -18,11 +18,11 @@ class Options:
     seed: int = 0
     """The same seed gives the same estimates, on any number of threads."""
     approximate: int | None = None
-    """Keep at most so many focal sets in each valuation, and give bounds that always hold."""
+    """Keep at most so many focal sets in each mass function, and give bounds that always hold."""
     max_memory: int | None = None
     """In bytes. The default is half of what there is."""
     max_focal: int | None = None
-    """The most focal sets in one valuation."""
+    """The most focal sets in one mass function."""
     max_work: float | None = None
     """The most steps of one query. The default is 3e11, a minute or two."""
     threads: int | None = None
