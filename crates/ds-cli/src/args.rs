@@ -79,7 +79,7 @@ pub(crate) enum Command {
 /// What every command that computes from a model takes.
 #[derive(Args)]
 pub(crate) struct Setup {
-    /// A .toml, .json, .bif, .uai or Open-PSA .xml file, with or without .gz
+    /// A .toml, .json, .bif, .xmlbif, .net, .xdsl, .uai or Open-PSA .xml file, with or without .gz
     pub(crate) model: PathBuf,
     /// Observe a state, or one of several as VAR=a|b
     #[arg(long, value_name = "VAR=STATE", help_heading = "Evidence")]
@@ -360,7 +360,7 @@ pub(crate) struct Report {
 
 #[derive(Args)]
 pub(crate) struct Convert {
-    /// A .toml or .json model or evidence file, a .bif file or an Open-PSA .xml file
+    /// A .toml or .json model or evidence file, a Bayesian network or an Open-PSA .xml file
     pub(crate) model: PathBuf,
     /// The file to write, in the format of its extension [default: standard output]
     #[arg(value_name = "OUTPUT")]

@@ -61,7 +61,7 @@ impl Setup {
     }
 
     pub(crate) fn meaning_of_k(&self) -> MeaningOfK {
-        MeaningOfK::of(Format::of(&self.model).ok(), self.doubt)
+        MeaningOfK::of(Format::of_file(&self.model).ok(), self.doubt)
     }
 
     /// The flags that made the model what it is, each followed by a space.
@@ -99,7 +99,7 @@ impl FaultTree {
     /// Loads a model of any format that goes with these flags.
     pub(crate) fn load(&self, path: &Path, limits: &Limits) -> Result<Model, Error> {
         let Some(flag) = self.given_flag() else { return Model::load_within(path, limits) };
-        if Format::of(path)? != Format::OpenPsa {
+        if Format::of_file(path)? != Format::OpenPsa {
             let cause =
                 format!("{flag} is for Open-PSA fault trees, and `{}` is not one", path.display());
             let help = match flag {

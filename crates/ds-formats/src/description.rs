@@ -21,7 +21,7 @@ pub struct Description {
     pub description: Option<Arc<str>>,
     /// The variables.
     pub variables: Variables,
-    /// The tables of a BIF or UAI file.
+    /// The tables of a Bayesian or Markov network.
     pub tables: Vec<Table>,
     /// What an Open-PSA file comes to, from which its beliefs can be written.
     pub fault_tree: Option<FaultTree>,

@@ -22,6 +22,12 @@ pub enum Format {
     Uai,
     /// A fault tree in the Open-PSA Model Exchange Format, which also parses from `xml`.
     OpenPsa,
+    /// A Bayesian network in XMLBIF 0.3, which also parses from `bifxml`.
+    XmlBif,
+    /// A Bayesian network in Hugin's NET language.
+    Hugin,
+    /// A Bayesian network in GeNIe's XDSL.
+    Xdsl,
 }
 
 /// The extension in lower case, looking through `.gz`.
@@ -32,7 +38,16 @@ pub(crate) fn extension(path: &Path) -> String {
 }
 
 impl Format {
-    const ALL: [Self; 5] = [Self::Toml, Self::Json, Self::Bif, Self::Uai, Self::OpenPsa];
+    const ALL: [Self; 8] = [
+        Self::Toml,
+        Self::Json,
+        Self::Bif,
+        Self::Uai,
+        Self::OpenPsa,
+        Self::XmlBif,
+        Self::Hugin,
+        Self::Xdsl,
+    ];
 
     fn extension(self) -> &'static str {
         match self {
@@ -41,6 +56,9 @@ impl Format {
             Self::Bif => "bif",
             Self::Uai => "uai",
             Self::OpenPsa => "opsa",
+            Self::XmlBif => "xmlbif",
+            Self::Hugin => "net",
+            Self::Xdsl => "xdsl",
         }
     }
 
@@ -51,7 +69,7 @@ impl Format {
     pub fn of(path: &Path) -> Result<Self, Error> {
         extension(path).parse().map_err(|_| {
             Diagnostic::new(format!("cannot tell the format of `{}`", path.display()))
-                .with_help("its name must end in .toml, .json, .bif, .uai, .xml or .opsa, with or without .gz")
+                .with_help("its name must end in .toml, .json, .bif, .xmlbif, .bifxml, .net, .xdsl, .uai, .xml or .opsa, with or without .gz")
                 .into()
         })
     }
@@ -69,6 +87,9 @@ impl FromStr for Format {
     fn from_str(name: &str) -> Result<Self, Error> {
         if name.eq_ignore_ascii_case("xml") {
             return Ok(Self::OpenPsa);
+        }
+        if name.eq_ignore_ascii_case("bifxml") {
+            return Ok(Self::XmlBif);
         }
         let found =
             Self::ALL.into_iter().find(|format| name.eq_ignore_ascii_case(format.extension()));

@@ -30,6 +30,7 @@
 //! # Ok::<(), ds_formats::Error>(())
 //! ```
 
+mod bayesian;
 mod bif;
 mod decimal;
 mod decode;
@@ -40,17 +41,21 @@ mod fault_tree;
 mod file;
 mod format;
 pub mod formula;
+mod hugin;
 pub mod limits;
 pub mod names;
 mod observation;
 mod open_psa;
 mod read;
 mod schema;
+mod sniff;
 mod tables;
 mod uai;
 mod value;
 mod variables;
 mod warning;
+mod xml;
+mod xml_networks;
 
 pub use decode::Decoder;
 pub use description::{

@@ -10,6 +10,8 @@ pub(crate) const MAX_FORMULA_DEPTH: usize = 256;
 pub(crate) const MAX_ELEMENT_DEPTH: usize = 80;
 /// Each definition has a copy of the path of its container.
 pub(crate) const MAX_PATH_BYTES: usize = 1000;
+/// A parsed XML file takes up to about so many times the bytes of its text.
+pub(crate) const PARSED_XML_SIZE: usize = 8;
 pub(crate) const MAX_ENTITIES: usize = 1000;
 pub(crate) const MAX_ENTITY_BYTES: usize = 16 << 20;
 pub(crate) const MAX_INCLUDES: usize = 10_000;

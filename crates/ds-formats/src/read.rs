@@ -9,7 +9,8 @@ use crate::file::read_text;
 use crate::format::{Format, extension};
 use crate::schema::{Document, Known};
 use crate::variables::Variables;
-use crate::{bif, open_psa, uai};
+use crate::xml_networks::{xdsl, xmlbif};
+use crate::{bif, hugin, open_psa, uai};
 
 /// Reads a model from `text`, which errors call `file`.
 ///
@@ -21,12 +22,17 @@ pub fn read_model(
     format: Format,
     compiler: &mut dyn Compiler,
 ) -> Result<Description, Error> {
-    match format {
-        Format::Toml | Format::Json => Document::parse(file, text, format)?.model(compiler),
-        Format::Bif => bif::model(text, compiler.room()).map_err(|fault| fault.within(file, text)),
-        Format::Uai => uai::model(text, compiler.room()).map_err(|fault| fault.within(file, text)),
-        Format::OpenPsa => open_psa::read_text_alone(file, text, compiler),
-    }
+    let room = compiler.room();
+    let network = match format.for_text(text) {
+        Format::Toml | Format::Json => return Document::parse(file, text, format)?.model(compiler),
+        Format::OpenPsa => return open_psa::read_text_alone(file, text, compiler),
+        Format::Bif => bif::model(file, text, room),
+        Format::XmlBif => xmlbif::model(file, text, room),
+        Format::Hugin => hugin::model(file, text, room),
+        Format::Xdsl => xdsl::model(file, text, room),
+        Format::Uai => uai::model(file, text, room),
+    };
+    network.map_err(|fault| fault.within(file, text))
 }
 
 /// Reads evidence about `variables` from `text`, which errors call `file`. [`Format::Uai`] stands
@@ -51,8 +57,12 @@ pub fn read_evidence(
             let observe = observed.into_iter().map(|(id, state)| (id, vec![state])).collect();
             Ok(Edits { observe: Some(observe), ..Edits::default() })
         }
-        Format::Bif | Format::OpenPsa => {
-            let kind = if format == Format::Bif { "BIF" } else { "Open-PSA" };
+        Format::Bif | Format::XmlBif | Format::Hugin | Format::Xdsl | Format::OpenPsa => {
+            let kind = match format {
+                Format::Bif => "BIF",
+                Format::OpenPsa => "Open-PSA",
+                _ => "a network file",
+            };
             let unfit = Diagnostic::new(format!("{kind} holds a whole model, and not evidence"));
             Err(unfit.with_help("write the evidence as TOML or JSON").into())
         }

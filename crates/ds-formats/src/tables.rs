@@ -1,4 +1,4 @@
-//! What the BIF and UAI readers share: numbers, size checks, and tables in a file's own order.
+//! What the readers of tables share: numbers, size checks, and tables in a file's own order.
 
 use std::ops::Range;
 
@@ -11,6 +11,9 @@ use crate::error::{Error, Refusal, Resource};
 use crate::limits::bytes;
 use crate::names::quoted;
 use crate::variables::Variables;
+
+/// How far a row may be from summing to one, as printed decimals leave it.
+pub(crate) const ROW_TOLERANCE: f64 = 0.01 + 1e-12;
 
 /// A mistake, or with a resource a refusal.
 pub(crate) struct Fault(Located, Option<Resource>);
@@ -28,6 +31,10 @@ impl Fault {
         help: impl Into<String>,
     ) -> Self {
         Diagnostic::new(message).with_help(help).over(span).into()
+    }
+
+    pub(crate) fn refusal(resource: Resource, located: Located) -> Self {
+        Self(located, Some(resource))
     }
 
     pub(crate) fn within(self, file: &str, text: &str) -> Error {
@@ -68,7 +75,7 @@ pub(crate) fn reserve(
         "this table has {entries:e} entries and needs {}, which is past {limit}",
         bytes(8.0 * entries)
     );
-    Err(Fault(Diagnostic::new(message).over(span), Some(resource)))
+    Err(Fault::refusal(resource, Diagnostic::new(message).over(span)))
 }
 
 /// The table whose `values` run through `scope` with its last variable fastest.

@@ -6,10 +6,12 @@ use std::sync::Arc;
 use ds_core::VarId;
 
 use crate::description::Description;
+use crate::diagnostic::{Diagnostic, Located};
 use crate::error::Error;
 use crate::names::quoted;
-use crate::tables::{self, Fault};
+use crate::tables::{self, Fault, ROW_TOLERANCE};
 use crate::variables::{States, Variables};
+use crate::warning::{Warning, WarningKind};
 
 #[derive(Clone)]
 struct Words<'a> {
@@ -79,6 +81,14 @@ impl<'a> Words<'a> {
         }
     }
 
+    /// The place of a comment after the last word, if it is set as aGrUM sets those on scopes.
+    fn comment_of_agrum(&self) -> Option<Range<usize>> {
+        let after = &self.text[self.span.end..];
+        let gap = after.len() - after.trim_start_matches(' ').len();
+        let start = self.span.end + gap;
+        if gap == 3 && after[gap..].starts_with("# ") { Some(start..start + 1) } else { None }
+    }
+
     fn end(&mut self) -> Result<(), Fault> {
         self.next().map_or(Ok(()), |_| {
             Err(self
@@ -87,9 +97,10 @@ impl<'a> Words<'a> {
     }
 }
 
-pub(crate) fn model(text: &str, mut memory: usize) -> Result<Description, Fault> {
+pub(crate) fn model(file: &str, text: &str, mut memory: usize) -> Result<Description, Fault> {
     let mut words = Words { text, span: 0..0 };
-    if !["MARKOV", "BAYES"].contains(&&*words.word("MARKOV or BAYES")?.to_uppercase()) {
+    let kind = words.word("MARKOV or BAYES")?.to_uppercase();
+    if kind != "MARKOV" && kind != "BAYES" {
         return Err(words.fault("a UAI file starts with MARKOV or BAYES", ""));
     }
     let mut variables = Variables::default();
@@ -107,6 +118,7 @@ pub(crate) fn model(text: &str, mut memory: usize) -> Result<Description, Fault>
     }
 
     let (mut scopes, mut last_table) = (Vec::new(), vec![None; variables.count()]);
+    let mut comments = Vec::new();
     for table in 0..words.length("the number of tables")? {
         let mut scope = Vec::new();
         for _ in 0..words.length("the size of a scope")? {
@@ -119,7 +131,14 @@ pub(crate) fn model(text: &str, mut memory: usize) -> Result<Description, Fault>
             scope.push(id);
         }
         scopes.push(scope);
+        comments.extend(words.comment_of_agrum());
     }
+    // aGrUM's rows do sum to one, so only its comment on each scope gives it away.
+    let mut other_order = comments.first().filter(|_| comments.len() == scopes.len()).map(|comment| {
+        let cause = "these comments are aGrUM's, which writes tables in another order than the standard, so the answers may be wrong";
+        let help = "here the last variable of a scope varies fastest; from pyAgrum, save a Bayesian network as .bif, .bifxml or .net";
+        Diagnostic::new(cause).with_help(help).over(comment.clone())
+    });
 
     let mut tables = Vec::new();
     for (number, scope) in (1..).zip(&scopes) {
@@ -131,9 +150,16 @@ pub(crate) fn model(text: &str, mut memory: usize) -> Result<Description, Fault>
                 "correct the count or the scope",
             ));
         }
-        tables::reserve(&variables, scope, &mut memory, words.span.clone())?;
+        let at = words.span.clone();
+        tables::reserve(&variables, scope, &mut memory, at.clone())?;
         let entry = |_| tables::entry(words.word("the end of a table")?, words.span.clone());
         let values = (0..count).map(entry).collect::<Result<Vec<_>, _>>()?;
+        if kind == "BAYES"
+            && other_order.is_none()
+            && let Some(&child) = scope.last()
+        {
+            other_order = row_off_one(number, &values, variables[child].size() as usize, at);
+        }
         tables.push(tables::table(&format!("belief-{number}"), &variables, scope, &values));
     }
     words.end()?;
@@ -146,7 +172,44 @@ pub(crate) fn model(text: &str, mut memory: usize) -> Result<Description, Fault>
             &ones,
         ));
     }
-    Ok(Description { variables, tables, unnormalized: true, ..Description::default() })
+    let warning = |doubt: Located| Warning {
+        kind: WarningKind::Doubtful,
+        diagnostic: doubt.within(file, text),
+    };
+    let warnings = other_order.into_iter().map(warning).collect();
+    Ok(Description { variables, tables, unnormalized: true, warnings, ..Description::default() })
+}
+
+/// The doubt about a table under `BAYES`, if one of its rows is no probability distribution.
+fn row_off_one(table: usize, values: &[f64], width: usize, at: Range<usize>) -> Option<Located> {
+    let mut sums = values.chunks(width).map(|row| row.iter().sum::<f64>());
+    let sum = sums.find(|sum| (sum - 1.0).abs() > ROW_TOLERANCE)? as f32;
+    let cause = format!(
+        "a row of table {table} sums to {sum} under BAYES; unless evidence is built into the tables, they are in another order than the standard, and the answers are wrong"
+    );
+    let help = "here the last variable of a scope varies fastest; from pgmpy, save the network as BIF or XMLBIF";
+    Some(Diagnostic::new(cause).with_help(help).over(at))
+}
+
+/// The number of samples, if the `words` of an `.evid` file are a count above 1 and that many.
+fn several_samples(words: &Words<'_>) -> Option<usize> {
+    let total = words.clone().count();
+    let mut words = words.clone();
+    let samples = words.next()?.parse().ok().filter(|&samples: &usize| samples > 1)?;
+    let mut has_a_line_each = true;
+    for _ in 0..samples {
+        let before = words.span.end;
+        let observations: usize = words.next()?.parse().ok()?;
+        let start = words.span.start;
+        for _ in 0..observations.checked_mul(2)? {
+            words.next()?;
+        }
+        has_a_line_each &= words.text[before..start].contains('\n')
+            && !words.text[start..words.span.end].contains('\n');
+    }
+    // The same numbers can also be a count and its pairs. Then only the lines tell.
+    let could_be_one = total == 1 + 2 * samples;
+    if words.next().is_none() && (has_a_line_each || !could_be_one) { Some(samples) } else { None }
 }
 
 /// The variables and states of an `.evid` file, which numbers both.
@@ -159,6 +222,14 @@ pub(crate) fn observations(
         let total = words.clone().count();
         if total == 0 {
             return Ok(Vec::new());
+        }
+        if let Some(samples) = several_samples(&words) {
+            words.next();
+            let cause =
+                format!("the file has {samples} samples of evidence, and only one can be used");
+            return Err(
+                words.fault(cause, "put each sample in a file of its own, without this count")
+            );
         }
         // A count and its pairs are an odd number of words, so an even number has a sample count.
         if total.is_multiple_of(2) && words.number("the number of samples")? != 1 {

@@ -30,7 +30,7 @@ pub fn convert_with_warnings(
     limits: &Limits,
 ) -> Result<(String, Vec<Warning>), Error> {
     let path = path.as_ref();
-    let from = Format::of(path)?;
+    let from = Format::of_file(path)?;
     if from == Format::Uai {
         let unsupported = Diagnostic::new("a UAI file cannot be converted");
         let help = "its tables need not be conditional probabilities; use the file as it is";

@@ -21,7 +21,8 @@
 //! # Ok::<(), ds_network::Error>(())
 //! ```
 //!
-//! [`Model::load`] reads TOML, JSON, BIF, UAI and Open-PSA files. A [`Network`] picks its own tree and
+//! [`Model::load`] reads TOML, JSON, BIF, XMLBIF, Hugin, XDSL, UAI and Open-PSA files.
+//! A [`Network`] picks its own tree and
 //! its own algebra, and after an edit computes only what has changed. It runs on the current rayon
 //! pool.
 

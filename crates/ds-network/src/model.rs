@@ -105,7 +105,8 @@ impl Model {
         Ok(Self::new(description, sources.finish(), origin, memory))
     }
 
-    /// Reads a file in the [`Format`] that its extension names, within the default [`Limits`].
+    /// Reads a file in the [`Format`] that its extension names, or for XML its root element,
+    /// within the default [`Limits`].
     ///
     /// # Errors
     /// Every mistake that was found in the file, or a limit.
@@ -119,7 +120,7 @@ impl Model {
     /// As `load`.
     pub fn load_within(path: impl AsRef<Path>, limits: &Limits) -> Result<Self, Error> {
         let path = path.as_ref();
-        let format = Format::of(path)?;
+        let format = Format::of_file(path)?;
         if format == Format::OpenPsa {
             return Self::load_fault_tree(path, &FaultTreeOptions::default(), limits);
         }
@@ -151,9 +152,11 @@ impl Model {
         limits: &Limits,
     ) -> Result<Self, Error> {
         let path = path.as_ref();
-        if Format::of(path)? != Format::OpenPsa {
+        if Format::of_file(path)? != Format::OpenPsa {
             let unfit = Diagnostic::new(format!("`{}` is not an Open-PSA file", path.display()));
-            return Err(unfit.with_help("a fault tree's name ends in .xml or .opsa").into());
+            return Err(unfit
+                .with_help("a fault tree's name ends in .xml or .opsa, and its root is <opsa-mef>")
+                .into());
         }
         let mut sources = Sources::of_model(limits.memory);
         let mut description = read_fault_tree(path, options, &mut sources)?;

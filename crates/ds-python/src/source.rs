@@ -57,13 +57,14 @@ impl Source {
                 (Model::load_fault_tree(path, &options, limits)?, None)
             }
             (Some(path), _) => {
-                let (model, format) = (Model::load_within(path, limits)?, Format::of(path)?);
+                let (model, format) = (Model::load_within(path, limits)?, Format::of_file(path)?);
                 let text = has_tables(format).then(|| ds_formats::read_text(path, limits.memory));
                 (model, text.transpose()?.map(|text| (text, format)))
             }
             (None, Some(text)) if self.format == BUILT => (built(&text)?, None),
             (None, text) => {
-                let (text, format) = (text.unwrap_or_default(), self.format.parse()?);
+                let text = text.unwrap_or_default();
+                let format = self.format.parse::<Format>()?.for_text(&text);
                 (Model::parse(&text, format)?, has_tables(format).then_some((text, format)))
             }
         };

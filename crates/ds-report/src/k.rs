@@ -26,7 +26,9 @@ impl MeaningOfK {
     pub fn of(format: Option<Format>, doubt: Option<f64>) -> Self {
         match format {
             _ if doubt.is_some() => Self::Plausibility,
-            Some(Format::Bif | Format::Uai) => Self::Probability,
+            Some(Format::Bif | Format::XmlBif | Format::Hugin | Format::Xdsl | Format::Uai) => {
+                Self::Probability
+            }
             _ => Self::Agreement,
         }
     }

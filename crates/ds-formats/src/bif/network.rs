@@ -1,149 +1,131 @@
-//! The blocks of a BIF file, and the checks on the network as a whole.
+//! The blocks of a BIF file.
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use ds_core::VarId;
-
+use super::names::Readings;
 use super::probability;
 use super::scanner::{Scanner, Token};
+use crate::bayesian::{Name, Network};
 use crate::description::Description;
-use crate::names::{list, quoted};
+use crate::names::quoted;
 use crate::tables::Fault;
-use crate::variables::{States, Variables};
+use crate::warning::WarningKind;
 
-/// A variable's parents, and where its table is.
-type Family = (Vec<VarId>, Range<usize>);
+const KEYWORDS: [&str; 3] = ["network", "variable", "probability"];
+const BLOCK: &str = "`network`, `variable` or `probability`";
+const TYPE_HELP: &str = "write `type discrete [ 2 ] { a, b };`";
 
-pub(crate) fn model(text: &str, mut memory: usize) -> Result<Description, Fault> {
-    let (mut scanner, mut name) = (Scanner::new(text), None);
-    let (mut variables, mut declarations, mut blocks) =
-        (Variables::default(), Vec::new(), Vec::new());
+pub(crate) fn model(file: &str, text: &str, memory: usize) -> Result<Description, Fault> {
+    let (mut scanner, mut network) = (Scanner::new(text), Network::new(file, text, memory));
+    let (mut blocks, mut in_network) = (Vec::new(), false);
+    // The start of the text since the last block, which is a mistake if a brace follows it.
+    let mut stray: Option<Fault> = None;
     loop {
         match scanner.next()? {
-            Token::Word("network") => {
-                name = scanner.names('{', Some(1))?.pop().map(|(name, _)| name.into_owned());
-                while scanner.statement()?.is_some() {}
+            Token::Word(keyword) if KEYWORDS.contains(&keyword) && !is_prose(scanner.rest()) => {
+                stray = None;
+                match keyword {
+                    "network" => {
+                        network.name = title(&mut scanner)?.map(|(name, _)| name.into_owned());
+                        in_network = true;
+                    }
+                    "variable" => variable(&mut scanner, &mut network)?,
+                    // A table may come before its variables, so it is read later.
+                    _ => {
+                        blocks.push(scanner.clone());
+                        while scanner.statement()?.is_some() {}
+                    }
+                }
             }
-            Token::Word("variable") => declarations.push(variable(&mut scanner, &mut variables)?),
-            // A table may come before its variables, so it is read later.
-            Token::Word("probability") => {
-                blocks.push(scanner.clone());
-                while scanner.statement()?.is_some() {}
-            }
+            Token::Word("property") => _ = scanner.property(),
             Token::Sign(';') => {}
-            Token::End if variables.count() > 0 => break,
-            other => {
-                return Err(scanner.unexpected(other, "`network`, `variable` or `probability`"));
+            Token::Sign('}') if in_network => (in_network, stray) = (false, None),
+            Token::End if in_network => return Err(scanner.unexpected(Token::End, "`}`")),
+            Token::End if network.variables().count() > 0 => break,
+            // Passing over a misspelled block, or rows outside theirs, would change the answers.
+            token @ (Token::Sign('{' | '}') | Token::End) => {
+                return Err(stray.unwrap_or_else(|| scanner.unexpected(token, BLOCK)));
+            }
+            token => {
+                // Tools put what they like at the head of the `network` block.
+                let is_heading = in_network && network.variables().count() == 0;
+                if stray.is_none() && !is_heading {
+                    let cause = "this text is in no block, and is passed over";
+                    let help = "if it is a comment, start it with `//`";
+                    network.warn(WarningKind::Ignored, scanner.span.clone(), cause, help);
+                }
+                stray.get_or_insert_with(|| scanner.unexpected(token, BLOCK));
+                scanner.skip_prose();
             }
         }
     }
-
-    let mut tables = Vec::new();
-    let mut families: Vec<Option<Family>> = vec![None; variables.count()];
-    for mut block in blocks {
-        let span = block.span.clone();
-        let (child, parents, table) = probability::read(&mut block, &variables, &mut memory)?;
-        if families[child.index()].replace((parents, span.clone())).is_some() {
-            return Err(Fault::new(
-                span,
-                format!("{} has a table already", quoted(variables[child].name())),
-                "remove one",
-            ));
-        }
-        tables.push(table);
-    }
-    let present = |(id, family): (VarId, Option<Family>)| {
-        let name = quoted(variables[id].name());
-        let help = "add a `probability` block for it; the file may be cut short";
-        family.ok_or_else(|| {
-            Fault::new(declarations[id.index()].clone(), format!("{name} has no table"), help)
-        })
-    };
-    check_acyclic(
-        &variables,
-        &variables.ids().zip(families).map(present).collect::<Result<Vec<_>, _>>()?,
-    )?;
-    Ok(Description { name, variables, tables, ..Description::default() })
+    blocks.iter_mut().try_for_each(|block| probability::read(block, &mut network))?;
+    network.finish("a `probability` block")
 }
 
-/// Reads a declaration, and gives the place of its name.
-fn variable(scanner: &mut Scanner<'_>, variables: &mut Variables) -> Result<Range<usize>, Fault> {
-    let Some((name, span)) = scanner.names('{', Some(1))?.pop() else {
+/// Whether the keyword before `rest` only starts a sentence: another comes before any brace does.
+fn is_prose(rest: &str) -> bool {
+    let mut lines = rest.split_inclusive(['\n', '{']);
+    if lines.next().is_none_or(|own| own.ends_with('{') || own.trim().is_empty()) {
+        return false;
+    }
+    for line in lines {
+        let first = line.trim_start().split([' ', '\t', '\n', '(', '"']).next().unwrap_or_default();
+        if KEYWORDS.contains(&first) {
+            return true;
+        }
+        if line.ends_with('{') {
+            break;
+        }
+    }
+    false
+}
+
+/// The name before a block's opening brace.
+fn title<'a>(scanner: &mut Scanner<'a>) -> Result<Option<Name<'a>>, Fault> {
+    Ok(Readings::read(scanner, '{')?.expecting(1).pop())
+}
+
+fn variable(scanner: &mut Scanner<'_>, network: &mut Network<'_>) -> Result<(), Fault> {
+    let Some(name) = title(scanner)? else {
         return Err(scanner.fault("a variable needs a name", ""));
     };
     let mut declared = None;
-    while let Some(token) = scanner.statement()? {
-        if token != Token::Word("type") || declared.is_some() {
-            return Err(scanner.unexpected(token, "one `type`, or `property`"));
+    loop {
+        match scanner.next()? {
+            Token::Word("property") => {
+                let property = scanner.property();
+                network.check_property(&name.0, property, scanner.span.clone());
+            }
+            Token::Word("type") if declared.is_none() => declared = Some(states(scanner, &name.0)?),
+            Token::Sign(';') => {}
+            Token::Sign('}') => break,
+            Token::End => return Err(scanner.unexpected(Token::End, "`}`")),
+            other => return Err(scanner.unexpected(other, "one `type`, or `property`")),
         }
-        if scanner.word("`discrete`")? != "discrete" {
-            return Err(scanner.fault(
-                "only discrete variables can be read",
-                "write `type discrete [ 2 ] { a, b };`",
-            ));
-        }
-        scanner.require('[')?;
-        let count = scanner.word("the number of states")?;
-        let count_span = scanner.span.clone();
-        scanner.require(']')?;
-        scanner.require('{')?;
-        let (names, spans): (Vec<_>, Vec<_>) =
-            scanner.names('}', count.parse().ok())?.into_iter().unzip();
-        if count.parse() != Ok(names.len()) {
-            let message = format!(
-                "{} is declared with {} states, but {} are listed",
-                quoted(&name),
-                quoted(count),
-                names.len()
-            );
-            return Err(Fault::new(count_span, message, "make the two agree"));
-        }
-        let states = States::listed(&names);
-        declared = Some(states.map_err(|(mistake, place)| {
-            mistake.over(place.map_or(count_span, |place| spans[place].clone()))
-        })?);
     }
-    let states = declared.ok_or_else(|| {
-        Fault::new(
-            span.clone(),
-            "this variable has no `type`",
-            "write `type discrete [ 2 ] { a, b };`",
-        )
-    })?;
-    variables.add(&name, Arc::new(states)).map_err(|mistake| mistake.over(span.clone()))?;
-    Ok(span)
+    match declared {
+        Some(states) => network.declare(&name, states),
+        None => Err(Fault::new(name.1, "this variable has no `type`", TYPE_HELP)),
+    }
 }
 
-fn check_acyclic(variables: &Variables, families: &[Family]) -> Result<(), Fault> {
-    let mut cleared = vec![false; families.len()];
-    let mut on_path = vec![false; families.len()];
-    for start in variables.ids() {
-        let mut path = vec![(start, families[start.index()].0.iter())];
-        while let Some((here, parents)) = path.last_mut() {
-            on_path[here.index()] = true;
-            match parents.find(|parent| !cleared[parent.index()]) {
-                Some(&parent) if on_path[parent.index()] => {
-                    let cycle: Vec<_> = path
-                        .iter()
-                        .skip_while(|(id, _)| *id != parent)
-                        .map(|(id, _)| variables[*id].name())
-                        .collect();
-                    let message =
-                        format!("the network has a cycle through {}", list(cycle.iter(), 10));
-                    return Err(Fault::new(
-                        families[parent.index()].1.clone(),
-                        message,
-                        "no variable may be its own ancestor",
-                    ));
-                }
-                Some(&parent) => path.push((parent, families[parent.index()].0.iter())),
-                None => {
-                    cleared[here.index()] = true;
-                    path.pop();
-                }
-            }
-        }
+fn states<'a>(scanner: &mut Scanner<'a>, variable: &str) -> Result<Vec<Name<'a>>, Fault> {
+    if scanner.word("`discrete`")? != "discrete" {
+        return Err(scanner.fault("only discrete variables can be read", TYPE_HELP));
     }
-    Ok(())
+    scanner.require('[')?;
+    let count = scanner.word("the number of states")?;
+    let count_span = scanner.span.clone();
+    scanner.require(']')?;
+    scanner.require('{')?;
+    let states = Readings::read(scanner, '}')?.expecting(count.parse().unwrap_or(0));
+    if count.parse() != Ok(states.len()) {
+        let message = format!(
+            "{} is declared with {} states, but {} are listed",
+            quoted(variable),
+            quoted(count),
+            states.len()
+        );
+        return Err(Fault::new(count_span, message, "make the two agree"));
+    }
+    Ok(states)
 }

@@ -1,12 +1,13 @@
 //! The words and signs of a BIF file.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
 use crate::names::quoted;
 use crate::tables::Fault;
 
 const SIGNS: [char; 9] = ['{', '}', '(', ')', '[', ']', ',', ';', '|'];
+/// How far ahead on a line the end of a string or of stray text is looked for.
+const LOOK_AHEAD: usize = 4096;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Token<'a> {
@@ -16,11 +17,9 @@ pub(super) enum Token<'a> {
     End,
 }
 
-pub(super) type Name<'a> = (Cow<'a, str>, Range<usize>);
-
 #[derive(Clone)]
 pub(super) struct Scanner<'a> {
-    text: &'a str,
+    pub(super) text: &'a str,
     /// The last token read.
     pub(super) span: Range<usize>,
 }
@@ -42,8 +41,13 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// All that follows the last token.
+    pub(super) fn rest(&self) -> &'a str {
+        &self.text[self.span.end..]
+    }
+
     pub(super) fn next(&mut self) -> Result<Token<'a>, Fault> {
-        let mut rest = self.text[self.span.end..].trim_start();
+        let mut rest = self.rest().trim_start();
         while let Some(close) = [("//", "\n"), ("/*", "*/")]
             .iter()
             .find(|(open, _)| rest.starts_with(open))
@@ -55,14 +59,12 @@ impl<'a> Scanner<'a> {
         let (token, length) = match rest.chars().next() {
             None => return Ok(Token::End),
             Some(sign) if SIGNS.contains(&sign) => (Token::Sign(sign), 1),
-            Some('"') => match rest[1..].split_once('"') {
-                Some((word, _)) => (Token::Word(word), word.len() + 2),
+            Some('"') => match closing_quote(rest) {
+                Some(close) => (Token::Word(&rest[1..close]), close + 1),
                 None => return Err(Fault::new(start..start + 1, "this quote is never closed", "")),
             },
             Some(_) => {
-                let length = rest
-                    .find(|c: char| c.is_whitespace() || c == '"' || SIGNS.contains(&c))
-                    .unwrap_or(rest.len());
+                let length = word_length(rest);
                 (Token::Word(&rest[..length]), length)
             }
         };
@@ -84,75 +86,42 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Hands over the words up to `close`, each with whether a separator came before it.
-    pub(super) fn each_until(
-        &mut self,
-        close: char,
-        mut take: impl FnMut(&'a str, Range<usize>, bool) -> Result<(), Fault>,
-    ) -> Result<(), Fault> {
-        let mut separated = true;
-        loop {
-            match self.next()? {
-                Token::Word(word) => take(word, self.span.clone(), std::mem::take(&mut separated))?,
-                Token::Sign(',' | '|') => separated = true,
-                Token::Sign(sign) if sign == close => return Ok(()),
-                other => return Err(self.unexpected(other, &format!("`{close}`"))),
-            }
+    /// Passes over the line of the last token, unless it has a brace, which may be a block's.
+    pub(super) fn skip_prose(&mut self) {
+        let is_comment = self.text[self.span.clone()].starts_with(['#', '%']);
+        let line = line_ahead(self.rest());
+        // A comment that opens here may hide blocks below.
+        let line = line.split_once("/*").map_or(line, |(before, _)| before);
+        if is_comment || !line.contains(['{', '}']) {
+            self.span.end += line.len();
         }
     }
 
-    /// The names up to `close`. Commas are optional, so a name may hold spaces only if that is how
-    /// there come to be `expected` names.
-    pub(super) fn names(
-        &mut self,
-        close: char,
-        expected: Option<usize>,
-    ) -> Result<Vec<Name<'a>>, Fault> {
-        let (mut words, mut phrases, text) = (Vec::new(), Vec::<Name<'a>>::new(), self.text);
-        self.each_until(close, |word, span, separated| {
-            words.push((word.into(), span.clone()));
-            match phrases.last_mut().filter(|_| !separated) {
-                Some((phrase, whole)) => {
-                    (*phrase, whole.end) = (text[whole.start..span.end].into(), span.end)
-                }
-                None => phrases.push((word.into(), span)),
-            }
-            Ok(())
-        })?;
-        Ok(if Some(phrases.len()) == expected { phrases } else { words })
-    }
-
-    /// Skips the free text of a property. Some tools end it with the line instead of a `;`.
-    pub(super) fn skip_property(&mut self) {
-        let rest = &self.text[self.span.end..];
-        let (mut in_quotes, mut depth) = (false, 0);
-        let end = rest.char_indices().find_map(|(offset, c)| {
-            match c {
-                '"' => in_quotes = !in_quotes,
-                _ if in_quotes => {}
-                ';' => return Some(offset + 1),
-                '{' => depth += 1,
-                '}' if depth == 0 => return Some(offset),
-                '}' => depth -= 1,
-                '\n' => {
-                    let next = rest[offset + 1..].trim_start_matches([' ', '\t']);
-                    return ["property", "type", "table", "default", "("]
-                        .iter()
-                        .any(|start| next.starts_with(start))
-                        .then_some(offset);
-                }
+    /// Reads the free text of a property. Some tools end it with the line instead of a `;`.
+    pub(super) fn property(&mut self) -> &'a str {
+        let rest = self.rest();
+        let (mut length, mut depth) = (0, 0);
+        while let Some(&byte) = rest.as_bytes().get(length) {
+            match byte {
+                b'"' => length += closing_quote(&rest[length..]).unwrap_or(rest.len() - length - 1),
+                b';' => break,
+                b'{' => depth += 1,
+                b'}' if depth == 0 => break,
+                b'}' => depth -= 1,
+                b'\n' if starts_statement(&rest[length + 1..]) => break,
                 _ => {}
             }
-            None
-        });
-        self.span.end += end.unwrap_or(rest.len());
+            length += 1;
+        }
+        self.span.end += length;
+        &rest[..length]
     }
 
     /// The first token of a block's next statement that is not a property; `None` at its end.
     pub(super) fn statement(&mut self) -> Result<Option<Token<'a>>, Fault> {
         loop {
             match self.next()? {
-                Token::Word("property") => self.skip_property(),
+                Token::Word("property") => _ = self.property(),
                 Token::Sign(';') => {}
                 Token::Sign('}') => return Ok(None),
                 Token::End => return Err(self.unexpected(Token::End, "`}`")),
@@ -160,4 +129,50 @@ impl<'a> Scanner<'a> {
             }
         }
     }
+}
+
+fn starts_statement(line: &str) -> bool {
+    let line = line.trim_start_matches([' ', '\t']);
+    let is_block = |start: &&str| line.starts_with(start) && line_ahead(line).contains('{');
+    ["property", "type", "table", "default", "("].iter().any(|start| line.starts_with(start))
+        || ["variable ", "probability"].iter().any(is_block)
+}
+
+fn line_ahead(text: &str) -> &str {
+    let ahead = &text[..text.floor_char_boundary(LOOK_AHEAD)];
+    ahead.split_once('\n').map_or(ahead, |(line, _)| line)
+}
+
+fn is_boundary(c: char) -> bool {
+    c.is_whitespace() || SIGNS.contains(&c)
+}
+
+/// A comment ends a word, but the slashes of `://` are part of it.
+fn word_length(text: &str) -> usize {
+    let mut address_end = 0;
+    for (offset, c) in text.char_indices() {
+        let rest = &text[offset..];
+        if c == ':' && rest.starts_with("://") {
+            address_end = text.len() - rest[1..].trim_start_matches('/').len();
+        }
+        let is_comment = c == '/' && offset >= address_end && rest[1..].starts_with(['/', '*']);
+        if is_comment || c == '"' || is_boundary(c) {
+            return offset;
+        }
+    }
+    text.len()
+}
+
+/// Where the string at the start of `text` closes. Not every tool escapes, so `\"` is a quote in
+/// the string only if another on the line can close it. Otherwise it is as in `"C:\"`.
+fn closing_quote(text: &str) -> Option<usize> {
+    let first = 1 + text[1..].find('"')?;
+    if !text[..first].ends_with('\\') {
+        return Some(first);
+    }
+    let mut quotes = line_ahead(&text[first..]).match_indices('"').map(|(at, _)| first + at);
+    let plain = quotes.find(|&at| !text[..at].ends_with('\\'));
+    let ends_word =
+        |at: &usize| text[at + 1..].chars().next().is_none_or(|c| c == '/' || is_boundary(c));
+    Some(plain.filter(ends_word).unwrap_or(first))
 }

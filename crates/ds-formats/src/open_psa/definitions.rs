@@ -135,8 +135,9 @@ impl<'a> Definitions<'a> {
     pub(super) fn gather(&mut self, root: Element<'a>, notes: &mut Notes<'a>) -> Read<'a, ()> {
         if root.tag() != ROOT {
             let help = match root.tag() {
-                "BIF" => "this is XMLBIF; save the network as .bif",
-                _ => "an XML model must be in the Open-PSA Model Exchange Format",
+                "BIF" => "this is XMLBIF, which is read alone from a file named .xmlbif",
+                "smile" => "this is XDSL, which is read alone from a file named .xdsl",
+                _ => "an XML model must be in the Open-PSA Model Exchange Format, XMLBIF or XDSL",
             };
             return Err(root.fault(format!("the root is <{}>, and not <{ROOT}>", root.tag()), help));
         }

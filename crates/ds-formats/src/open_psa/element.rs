@@ -5,11 +5,11 @@ use std::borrow::Cow;
 use roxmltree::{Document, Node};
 
 use super::files::{File, INCLUDE, ROOT};
-use super::xml;
 use crate::decimal::decimal;
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_ELEMENT_DEPTH;
 use crate::names::{near_miss, normalized, quoted};
+use crate::xml;
 
 pub(super) struct Parsed<'a> {
     pub(super) file: &'a File,

@@ -5,17 +5,15 @@ use std::path::{Path, PathBuf};
 use hashbrown::{HashMap, HashSet};
 use roxmltree::{Node, NodeId};
 
-use super::xml;
 use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Refusal, Resource};
 use crate::file::read_text;
-use crate::limits::{MAX_INCLUDE_DEPTH, MAX_INCLUDES};
+use crate::limits::{MAX_INCLUDE_DEPTH, MAX_INCLUDES, PARSED_XML_SIZE};
 use crate::names::quoted;
+use crate::xml;
 
 pub(super) const ROOT: &str = "opsa-mef";
 pub(super) const INCLUDE: &str = "include";
-/// A parsed file takes up to about so many times the bytes of its text.
-const PARSED_SIZE: usize = 8;
 
 pub(super) struct File {
     /// What errors call it.
@@ -75,7 +73,7 @@ impl Files {
         is_top: bool,
     ) -> Result<usize, Error> {
         self.room =
-            self.room.checked_sub(text.len().saturating_mul(PARSED_SIZE)).ok_or_else(|| {
+            self.room.checked_sub(text.len().saturating_mul(PARSED_XML_SIZE)).ok_or_else(|| {
                 Refusal::new(
                     Resource::Memory,
                     format!("reading `{name}` would pass the memory limit"),

@@ -26,7 +26,6 @@ mod statements;
 mod terms;
 mod units;
 mod values;
-mod xml;
 
 pub use options::FaultTreeOptions;
 pub use reader::read_fault_tree;

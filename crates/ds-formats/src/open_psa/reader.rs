@@ -14,13 +14,13 @@ use super::notes::Notes;
 use super::options::FaultTreeOptions;
 use super::order::dependency_order;
 use super::statements::Statements;
-use super::xml;
 use crate::description::{Compiler, Description, Heading, Rejection};
 use crate::error::{Error, Refusal};
 use crate::fault_tree::{Event, FaultTree, Meaning};
 use crate::names::quoted;
 use crate::variables::{States, Variables};
 use crate::warning::WarningKind;
+use crate::xml;
 
 /// Reads an Open-PSA file, with the files that it and `options` include.
 ///

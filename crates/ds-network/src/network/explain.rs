@@ -79,7 +79,7 @@ fn named_outcomes<S: Serializer>(
 }
 
 impl Network {
-    /// Explains the answer to a formula. The tables of a BIF or UAI file are never left out,
+    /// Explains the answer to a formula. The tables of a network file are never left out,
     /// unless [doubt](Model::with_doubt) has made beliefs of them. Each piece that is left out makes
     /// a query of its own, with the whole limit on work. Nothing is estimated.
     ///

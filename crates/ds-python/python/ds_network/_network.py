@@ -96,7 +96,7 @@ class Network:
         include: File | Iterable[File] = (),
         **options: Unpack[Changes],
     ) -> Self:
-        """Read a .toml, .json, .bif, .uai or Open-PSA .xml file, with or without .gz.
+        """Read a .toml, .json, .bif, .xmlbif, .net, .xdsl, .uai or Open-PSA .xml file, or its .gz.
 
         `doubt` moves that share of each row of a Bayesian network to ignorance. For a fault tree,
         `widen` makes each probability p the range from p / widen to p * widen, `mission_time` is in
@@ -113,7 +113,7 @@ class Network:
     def parse(
         cls,
         text: str,
-        format: Literal["toml", "json", "bif", "uai", "xml"] = "toml",
+        format: Literal["toml", "json", "bif", "xmlbif", "net", "xdsl", "uai", "xml"] = "toml",
         *,
         doubt: float | None = None,
         **options: Unpack[Changes],

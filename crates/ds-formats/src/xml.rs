@@ -12,21 +12,21 @@ use crate::limits::{MAX_ENTITIES, MAX_ENTITY_BYTES, bytes};
 const NESTED_REFERENCES: usize = 256;
 
 /// No entity or document type is ever looked up outside `text`.
-pub(super) fn parse(text: &str) -> Result<Document<'_>, Located> {
+pub(crate) fn parse(text: &str) -> Result<Document<'_>, Located> {
     check_entities(text)?;
     let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
     Document::parse_with_options(text, options).map_err(|error| located(&error, text))
 }
 
 /// The bytes of an element's opening tag.
-pub(super) fn opening_tag(node: Node<'_, '_>) -> Range<usize> {
+pub(crate) fn opening_tag(node: Node<'_, '_>) -> Range<usize> {
     let Range { start, end } = node.range();
     let text = node.document().input_text().get(start..end).unwrap_or_default();
     start..text.find('>').map_or(end, |close| start + close + 1)
 }
 
 /// The encoding that `text` declares, if decoding does not know it and may have got letters wrong.
-pub(super) fn foreign_encoding(text: &str) -> Option<&str> {
+pub(crate) fn foreign_encoding(text: &str) -> Option<&str> {
     let (declaration, _) = text.strip_prefix("<?xml")?.split_once("?>")?;
     let name = first_quoted(declaration.split_once("encoding")?.1)?;
     let encoding = Encoding::for_label(name.as_bytes())?;
@@ -45,7 +45,9 @@ fn check_entities(text: &str) -> Result<(), Located> {
         let span = start..start + DECLARATION.len();
         if count == MAX_ENTITIES {
             let many = format!("the file declares more entities than the limit of {MAX_ENTITIES}");
-            return Err(Diagnostic::new(many).with_help("use parameters for numbers").over(span));
+            return Err(Diagnostic::new(many)
+                .with_help("write their text out, or in a fault tree use parameters")
+                .over(span));
         }
         let value = first_quoted(&text[start..]).unwrap_or_default();
         let copies = if references(value) > 0 { NESTED_REFERENCES } else { 1 };
@@ -56,7 +58,9 @@ fn check_entities(text: &str) -> Result<(), Located> {
         Some(span) if references(text).saturating_mul(longest) > MAX_ENTITY_BYTES => {
             let limit = bytes(MAX_ENTITY_BYTES as f64);
             let vast = Diagnostic::new(format!("entities may expand past the limit of {limit}"));
-            Err(vast.with_help("write their text out, or include it from a file").over(span))
+            Err(vast
+                .with_help("write their text out, or in a fault tree include it from a file")
+                .over(span))
         }
         _ => Ok(()),
     }
@@ -78,7 +82,7 @@ fn references(text: &str) -> usize {
 fn located(error: &Error, text: &str) -> Located {
     let help = match error {
         Error::UnknownEntityReference(..) => {
-            "entities are not read from other files; write <include file=\"..\"/>, or the character itself"
+            "entities are not read from other files; write the text itself, or in a fault tree write <include file=\"..\"/>"
         }
         Error::MalformedEntityReference(_) => "write `&amp;` for an ampersand",
         Error::InvalidAttributeValue(_) => "close the quotes before this, or write `&lt;`",
@@ -90,7 +94,7 @@ fn located(error: &Error, text: &str) -> Located {
         Error::UnknownNamespace(..) => {
             "declare it on the root, as in xmlns:xi=\"http://www.w3.org/2001/XInclude\""
         }
-        Error::NoRootNode => "a fault tree stands between <opsa-mef> and </opsa-mef>",
+        Error::NoRootNode => "a fault tree stands in <opsa-mef>, and a network in <BIF> or <smile>",
         Error::UnclosedRootNode | Error::UnexpectedEndOfStream => {
             "the file is cut short, or a closing tag is missing"
         }
