@@ -15,7 +15,7 @@ pub(super) fn sizes_as_trees(circuit: &Circuit) -> Vec<f64> {
 }
 
 /// By node: what it gets if each root has a weight of 1, and each gate shares its own equally among
-/// its operands. These are Minato's weights (1990).
+/// its operands. These are Minato's weights.
 pub(super) fn weights(Rooted { circuit, roots }: &Rooted) -> Vec<f64> {
     let mut weights = vec![0.0; circuit.len()];
     roots.iter().for_each(|root| weights[root.node()] += 1.0);

@@ -1,4 +1,4 @@
-//! Conditional tables that are never multiplied out (Smets 1993; Xu and Smets 1996).
+//! Conditional tables that are never multiplied out (Smets, 1993; Xu and Smets).
 //!
 //! The rows of a table hold in different configurations of its parents. So once a focal set of
 //! everything else is fixed, what is left on a smaller frame is a *union* of independent random

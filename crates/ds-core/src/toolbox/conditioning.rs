@@ -7,7 +7,7 @@ use super::values::check_values;
 use crate::{ConfigSet, Error, MAX_POWER_SET, MassFunction};
 
 impl MassFunction {
-    /// Dempster's conditioning on the truth lying in `event` (Shafer, 1976, chapter 3). The event
+    /// Dempster's conditioning on the truth lying in `event` (Shafer, 1976). The event
     /// may be on another frame; the result is on their union.
     ///
     /// # Errors

@@ -38,7 +38,7 @@ impl MassFunction {
     }
 
     /// The conflict between the two: the mass that their combination gives to the empty set
-    /// (Shafer, 1976, chapter 3). It is 1 under total conflict.
+    /// (Shafer, 1976). It is 1 under total conflict.
     ///
     /// # Errors
     /// If the frames disagree on a variable.

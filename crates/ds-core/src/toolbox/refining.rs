@@ -7,7 +7,7 @@ use crate::set::checked_size;
 use crate::{ConfigSet, Error, MassFunction};
 
 /// A split of each configuration of a coarse frame into one or more of a fine frame
-/// (Shafer, 1976, chapter 6).
+/// (Shafer, 1976).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Refining {
     coarse: Frame,

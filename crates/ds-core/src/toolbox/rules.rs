@@ -30,7 +30,7 @@ pub enum Rule {
     Dempster,
     /// Intersects, and leaves the conflict on the empty set (Smets, 1990).
     Conjunctive,
-    /// Unites: at least one source is right (Dubois and Prade, 1986; Smets, 1993).
+    /// Unites: at least one source is right (Smets, 1993).
     Disjunctive,
     /// Intersects, and gives the conflict to the whole frame (Yager, 1987).
     Yager,

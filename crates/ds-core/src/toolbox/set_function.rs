@@ -10,7 +10,7 @@ use crate::{ConfigSet, Error, MAX_POWER_SET, MassFunction};
 /// How far given values may be from those of a belief function.
 const TOLERANCE: f64 = 1e-9;
 
-/// One of the equivalent ways to write a belief function (Shafer, 1976, chapter 2).
+/// One of the equivalent ways to write a belief function (Shafer, 1976).
 ///
 /// Its values are listed by subset: bit `i` of a value's index says whether configuration `i` is in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
