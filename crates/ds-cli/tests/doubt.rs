@@ -109,3 +109,21 @@ fn the_other_commands_take_a_doubt() {
         assert_eq!(out(DOUBTED), out("net.toml"));
     }
 }
+
+#[test]
+fn xml_that_holds_a_bayesian_network_is_not_taken_for_a_fault_tree() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "net.xml",
+        "<BIF><NETWORK><VARIABLE><NAME>A</NAME><OUTCOME>a</OUTCOME><OUTCOME>b</OUTCOME></VARIABLE>
+        <DEFINITION><FOR>A</FOR><TABLE>0.25 0.75</TABLE></DEFINITION></NETWORK></BIF>",
+    );
+    for (flags, k) in [
+        ("", "Probability of the evidence: 0.25"),
+        (" --doubt 0.2", "Plausibility of the evidence: 0.4"),
+    ] {
+        let out = scratch.run(&format!("infer net.xml --observe A=a{flags}")).out;
+        assert!(out.contains(k), "{out}");
+    }
+    scratch.run("infer net.xml --widen 2").fails(2, "use --doubt");
+}
