@@ -54,9 +54,11 @@ impl Model {
             // Only a belief that came later has a text of its own.
             let is_edited = label.is_none_or(|label| label.text.is_some());
             if !is_edited {
+                let role = label.and_then(|label| label.role);
                 let piece = doubted(&rows, room)?;
                 room = room.saturating_sub(piece.bytes());
-                self.ledger.put(Source::new(Some(rows.name), rows.frame.scope().clone(), piece));
+                let source = Source::new(Some(rows.name), rows.frame.scope().clone(), piece);
+                self.ledger.put(source.with_role(role));
             }
         }
         self.normalized_with = Some(0);

@@ -43,6 +43,7 @@ mod network;
 mod numbering;
 mod question;
 mod ratio;
+mod role;
 mod rows;
 mod sampling;
 mod serial;
@@ -70,5 +71,6 @@ pub use network::{
     Best, Combination, Detail, Explanation, Input, Network, Outcome, Structure, Sweep, SweepPoint,
     TreeNode,
 };
+pub use role::Gate;
 pub use sampling::{Intervals, Sampling};
 pub use snapshot::Snapshot;

@@ -13,6 +13,7 @@ use ds_solve::{Limits, Piece};
 
 use crate::compile::{Compiled, Sources};
 use crate::ledger::Ledger;
+use crate::role::{Gate, Role};
 use crate::settle::reformed;
 use crate::source::Source;
 
@@ -61,8 +62,9 @@ impl Model {
         origin: Origin,
         memory: usize,
     ) -> Self {
-        let table = |Table { name, frame, values, .. }| {
+        let table = |Table { name, frame, values, family, .. }| {
             Source::new(Some(name), frame.scope().clone(), Piece::table(frame, values))
+                .with_role(family.map(|family| Role::conditional(family.child)))
         };
         let beliefs = beliefs.into_iter().map(|belief| belief.source);
         let sources = beliefs.chain(description.tables.into_iter().map(table));
@@ -194,6 +196,23 @@ impl Model {
     /// What the belief of this name says about itself, if there is one and it says anything.
     pub fn description_of(&self, belief: &str) -> Option<&str> {
         self.ledger.label(self.ledger.named(&normalized(belief))?)?.description.as_deref()
+    }
+
+    /// The variable that the belief of this name describes in terms of its others: the child of a
+    /// conditional table, the one variable outside a `given`, or `X` in `X <-> …` and `X == …`.
+    /// This is how the belief was written, and has no bearing on any answer.
+    pub fn child_of(&self, belief: &str) -> Option<&Variable> {
+        Some(&self.variables[self.role_of(belief)?.child])
+    }
+
+    /// The kind of gate that the belief of this name is, if it is certain and defines a `"bool"`
+    /// [child](Self::child_of).
+    pub fn gate_of(&self, belief: &str) -> Option<Gate> {
+        self.role_of(belief)?.gate
+    }
+
+    fn role_of(&self, belief: &str) -> Option<Role> {
+        self.ledger.label(self.ledger.named(&normalized(belief))?)?.role
     }
 
     /// The gates that no other gate uses, if the model was read from an Open-PSA file.

@@ -7,6 +7,7 @@ use ds_formats::{Statement, Value};
 use ds_solve::Piece;
 
 use crate::compile::{Alternative, Choice};
+use crate::role::Role;
 
 /// All that a solver does not need to know about a piece.
 #[derive(Clone, Debug)]
@@ -16,6 +17,7 @@ pub(crate) struct Label {
     pub(crate) description: Option<Arc<str>>,
     /// The model's variables that it is about.
     pub(crate) scope: Scope,
+    pub(crate) role: Option<Role>,
     /// A belief that did not come with the model keeps its text, to be saved.
     pub(crate) text: Option<Arc<Value<'static>>>,
     /// Whether a selector joins more variables than the table of a contour function can have.
@@ -69,6 +71,7 @@ impl Source {
                 name,
                 description: None,
                 scope,
+                role: None,
                 text: None,
                 has_selector: false,
                 form: Form::Whole,
@@ -76,5 +79,10 @@ impl Source {
             },
             piece: Arc::new(piece),
         }
+    }
+
+    pub(crate) fn with_role(mut self, role: Option<Role>) -> Self {
+        self.label.role = role;
+        self
     }
 }

@@ -11,6 +11,7 @@ use super::alternative::Alternative;
 use super::conditional::{Tables, is_wide_rule};
 use super::layout::copy;
 use super::statement::{Fault, compile};
+use crate::role::Role;
 use crate::source::{Form, Label, Source};
 
 /// A belief that has been read.
@@ -32,6 +33,8 @@ pub(crate) struct Sources<'a> {
     tables: Tables,
     has_selector: bool,
     form: Form,
+    /// That of its first statement, once there has been one.
+    role: Option<Option<Role>>,
 }
 
 impl<'a> Sources<'a> {
@@ -47,6 +50,7 @@ impl<'a> Sources<'a> {
             tables: Tables::default(),
             has_selector: false,
             form: Form::Whole,
+            role: None,
         }
     }
 
@@ -74,10 +78,12 @@ impl Compiler for Sources<'_> {
     fn start(&mut self) {
         self.parts.clear();
         self.rows.clear();
+        self.role = None;
         self.tables = Tables::default();
     }
 
     fn statement(&mut self, statement: Statement, variables: &Variables) -> Result<(), Rejection> {
+        self.role.get_or_insert_with(|| Role::of(&statement, variables));
         let mut limits = Limits::default();
         limits.memory = self.room;
         let after_declared = || Box::new((variables.count() as u32..).map(VarId)) as Box<_>;
@@ -114,6 +120,7 @@ impl Compiler for Sources<'_> {
             name: Some(name),
             description,
             scope,
+            role: self.role.take().flatten(),
             text: text.map(Arc::new),
             has_selector,
             form,
