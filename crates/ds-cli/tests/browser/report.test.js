@@ -48,7 +48,91 @@ test("bars are as long as the belief and the plausibility", async () => {
   const width = async (selector) => (await row.locator(selector).boundingBox()).width;
   assert.ok(Math.abs((await width("b")) / (await width("i")) - 0.48) < 0.01);
   assert.match(await page.locator("main").innerText(), /matters most[^]*janitor/);
-  assert.equal(await page.locator("svg").count(), 2);
+});
+
+test("the Markov tree is folded away until it is asked for", async () => {
+  const page = await open("captain.toml", []);
+  assert.ok(await page.locator("#tree svg").isHidden());
+  await page.click("#tree summary");
+  assert.ok(await page.locator("#tree svg").isVisible());
+});
+
+test("a rare event's bar is as long as its logarithm says", async () => {
+  const belief = [{ on: ["A"], probability: 1e-6 }, { on: ["B"], probability: 1e-3 }];
+  const page = await open({ variables: { A: "bool", B: "bool" }, belief }, []);
+  for (const [card, decades] of [[0, 1], [1, 4]]) {
+    const table = page.locator(".cards table").nth(card);
+    assert.match(await table.locator("thead").innerText(), /1e-7\s+log scale/);
+    const plot = table.locator("tr", { hasText: "true" }).locator(".plot div");
+    const share = (await plot.locator("b").boundingBox()).width / (await plot.boundingBox()).width;
+    assert.ok(Math.abs(share - decades / 7) < 0.01);
+  }
+});
+
+/** The first picture as it is drawn: its names, what its arrowheads join, and what collides. */
+const drawing = (page) => page.locator("svg").first().evaluate((svg) => {
+  const boxes = [...svg.querySelectorAll(".node")].map((node) => ({ node, name: node.querySelector(".name").textContent, box: node.querySelector("rect").getBBox() }));
+  const at = ({ x, y }, slack) => boxes.filter(({ box }) => x > box.x - slack && x < box.x + box.width + slack && y > box.y - slack && y < box.y + box.height + slack);
+  const faults = [];
+  for (const { node, name, box: a } of boxes) {
+    const met = boxes.filter(({ box: b }) => a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height);
+    if (met.length > 1) faults.push(`${name} overlaps`);
+    if ([...node.querySelectorAll(":scope > text")].some((line) => line.getBBox().width > a.width)) faults.push(`${name} spills`);
+  }
+  const edges = [...svg.querySelectorAll(".edge")].map((edge) => {
+    const [line, head] = edge.querySelectorAll("path");
+    const length = line.getTotalLength();
+    for (let along = 0; along < length; along += 5) faults.push(...at(line.getPointAtLength(along), -1).map(({ name }) => `a line crosses ${name}`));
+    const [upper, lower] = [0, length].map((along) => at(line.getPointAtLength(along), 1)[0].name);
+    if (!head) return `${upper} - ${lower}`;
+    return at(head.getPointAtLength(0), 1)[0].name === lower ? `${upper} > ${lower}` : `${lower} > ${upper}`;
+  });
+  return { names: boxes.map(({ name }) => name), edges: edges.sort(), faults };
+});
+
+test("pictures have each name once, and nothing runs into a box", async () => {
+  for (const model of ["captain.toml", "cooling.xml", "reliability.toml", "sensor-fusion.toml", "sprinkler.bif"]) {
+    const { names, faults } = await drawing(await open(model, []));
+    assert.equal(new Set(names.map((name) => name.toLowerCase())).size, names.length, model);
+    assert.deepEqual(faults, [], model);
+  }
+});
+
+test("arrows lead from causes to effects, even round a cycle, and a top event stands on top", async () => {
+  const captain = await drawing(await open("captain.toml", []));
+  for (const edge of ["Departure > Arrival", "Weather > sailing", "sailing > Sail", "forecast-accuracy - Weather"]) assert.ok(captain.edges.includes(edge), edge);
+  const belief = ["AB", "BC", "CA"].map(([given, name]) => ({ name, given, on: [name], probability: [0.5, 0.8] }));
+  const cycle = await drawing(await open({ variables: { A: "bool", B: "bool", C: "bool" }, belief }, []));
+  assert.deepEqual(cycle.edges, ["A > B", "B > C", "C > A"]);
+  const tree = await drawing(await open("cooling.xml", []));
+  for (const edge of ["LossOfCooling - TankLeak", "TrainADown - PowerLoss", "TrainBDown - PowerLoss"]) assert.ok(tree.edges.includes(edge), edge);
+});
+
+test("pointing at a box lights its lines", async () => {
+  const page = await open("captain.toml", []);
+  await page.locator(".variable", { hasText: "Departure" }).hover();
+  assert.equal(await page.locator(".edge.lit").count(), 4);
+});
+
+test("no word or number is split on a phone", async () => {
+  for (const [model, question] of [["cooling.xml", "LossOfCooling"], ["reliability.toml", "CoolingLost"], ["captain.toml", "Arrival <= 1"]]) {
+    const page = await open(model, ["--ask", question], { viewport: { width: 320, height: 640 } });
+    const split = await page.evaluate(() => {
+      document.querySelectorAll(".card details").forEach((fold) => { fold.open = true; });
+      const [texts, range, split] = [document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT), new Range(), []];
+      while (texts.nextNode()) {
+        for (const word of texts.currentNode.data.matchAll(/\d[\d.e-]*|\w+/g)) {
+          range.setStart(texts.currentNode, word.index);
+          range.setEnd(texts.currentNode, word.index + word[0].length);
+          if (new Set([...range.getClientRects()].map((part) => part.top)).size > 1) split.push(word[0]);
+        }
+      }
+      return split;
+    });
+    assert.deepEqual(split, [], model);
+    assert.ok((await overflow(page)) <= 0);
+    assert.ok(await page.$$eval(".card", (cards) => cards.every((card) => card.scrollWidth <= card.clientWidth)));
+  }
 });
 
 test("it fits a phone, follows dark mode, and prints on white", async () => {

@@ -1,8 +1,12 @@
 //! One HTML page with no links to anything outside it.
 
-mod diagram;
 mod html;
+mod intervals;
+mod picture;
+mod reasons;
+mod scale;
 mod sections;
+mod variable;
 
 use ds_network::{Answer, Detail, Error, Explanation, Inference, Network};
 
@@ -43,6 +47,7 @@ impl Report {
             inference,
             explanations: &explanations,
             structure,
+            is_fault_tree: picture::is_fault_tree(network.model()),
             k: self.k,
             observations: Observations::of(network, conflict),
             doubt: self.doubt,

@@ -11,3 +11,18 @@ if (search) {
     search.querySelector("output").textContent = wanted ? `${shown} of ${cards.length}` : "";
   });
 }
+
+for (const picture of document.querySelectorAll(".picture")) {
+  // A picture that is wider than the screen opens on its highest box.
+  const boxes = [...picture.querySelectorAll("rect")].map((box) => box.getBoundingClientRect());
+  const highest = boxes.reduce((best, box) => (box.top < best.top ? box : best));
+  picture.scrollLeft = highest.left + highest.width / 2 - window.innerWidth / 2;
+  if (picture.scrollWidth > picture.clientWidth) picture.previousElementSibling.append(" Scroll sideways to see it all.");
+
+  picture.addEventListener("pointerover", (event) => {
+    const node = event.target.closest(".node")?.dataset.node;
+    for (const edge of picture.querySelectorAll(".edge")) {
+      edge.classList.toggle("lit", edge.dataset.from === node || edge.dataset.to === node);
+    }
+  });
+}

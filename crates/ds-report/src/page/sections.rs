@@ -1,28 +1,21 @@
 //! The report's sections, in the order that a reader needs them.
 
-use ds_network::{Answer, Explanation, Inference, Marginal, Model, Network, Outcome, Structure};
+use ds_network::{Answer, Explanation, Inference, Network, Structure};
 
-use super::diagram;
-use super::html::{note, plain_table, prose, row, table, text};
-use crate::estimated::{Estimated, TOO_WIDE};
+use super::html::{note, prose, text, unbroken};
+use super::intervals::Plots;
+use super::picture;
+use super::reasons::Reasons;
+use super::variable::{self, Remarks};
 use crate::figures::Figures;
-use crate::k::MeaningOfK;
-use crate::labels::{heading, label, largest, likelihoods, main_focal_sets};
+use crate::k::{self, MeaningOfK};
 use crate::observations::Observations;
-use crate::pieces::{dissenters, drivers};
 use crate::shortfall::Shortfall;
 use crate::text::count;
-use crate::{inputs, k};
 
 const MOST_VARIABLES: usize = 5000;
-const MOST_STATES: usize = 24;
-const MOST_PIECES: usize = 8;
 /// With more variables than this, the page gets a search box.
 const FEW_VARIABLES: usize = 12;
-
-const LEGEND: &str = r#"<p class="legend"><span><b></b> <strong>Belief (Bel)</strong>: how far the evidence proves it.</span>
-<span><i></i> <strong>Plausibility (Pl)</strong>: how far the evidence allows it. The gap between the two is what is unknown.</span>
-<span><u></u> <strong>BetP</strong>: the probability to bet on, if you must.</span></p>"#;
 
 pub(super) struct Page<'a> {
     pub(super) title: String,
@@ -31,6 +24,7 @@ pub(super) struct Page<'a> {
     /// One for each answer, or the reason why it has none.
     pub(super) explanations: &'a [Result<Explanation, String>],
     pub(super) structure: Option<Structure>,
+    pub(super) is_fault_tree: bool,
     pub(super) k: MeaningOfK,
     pub(super) observations: Observations,
     pub(super) doubt: Option<f64>,
@@ -38,13 +32,22 @@ pub(super) struct Page<'a> {
 
 impl Page<'_> {
     pub(super) fn render(&self) -> String {
+        let (plots, remarks) = (self.plots(), Remarks::of(self.network));
         let questions: String = self
             .inference
             .answers
             .iter()
             .zip(self.explanations)
-            .map(|(answer, why)| self.question(answer, why))
+            .map(|(answer, why)| self.question(answer, why, &remarks, plots))
             .collect();
+        let (variables, picture) = (self.variables(&remarks, plots), self.picture());
+        // Results come first, unless they are so many that they would bury the picture.
+        let (first, second) =
+            if questions.is_empty() && self.inference.marginals.len() <= FEW_VARIABLES {
+                (variables, picture)
+            } else {
+                (picture, variables)
+            };
         format!(
             r##"<!DOCTYPE html>
 <html lang="en">
@@ -56,13 +59,13 @@ impl Page<'_> {
 <style>{style}</style>
 </head>
 <body>
-<header><h1>{title}</h1>{summary}<nav><a href="#variables">Variables</a> <a href="#network">Network</a> <a href="#tree">Markov tree</a></nav></header>
+<header><h1>{title}</h1>{summary}<nav><a href="#network">{subject}</a> <a href="#variables">Variables</a></nav></header>
 <main>
-{LEGEND}
+{legend}
 {questions_heading}{questions}
-<h2 id="variables">Variables</h2>
-{variables}
-{descriptions}{pictures}
+{first}
+{second}
+{descriptions}{markov_tree}
 </main>
 <script>{script}</script>
 </body>
@@ -72,11 +75,29 @@ impl Page<'_> {
             style = include_str!("report.css"),
             summary = self.summary(),
             questions_heading = if questions.is_empty() { "" } else { "<h2>Questions</h2>" },
-            variables = self.variables(),
+            subject = self.subject(),
+            legend = plots.legend(),
             descriptions = self.descriptions(),
-            pictures = self.pictures(),
+            markov_tree = self.markov_tree(),
             script = include_str!("report.js"),
         )
+    }
+
+    fn subject(&self) -> &'static str {
+        if self.is_fault_tree { "Fault tree" } else { "Network" }
+    }
+
+    fn plots(&self) -> Plots {
+        let Inference { marginals, answers, .. } = self.inference;
+        let cards =
+            marginals.iter().take(MOST_VARIABLES).map(|marginal| variable::shown(marginal).1);
+        let tables: Vec<_> =
+            cards.chain(answers.iter().map(|answer| vec![answer.into()])).collect();
+        let is_bayesian = match &self.structure {
+            Some(structure) => structure.bayesian,
+            None => self.k == MeaningOfK::Probability,
+        };
+        Plots::of(&tables, is_bayesian, self.is_fault_tree)
     }
 
     fn summary(&self) -> String {
@@ -112,25 +133,28 @@ impl Page<'_> {
                 k::logarithm(inference)
             ),
             Some(_) if self.k == MeaningOfK::Plausibility => {
-                let k = k::plausibility(inference);
+                let k = unbroken(&k::plausibility(inference));
                 format!("</p><p>The plausibility of the evidence is {k}.</p>")
             }
             Some(_) if self.k == MeaningOfK::Probability => {
-                format!("</p><p>The probability of the evidence is {}.</p>", k::text(inference))
+                format!(
+                    "</p><p>The probability of the evidence is {}.</p>",
+                    unbroken(&k::text(inference))
+                )
             }
             Some(_) if let Some(log_k_without) = self.observations.log_k_without => format!(
                 "</p><p><strong>Conflict: {}</strong>. The observations are unlikely: their plausibility is {}.</p>",
-                k::conflict(inference),
-                k::of_observations(inference, log_k_without)
+                unbroken(&k::conflict(inference)),
+                unbroken(&k::of_observations(inference, log_k_without))
             ),
             Some(_) if k::is_conflict_high(inference) => format!(
                 r#"</p><p class="warning"><strong>The conflict is high: {}.</strong> The sources largely contradict each other, and these results rest on the {} of the mass on which they agree.</p>"#,
-                k::conflict(inference),
-                k::text(inference)
+                unbroken(&k::conflict(inference)),
+                unbroken(&k::text(inference))
             ),
             Some(_) => format!(
                 "</p><p><strong>Conflict: {}</strong>, on a scale from 0 (the sources never contradict each other) to 1.</p>",
-                k::conflict(inference)
+                unbroken(&k::conflict(inference))
             ),
         };
         html + &self.caveat()
@@ -155,59 +179,43 @@ impl Page<'_> {
         format!(r#"<p class="warning">{words}</p>"#)
     }
 
-    fn question(&self, answer: &Answer, why: &Result<Explanation, String>) -> String {
-        let figures = Figures::from(answer);
-        let answered = row("all the evidence", figures, figures.betp());
-        let mut html = format!(
-            r#"<section class="card"><h3><code>{}</code></h3>{}"#,
-            text(&answer.formula),
-            table("With", "BetP", [answered].into_iter())
-        );
-        let why = match why {
-            Ok(why) => why,
+    fn question(
+        &self,
+        answer: &Answer,
+        why: &Result<Explanation, String>,
+        remarks: &Remarks<'_>,
+        plots: Plots,
+    ) -> String {
+        let reasons = match why {
+            Ok(why) => {
+                let may_disagree =
+                    self.k == MeaningOfK::Agreement && self.observations.log_k_without.is_none();
+                let reasons = Reasons { network: self.network, why, may_disagree };
+                let (evidence, inputs) = (reasons.evidence(), reasons.inputs());
+                // What a basic event does to the answer says more than what its data does.
+                if self.is_fault_tree && !inputs.is_empty() {
+                    format!(
+                        "{inputs}<details><summary>What the data on each event changes</summary>{evidence}</details>"
+                    )
+                } else {
+                    evidence + &inputs
+                }
+            }
             Err(reason) => {
-                let reason = format!("The evidence that matters most is left out: {reason}.");
-                return html + &note(&text(&reason)) + "</section>";
+                note(&text(&format!("The evidence that matters most is left out: {reason}.")))
             }
         };
-        let mut section = |title: &str, pieces: Vec<&(String, Outcome)>| {
-            let piece = |(name, without): &&(String, Outcome)| {
-                let (bel, pl, bounds) = (without.bel?, without.pl?, without.bounds);
-                let figures = Figures { bel, pl, betp: None, bounds, intervals: None };
-                let conflict = without.conflict.map(|conflict| Estimated::new(conflict, None));
-                Some(row(name, figures, conflict))
-            };
-            if !pieces.is_empty() {
-                html += &format!(
-                    "<h4>{title}</h4>{}",
-                    table("Without", "Conflict", pieces.iter().take(MOST_PIECES).filter_map(piece))
-                );
-            }
-            if pieces.len() > MOST_PIECES {
-                html += &note(&format!(
-                    "And {} with less effect.",
-                    count(pieces.len() - MOST_PIECES, "more piece")
-                ));
-            }
-        };
-        let may_disagree =
-            self.k == MeaningOfK::Agreement && self.observations.log_k_without.is_none();
-        section("The evidence that matters most", drivers(why));
-        section(
-            "The evidence that causes the conflict",
-            if may_disagree { dissenters(why, MOST_PIECES) } else { Vec::new() },
-        );
-        if drivers(why).is_empty() {
-            html += &note(
-                "Leaving out any one piece of evidence, other than a certain rule, does not change this answer.",
-            );
-        }
-        html + &ranked_inputs(why) + "</section>"
+        format!(
+            r#"<section class="card"><h3><code>{}</code></h3>{}{}{reasons}</section>"#,
+            text(&answer.formula),
+            remarks.about(answer.formula.trim()),
+            plots.table("With", &["all the evidence".into()], &[Figures::from(answer)])
+        )
     }
 
-    fn variables(&self) -> String {
+    fn variables(&self, remarks: &Remarks<'_>, plots: Plots) -> String {
         let marginals = &self.inference.marginals;
-        let mut html = String::new();
+        let mut html = String::from(r#"<h2 id="variables">Variables</h2>"#);
         if marginals.len() > FEW_VARIABLES {
             html += r#"<p id="search" hidden><input type="search" placeholder="Find a variable" aria-label="Find a variable"> <output></output></p>"#;
         }
@@ -216,7 +224,7 @@ impl Page<'_> {
             marginals
                 .iter()
                 .take(MOST_VARIABLES)
-                .map(|marginal| variable(marginal, self.network.model()))
+                .map(|marginal| variable::card(marginal, remarks, plots))
                 .collect::<String>()
         );
         if marginals.len() > MOST_VARIABLES {
@@ -246,74 +254,18 @@ impl Page<'_> {
         html
     }
 
-    fn pictures(&self) -> String {
+    fn picture(&self) -> String {
+        let draw = if self.is_fault_tree { picture::fault_tree } else { picture::network };
+        format!(r#"<h2 id="network">{}</h2>{}"#, self.subject(), draw(self.network))
+    }
+
+    fn markov_tree(&self) -> String {
         let tree = self.structure.as_ref().map_or_else(
             || note("The whole network is too densely connected for one tree."),
-            diagram::tree,
+            picture::markov_tree,
         );
         format!(
-            r#"<h2 id="network">Network</h2>{}{}<h2 id="tree">Markov tree</h2>{}{tree}"#,
-            note(
-                "Rounded boxes are variables, with a heavy outline if observed. Each square box is a belief, joined to the variables that it is about."
-            ),
-            diagram::network(self.network),
-            note(
-                "The groups of variables that the computation passes its messages between. Shaded groups hold evidence."
-            ),
+            r#"<details id="tree"><summary>How it was computed: the Markov tree</summary>{tree}</details>"#
         )
     }
-}
-
-fn ranked_inputs(why: &Explanation) -> String {
-    let ranked = inputs::ranked(why);
-    if ranked.is_empty() {
-        return String::new();
-    }
-    let rows = ranked.iter().take(MOST_PIECES).map(|input| {
-        (input.name, [&input.share].into_iter().chain(&input.answers).map(String::as_str).collect())
-    });
-    format!("<h4>{}</h4>{}", inputs::title(why), plain_table("Input", &inputs::COLUMNS, rows))
-}
-
-fn variable(marginal: &Marginal, model: &Model) -> String {
-    // In a fault tree, each variable is defined by the belief of its name.
-    let name = heading(marginal);
-    let about = model.description_of(&name).map(|words| note(&prose(words)));
-    let shown = largest(likelihoods(marginal), MOST_STATES);
-    let states =
-        marginal.states().enumerate().filter(|(place, _)| shown.binary_search(place).is_ok());
-    let rows = states.map(|(place, state)| {
-        let figures = Figures::from(state);
-        row(&label(marginal, place), figures, figures.betp())
-    });
-    let mut html = format!(
-        r#"<section class="card"><h3>{}</h3>{}{}"#,
-        text(&name),
-        about.unwrap_or_default(),
-        table("State", "BetP", rows)
-    );
-    if let rest @ 1.. = marginal.states().len() - shown.len() {
-        html += &note(&format!("And {}.", count(rest, "less likely state")));
-    }
-    html + &focal_sets(marginal) + "</section>\n"
-}
-
-fn focal_sets(marginal: &Marginal) -> String {
-    // A sampled mass has no interval, but is about as sure as the Bel and Pl that are sums of them.
-    let degrees = marginal.states().flat_map(|state| Figures::from(state).bel_and_pl());
-    let margin = degrees.map(Estimated::width).fold(0.0, f64::max) / 2.0;
-    let estimated = |mass: f64| {
-        let range = [(mass - margin).max(0.0), (mass + margin).min(1.0)];
-        Estimated::new(mass, Some(range).filter(|_| margin > 0.0))
-    };
-    let (sets, rest) = main_focal_sets(marginal, 4);
-    if sets.is_empty() || 2.0 * margin > TOO_WIDE {
-        return String::new();
-    }
-    let sets: Vec<String> = sets
-        .iter()
-        .map(|(set, mass)| text(&format!("{} on {set}", estimated(*mass).brief())))
-        .collect();
-    let others = if rest > 0 { format!("; and {rest} more") } else { String::new() };
-    note(&format!("Main focal sets: {}{others}.", sets.join("; ")))
 }
