@@ -74,8 +74,10 @@ impl Reasons<'_> {
             .collect();
         let sizes = shown.iter().flat_map(|(_, _, shifts)| shifts.map(Shift::sure_part));
         let largest = sizes.map(f64::abs).fold(f64::MIN_POSITIVE, f64::max);
-        let has_conflict =
-            self.may_disagree && shown.iter().any(|(_, without, _)| conflict(all, without) != "0");
+        let has_conflict = self.may_disagree
+            && shown.iter().any(|(_, without, _)| {
+                all.conflict.zip(without.conflict).is_some_and(|(a, b)| has_moved(a, b))
+            });
 
         let mut rows = String::new();
         for (name, without, [bel, pl]) in shown {
@@ -167,7 +169,7 @@ fn conflict(all: &Outcome, without: &Outcome) -> String {
     match without.conflict.zip(all.conflict) {
         Some((before, after)) if all.exact && without.exact => exact(before, after),
         Some((before, after)) => format!("~{:+.2}", after - before),
-        None => "0".into(),
+        None => "–".into(),
     }
 }
 

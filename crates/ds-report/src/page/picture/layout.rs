@@ -10,9 +10,14 @@ const MARGIN: f64 = 8.0;
 const BESIDE: f64 = 16.0;
 /// Between the horizontal bars of a square drawing.
 const TRACK: f64 = 10.0;
+/// Between upright lines that must not look like one.
+const CLEAR: f64 = 5.0;
 const PASSES: usize = 40;
 /// Ordering takes time by the square of a layer's places.
 const MOST_PLACES: usize = 1000;
+
+/// By edge and step, the x at which it meets a place.
+type Ports = HashMap<(usize, usize), f64>;
 
 pub(super) struct Layout {
     pub(super) width: f64,
@@ -90,10 +95,11 @@ impl Layout {
             top = bottom + gap;
         }
 
-        let (mut exits, entries) =
+        let (mut exits, mut entries) =
             (ports(&layers, &xs, &widths, 0), ports(&layers, &xs, &widths, 1));
         if graph.is_square {
             exits.iter_mut().for_each(|(&(edge, step), x)| *x = xs[layers.chains[edge][step]]);
+            avoid_stems(&layers, &mut exits, &mut entries);
         }
         let route = |(edge, chain): (usize, &Vec<usize>)| {
             let turn = |step: usize| Turn {
@@ -193,7 +199,7 @@ fn tracks(row: &[usize], layers: &Layers, xs: &[f64]) -> Vec<usize> {
 
 /// By edge and step, where it meets its upper place (`end` 0) or its lower one (`end` 1). The
 /// edges of a box are spread along its side, so that they do not merge.
-fn ports(layers: &Layers, xs: &[f64], widths: &[f64], end: usize) -> HashMap<(usize, usize), f64> {
+fn ports(layers: &Layers, xs: &[f64], widths: &[f64], end: usize) -> Ports {
     let mut meetings = vec![Vec::new(); xs.len()];
     for (edge, chain) in layers.chains.iter().enumerate() {
         for (step, pair) in chain.windows(2).enumerate() {
@@ -210,6 +216,28 @@ fn ports(layers: &Layers, xs: &[f64], widths: &[f64], end: usize) -> HashMap<(us
         }
     }
     ports
+}
+
+/// Moves aside a line that would drop along the stem of another gate, and so seem to join it.
+fn avoid_stems(layers: &Layers, exits: &mut Ports, entries: &mut Ports) {
+    for row in &layers.rows {
+        let mut steps = Vec::new();
+        for (edge, chain) in layers.chains.iter().enumerate() {
+            let step = chain[..chain.len() - 1].iter().position(|place| row.contains(place));
+            steps.extend(step.map(|step| (chain[step], (edge, step))));
+        }
+        for &(source, (edge, step)) in &steps {
+            let x = entries[&(edge, step)];
+            let others = steps.iter().filter(|(other, _)| *other != source);
+            let mut stems = others.map(|(_, key)| exits[key]);
+            if let Some(stem) = stems.find(|stem| (stem - x).abs() < CLEAR) {
+                let aside = stem + CLEAR.copysign(x - stem);
+                entries.insert((edge, step), aside);
+                // An edge that passes the next layer goes on from there.
+                exits.entry((edge, step + 1)).and_modify(|exit| *exit = aside);
+            }
+        }
+    }
 }
 
 #[cfg(test)]
@@ -253,6 +281,18 @@ mod tests {
                     assert_eq!(meets([x[0].min(x[1]), x[0].max(x[1]), gap[0], gap[1]]), 0);
                     y = gap[1];
                 }
+            }
+        }
+    }
+
+    #[test]
+    fn no_line_drops_along_the_stem_of_another_gate() {
+        for graph in (0..200).map(tangle).filter(|graph| graph.is_square) {
+            let layout = Layout::of(&graph).unwrap();
+            let turns = || layout.routes.iter().flat_map(|route| &route.turns);
+            for one in turns() {
+                let mut others = turns().filter(|other| other.y == one.y && other.x[0] != one.x[0]);
+                assert!(others.all(|other| (other.x[0] - one.x[1]).abs() > 3.0));
             }
         }
     }
