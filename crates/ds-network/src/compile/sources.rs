@@ -11,6 +11,7 @@ use super::alternative::Alternative;
 use super::conditional::{Tables, is_wide_rule};
 use super::layout::copy;
 use super::statement::{Fault, compile, has_empty_set, with_empty_set};
+use crate::role::Role;
 use crate::source::{Form, Label, Source};
 
 /// A belief that has been read.
@@ -33,6 +34,8 @@ pub(crate) struct Sources<'a> {
     has_selector: bool,
     has_empty_set: bool,
     form: Form,
+    /// That of its first statement, once there has been one.
+    role: Option<Option<Role>>,
 }
 
 impl<'a> Sources<'a> {
@@ -49,6 +52,7 @@ impl<'a> Sources<'a> {
             has_selector: false,
             has_empty_set: false,
             form: Form::Whole,
+            role: None,
         }
     }
 
@@ -77,10 +81,12 @@ impl Compiler for Sources<'_> {
         self.parts.clear();
         self.rows.clear();
         self.has_empty_set = false;
+        self.role = None;
         self.tables = Tables::default();
     }
 
     fn statement(&mut self, statement: Statement, variables: &Variables) -> Result<(), Rejection> {
+        self.role.get_or_insert_with(|| Role::of(&statement, variables));
         let mut limits = Limits::default();
         limits.memory = self.room;
         let after_declared = || Box::new((variables.count() as u32..).map(VarId)) as Box<_>;
@@ -124,6 +130,7 @@ impl Compiler for Sources<'_> {
             name: Some(name),
             description,
             scope,
+            role: self.role.take().flatten(),
             text: text.map(Arc::new),
             has_selector,
             form,
