@@ -1,7 +1,9 @@
 //! `--believe FORMULA[@MASS]`.
 
 use ds_batch::cells::number;
-use ds_network::{Belief, Diagnostic, Error, Network};
+use ds_network::{Belief, Diagnostic, Error, Network, printable};
+
+use crate::failure::tell;
 
 /// Adds the belief, named `believe:FORMULA`.
 pub(crate) fn believe(network: &mut Network, text: &str) -> Result<(), Error> {
@@ -19,6 +21,10 @@ pub(crate) fn believe(network: &mut Network, text: &str) -> Result<(), Error> {
         return Err(wrong.with_help("after the @, write a number from 0 to 1, such as 0.8").into());
     };
     let mut name = format!("believe:{formula}");
+    if model.beliefs().any(|(other, _)| other == name) {
+        let twice = format!("`{formula}` is believed already, and both beliefs count");
+        tell(&format!("warning: {}", printable(&twice)));
+    }
     while model.beliefs().any(|(other, _)| other == name) {
         name.push('\'');
     }

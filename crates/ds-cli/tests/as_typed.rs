@@ -115,6 +115,7 @@ fn the_empty_set_is_conflict_or_a_set() {
 fn believe_adds_a_belief_each_time() {
     assert_near(&answer("", "--ask A --believe A@0.5 --believe A@1/2")["bel"], 0.75);
     assert_near(&answer("", "--ask B --believe A --believe 'A -> B @ 80%'")["bel"], 0.8);
+    run("", "infer --believe A --believe A").fails(0, "both beliefs count");
     run("", "infer --believe A@8").fails(2, "`8` in --believe is not a mass");
     run("", "infer --believe Tpo@0.5").fails(2, "did you mean `Top`");
 }
@@ -124,6 +125,8 @@ fn a_formula_that_surely_means_something_else_keeps_its_meaning_and_is_told() {
     let gate = "[[belief]]\nwhere = 'Top == (A or B) and B'";
     run(gate, "check").fails(0, "`<->`");
     assert_near(&answer(gate, "--ask B")["bel"], 1.0);
+    run("", "infer --ask 'Top == (Type == fighter) or B'").fails(0, "`<->`");
+    run("", "infer --ask 'Top == A and not A == B'").succeeds();
     run("", "infer --ask 'A or B == Top'").fails(0, "`<->`");
     for meant in
         ["(Top == A) and B", "Top == true and B", "Top == A and A == B", "Top == (A and B)"]
@@ -203,6 +206,9 @@ fn batch_tells_what_it_has_skipped_merged_or_been_given_away() {
     batch("id,A\n\n1,1\n2,0\n\n").succeeds();
     batch("A,note\n1,\"5 inch\n0,disk\"\n").fails(0, "line 2: a quoted cell runs on to line 3");
     batch("A,note\n1,\"two\nlines\"\n").succeeds();
+    batch("A,note\n1,\"5 inch\n0,disk\"").fails(0, "runs on to line 3");
+    batch("A,\"note\n1,x\n0,7\"\n1,y\n").fails(0, "line 1: a quoted cell runs on");
+    batch("A\n1\n\"\"\n").fails(0, "skipped 1 empty row");
     batch("A,Top\n1,1\n0,0\n").fails(0, "every case observes `Top`");
     batch("A,Top\n1,1\n0,NA\n").succeeds();
 }
@@ -252,4 +258,15 @@ fn no_damaged_model_or_table_ends_in_a_panic() {
         }
         assert!(statuses.contains(&0) && statuses.contains(&2), "{line}");
     }
+}
+
+#[test]
+fn neither_a_comment_nor_a_lone_quote_hides_part_of_a_bif_file() {
+    let network = "network n { }\nvariable A { type discrete [2] { a, b }; }\n\
+                   variable B /* the\nprobability of B */\n{ type discrete [2] { y, n }; }\n\
+                   probability (A) { table 0.3, 0.7; }\nprobability (B | A) {\ndefault 0.5, 0.5;\n\
+                   property x = 5\" ;\n(a) 0.9, 0.1;\nproperty y = 6\" ;\n}\n";
+    let ran =
+        Scratch::new().write("n.bif", network).run("infer n.bif --ask 'B == y' --format json");
+    assert_near(&ran.succeeds().json()["answers"][0]["bel"], 0.3 * 0.9 + 0.7 * 0.5);
 }

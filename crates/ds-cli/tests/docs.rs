@@ -29,7 +29,8 @@ fn the_manual_shows_real_output_and_valid_models() {
         .filter(|path| path.extension().is_some_and(|end| end == "md"))
         .chain([repository().join("README.md")])
     {
-        let (scratch, text) = (Scratch::new(), std::fs::read_to_string(&page).unwrap());
+        let (scratch, text) =
+            (Scratch::new(), std::fs::read_to_string(&page).unwrap().replace("\r\n", "\n"));
         let mut check = |piece: &str| {
             if piece.starts_with("toml\n") && piece.contains("[variables]") {
                 let ran = scratch.write("model.toml", &piece[5..]).run("check model.toml");

@@ -138,8 +138,9 @@ fn names_may_clash_have_spaces_and_be_in_any_script() {
 
 #[test]
 fn a_bif_table_is_never_completed_by_guessing() {
+    let sprinkler = SPRINKLER.replace("\r\n", "\n");
     let edited = |from: &str, to: &str, place, words| {
-        check(&SPRINKLER.replace(from, to), Format::Bif, place, words)
+        check(&sprinkler.replace(from, to), Format::Bif, place, words)
     };
     edited("  (no, on) 0.9, 0.1;\n", "", "20:1", "no row for (no, on)");
     edited("(no) 0.5, 0.5", "(no) 0.5, 0.4", "18:3", "sums to 0.9");
@@ -147,7 +148,7 @@ fn a_bif_table_is_never_completed_by_guessing() {
     edited("(no) 0.5", "(yes) 0.5", "18:3", "twice");
     edited("[ 2 ] { on", "[ 3 ] { on", "8:19", "2 are listed");
     edited("( Rain ) {\n  table", "( Rain | Lawn ) {\n  default", "13:1", "cycle");
-    check(&SPRINKLER[..SPRINKLER.len() - 8], Format::Bif, "24:16", "ends before");
+    check(&sprinkler[..sprinkler.len() - 8], Format::Bif, "24:16", "ends before");
 }
 
 #[test]

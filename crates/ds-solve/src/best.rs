@@ -23,7 +23,7 @@ use crate::piece::Piece;
 use crate::stop::Stop;
 
 /// Costs that differ by less than this share of their size are tied, as rounding could part them.
-const TIE: f64 = 1e-11;
+const TIE: f64 = 1e-12;
 
 /// A configuration with the highest plausibility.
 #[derive(Debug)]

@@ -10,6 +10,7 @@ use crate::failure::tell;
 
 /// A longer record is most likely a quote that never closes.
 pub(crate) const LONGEST_RECORD: usize = 16 << 20;
+const MOST_WARNINGS: usize = 10;
 
 #[derive(Default)]
 pub(crate) struct Record {
@@ -70,7 +71,7 @@ pub(crate) struct Records {
     delimiter: u8,
     /// The empty rows that were skipped, and the line of the first.
     skipped: Option<(usize, usize)>,
-    has_warned_of_quotes: bool,
+    quote_warnings: usize,
 }
 
 impl Records {
@@ -90,7 +91,7 @@ impl Records {
             held: None,
             delimiter,
             skipped: None,
-            has_warned_of_quotes: false,
+            quote_warnings: 0,
         }
     }
 
@@ -111,9 +112,11 @@ impl Records {
             let mut blank = 0;
             self.held = std::iter::from_fn(|| self.next_record().transpose())
                 .find(|record| {
-                    blank += usize::from(
-                        record.as_ref().is_ok_and(|row| row.is_blank() && row.ends.len() > 1),
-                    );
+                    blank += usize::from(record.as_ref().is_ok_and(|row| {
+                        row.is_blank()
+                            && !row.text.contains('\x1a')
+                            && (row.ends.len() > 1 || row.text.is_empty())
+                    }));
                     !record.as_ref().is_ok_and(is_skipped)
                 })
                 .transpose()?;
@@ -133,7 +136,6 @@ impl Records {
                 self.skipped.get_or_insert((0, after_last)).0 += skipped;
             }
             self.started = true;
-            self.warn_of_stray_quotes();
         }
         Ok(self
             .gap
@@ -153,18 +155,16 @@ impl Records {
     }
 
     /// A quote at the start of a cell takes all up to the next one for that cell, whole rows too.
-    fn warn_of_stray_quotes(&mut self) {
-        let Some(record) = self.held.as_ref().filter(|_| !self.has_warned_of_quotes) else {
-            return;
-        };
-        let breaks = self.line.saturating_sub(record.line + 1);
-        if breaks == 0 {
+    fn warn_of_stray_quotes(&mut self, record: &Record) {
+        // A line that is tried as a header has no name.
+        if self.name.is_empty() || !record.text.contains(['\n', '\r']) {
             return;
         }
+        let breaks = record.text.replace("\r\n", "\n").matches(['\n', '\r']).count();
         let long = record.cells().filter(|cell| cell.contains(['\n', '\r']));
         let delimiters = long.flat_map(str::bytes).filter(|&byte| byte == self.delimiter).count();
-        if record.text.contains(['\n', '\r']) && delimiters >= record.ends.len() - 1 {
-            self.has_warned_of_quotes = true;
+        if delimiters >= record.ends.len() - 1 && self.quote_warnings < MOST_WARNINGS {
+            self.quote_warnings += 1;
             let cause = format!(
                 "a quoted cell runs on to line {}, so these lines are one row",
                 record.line + breaks
@@ -215,7 +215,9 @@ impl Records {
             match result {
                 ReadRecordResult::Record | ReadRecordResult::End => {
                     let text = String::from_utf8_lossy(&self.text[..written]).into_owned();
-                    return Ok(Some(Record { line, text, ends: self.ends[..cells].to_vec() }));
+                    let record = Record { line, text, ends: self.ends[..cells].to_vec() };
+                    self.warn_of_stray_quotes(&record);
+                    return Ok(Some(record));
                 }
                 _ if written + cells > LONGEST_RECORD => {
                     return Err(self

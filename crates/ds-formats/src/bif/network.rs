@@ -64,7 +64,9 @@ pub(crate) fn model(file: &str, text: &str, memory: usize) -> Result<Description
 /// Whether the keyword before `rest` only starts a sentence: another comes before any brace does.
 fn is_prose(rest: &str) -> bool {
     let mut lines = rest.split_inclusive(['\n', '{']);
-    if lines.next().is_none_or(|own| own.ends_with('{') || own.trim().is_empty()) {
+    // A comment may stand between a block's name and its brace, and say anything.
+    let ends_search = |line: &str| line.ends_with('{') || line.contains("/*");
+    if lines.next().is_none_or(|own| ends_search(own) || own.trim().is_empty()) {
         return false;
     }
     for line in lines {
@@ -72,7 +74,7 @@ fn is_prose(rest: &str) -> bool {
         if KEYWORDS.contains(&first) {
             return true;
         }
-        if line.ends_with('{') {
+        if ends_search(line) {
             break;
         }
     }

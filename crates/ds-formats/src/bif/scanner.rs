@@ -103,6 +103,7 @@ impl<'a> Scanner<'a> {
         let (mut length, mut depth) = (0, 0);
         while let Some(&byte) = rest.as_bytes().get(length) {
             match byte {
+                b'"' if is_lone_quote(&rest[length..]) => {}
                 b'"' => length += closing_quote(&rest[length..]).unwrap_or(rest.len() - length - 1),
                 b';' => break,
                 b'{' => depth += 1,
@@ -129,6 +130,15 @@ impl<'a> Scanner<'a> {
             }
         }
     }
+}
+
+/// Whether the quote that starts `text` is a mere sign, as in `5";`, and so must not hide the rows below.
+fn is_lone_quote(text: &str) -> bool {
+    let line = line_ahead(text);
+    let next = text[line.len()..].trim_start();
+    closing_quote(line).is_none()
+        && line.trim_end().ends_with(';')
+        && (starts_statement(next) || next.starts_with('}'))
 }
 
 fn starts_statement(line: &str) -> bool {

@@ -31,13 +31,13 @@ fn variable<'a>(syntax: &Syntax<'_>, variables: &'a Variables) -> Option<&'a Var
 /// `Top == (A or B) and C`, where `==` takes only the parenthesis.
 fn tight_equality(chain: &Syntax<'_>, variables: &Variables) -> Option<Located> {
     let is_bool = |side| variable(side, variables).is_some_and(|one| one.true_state().is_some());
-    let is_formula = |side: &Syntax<'_>| {
-        matches!(
-            side.form,
-            Form::Not | Form::Chain("and" | "or" | "xor") | Form::Call("atleast" | "exactly")
-        )
+    let is_formula = |side: &Syntax<'_>| match side.form {
+        Form::Chain(operator) => !matches!(operator, "+" | "*"),
+        form => matches!(form, Form::Not | Form::In | Form::Call("atleast" | "exactly")),
     };
-    let mut equalities = chain.operands.iter().filter(|operand| match &operand.operands[..] {
+    let operands = chain.operands.iter();
+    let plain = operands.map(|one| if one.form == Form::Not { &one.operands[0] } else { one });
+    let mut equalities = plain.filter(|operand| match &operand.operands[..] {
         [a, b] if operand.form == Form::Chain("==") => {
             (is_bool(a) || is_bool(b))
                 && [a, b].into_iter().all(|side| is_bool(side) || is_formula(side))

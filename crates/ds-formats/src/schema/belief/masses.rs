@@ -164,7 +164,7 @@ impl Vocabulary<'_> {
                         let empty = Diagnostic::new(
                             "this focal set is empty, so its mass counts as conflict",
                         );
-                        let help = "for ignorance, leave it out; `ds combine` can keep it on the empty set";
+                        let help = "for ignorance, list all the states; `ds combine` can keep it on the empty set";
                         entry.warn(WarningKind::EmptySet, Part::Value, empty.with_help(help));
                     }
                     bytes += set.bytes();

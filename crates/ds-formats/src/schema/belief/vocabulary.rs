@@ -11,8 +11,7 @@ use crate::value::Value;
 use crate::variables::Variables;
 use crate::warning::WarningKind;
 
-pub(super) const WHOLE_FRAME: &str =
-    "leave this focal set out: the mass that is left over goes to the whole frame";
+pub(super) const WHOLE_FRAME: &str = "list all the states; or, unless `normalize` is on, leave it out, as what is left over goes to the whole frame";
 
 pub(in crate::schema) struct Vocabulary<'a> {
     pub(super) variables: &'a Variables,
