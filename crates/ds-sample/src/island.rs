@@ -269,3 +269,23 @@ impl Island {
         Ok(sums)
     }
 }
+
+#[cfg(test)]
+impl Island {
+    /// With a source for each list of focal sets.
+    pub(crate) fn on_one_variable(states: u32, beliefs: &[&[(std::ops::Range<u32>, f64)]]) -> Self {
+        use ds_core::{Frame, MassFunction};
+        use hypertree::{Heuristic, Hypergraph, MarkovTree};
+
+        let frame = Frame::single(states).unwrap();
+        let source = |focal: &&[_]| {
+            let mass = MassFunction::new(&frame, focal.iter().cloned()).unwrap();
+            Source::of_mass(&mass, &mut Budget::default()).unwrap()
+        };
+        let graph = Hypergraph::new([states]);
+        let tree = MarkovTree::new(&graph, Heuristic::MinFill).rooted();
+        let members = (0..beliefs.len()).map(|member| (member, NodeId(0))).collect();
+        let core = Layout::new(&graph, tree, members);
+        Self { variables: 1, sources: beliefs.iter().map(source).collect(), core, readers: vec![] }
+    }
+}

@@ -34,6 +34,14 @@ pub(crate) struct Allowance {
     pub(crate) bytes: f64,
 }
 
+/// The K that a trial has found.
+#[derive(Clone, Copy)]
+pub(crate) struct TrialK {
+    pub(crate) log_k: f64,
+    /// Whether its guide had all the lessons that it needed.
+    pub(crate) is_settled: bool,
+}
+
 pub(crate) struct Pilot<'a> {
     pub(crate) island: &'a Island,
     pub(crate) cost: Cost,
@@ -92,14 +100,14 @@ impl<'a> Pilot<'a> {
         }
     }
 
-    /// ln K by one run of a guide that has had its lessons, if `allowance` has room for any.
+    /// ln K by one run, after as many lessons as `allowance` has room for, if it has room for a run.
     pub(crate) fn log_k(
         &mut self,
         allowance: Allowance,
         budget: &mut Budget,
-    ) -> Result<Option<f64>, Error> {
+    ) -> Result<Option<TrialK>, Error> {
         let tried = Effort { particles: LEAST_PARTICLES, ..Effort::LEAST };
-        let (steps, mut log_k) = (self.cost.steps(tried) + self.cost.preparation(), None);
+        let (steps, mut found) = (self.cost.steps(tried) + self.cost.preparation(), None);
         for lessons in 0..=MOST_LESSONS {
             if self.cost.bytes(tried) > allowance.bytes || self.unpaid + steps > allowance.steps {
                 break;
@@ -107,13 +115,14 @@ impl<'a> Pilot<'a> {
             let rng = &mut self.trial(tried);
             let (trial, lesson) =
                 self.filter.explore(&self.island.sources, tried.particles, rng, budget)?;
-            log_k = Some(trial.log_k);
-            if self.has_learnt(&trial, lessons) {
+            let is_settled = self.has_learnt(&trial, lessons);
+            found = Some(TrialK { log_k: trial.log_k, is_settled });
+            if is_settled {
                 break;
             }
             self.learn(lesson, budget)?;
         }
-        Ok(log_k)
+        Ok(found)
     }
 
     fn has_learnt(&self, trial: &Sample, lessons: usize) -> bool {
@@ -186,24 +195,13 @@ pub(crate) fn mixed(seed: u64, number: u64) -> u64 {
 
 #[cfg(test)]
 mod tests {
-    use ds_core::{Frame, MassFunction};
-    use hypertree::{Heuristic, Hypergraph, MarkovTree, NodeId};
-
     use super::*;
-    use crate::layout::Layout;
-    use crate::source::Source;
 
     #[test]
     fn rejection_takes_over_only_where_there_is_little_conflict() {
         for (mass, rejects) in [(0.1, true), (0.999, false)] {
-            let (frame, budget) = (Frame::single(2).unwrap(), &mut Budget::default());
-            let sure_of = |state| MassFunction::new(&frame, [([state], mass)]).unwrap();
-            let sources = [0, 1].map(|state| Source::of_mass(&sure_of(state), budget).unwrap());
-            let graph = Hypergraph::new([2]);
-            let tree = MarkovTree::new(&graph, Heuristic::MinFill).rooted();
-            let core = Layout::new(&graph, tree, vec![(0, NodeId(0)), (1, NodeId(0))]);
-            let island = Island { variables: 1, sources: sources.into(), core, readers: vec![] };
-
+            let island = Island::on_one_variable(2, &[&[(0..1, mass)], &[(1..2, mass)]]);
+            let budget = &mut Budget::default();
             let (cost, allowance) = (Cost::of(&island), Allowance { steps: 1e12, bytes: 1e9 });
             let mut pilot = Pilot::new(&island, cost, 0, budget).unwrap();
             let effort = pilot.effort(512, allowance, budget).unwrap().unwrap();

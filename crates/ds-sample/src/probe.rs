@@ -11,7 +11,7 @@ use ds_core::Error;
 use localcomp::Budget;
 
 use crate::island::Island;
-use crate::pilot::{Allowance, Pilot};
+use crate::pilot::{Allowance, Pilot, TrialK};
 use crate::source::HeavySet;
 
 /// A set is probed if a smaller share of the worlds has chosen it.
@@ -30,20 +30,27 @@ pub(crate) struct Found {
     pub(crate) shares: Vec<f64>,
 }
 
-/// By the number of each heavy set that has been probed or often chosen: ln K of the worlds that choose it.
+/// What is known of the worlds that choose each heavy set, by the set's number.
 ///
-/// These outlast a new start with more particles, which may leave no room to probe again.
+/// It outlasts a new start with more particles, which may leave no room to probe again.
 #[derive(Default)]
-pub(crate) struct Probes(BTreeMap<usize, f64>);
+pub(crate) struct Probes(BTreeMap<usize, TrialK>);
 
 impl Probes {
-    /// The odds of the largest camp that the replicates are known to have missed.
-    pub(crate) fn missed_odds(&self, found: &Found) -> f64 {
-        let missed = |(number, share): (usize, &f64)| {
-            let expected = (self.0.get(&number)? - found.log_k).exp();
-            (expected > NOISE * NOISE * share).then_some(NOISE * expected)
-        };
-        found.shares.iter().enumerate().filter_map(missed).fold(0.0, f64::max)
+    /// The odds of the worlds that the replicates are known to have missed.
+    ///
+    /// A world chooses one set of a row, so what a row's sets have missed adds up. Two rows may
+    /// have missed the same worlds.
+    pub(crate) fn missed_odds(&self, island: &Island, found: &Found) -> f64 {
+        let mut by_row = BTreeMap::new();
+        for (number, ((member, set), share)) in island.heavy_sets().zip(&found.shares).enumerate() {
+            let Some(known) = self.0.get(&number) else { continue };
+            let expected = (known.log_k - found.log_k).exp();
+            if expected > NOISE * NOISE * share {
+                *by_row.entry((member, set.row)).or_insert(0.0) += NOISE * expected;
+            }
+        }
+        by_row.into_values().fold(0.0, f64::max)
     }
 
     /// Probes the sets that have seldom come up, as far as `allowance` goes.
@@ -54,16 +61,18 @@ impl Probes {
         allowance: Allowance,
         budget: &mut Budget,
     ) -> Result<(), Error> {
+        // A new start may miss the very camp that this one has found.
+        for (number, &share) in found.shares.iter().enumerate() {
+            if share >= OFTEN {
+                self.note(number, TrialK { log_k: found.log_k + share.ln(), is_settled: true });
+            }
+        }
         let (island, cost) = (pilot.island, pilot.cost.clone());
         let is_seldom =
             |number: usize| found.shares.get(number).is_some_and(|&share| share < SELDOM);
-        // A new start may miss the very camp that this one has found.
-        for (number, share) in found.shares.iter().enumerate().filter(|(_, share)| **share >= OFTEN)
-        {
-            self.0.entry(number).or_insert(found.log_k + share.ln());
-        }
+        let is_known = |number: usize| self.0.get(&number).is_some_and(|known| known.is_settled);
         let mut suspects: Vec<_> = island.heavy_sets().enumerate().collect();
-        suspects.retain(|&(number, _)| is_seldom(number) && !self.0.contains_key(&number));
+        suspects.retain(|&(number, _)| is_seldom(number) && !is_known(number));
         suspects.sort_by(|(_, (_, a)), (_, (_, b))| b.mass.total_cmp(&a.mass));
 
         let (mut left, bytes) = (allowance.steps, allowance.bytes - cost.lasting_bytes());
@@ -73,22 +82,33 @@ impl Probes {
             }
             left -= cost.preparation();
             let narrowed = choosing(island, member, set);
-            let log_k =
+            let probed =
                 match Pilot::new(&narrowed, cost.clone(), pilot.seed_of_probe(number), budget) {
                     Ok(mut scout)
                         if (scout.filter.log_contour() - found.log_k).exp() >= NEGLIGIBLE =>
                     {
-                        let log_k = scout.log_k(Allowance { steps: left, bytes }, budget)?;
+                        let probed = scout.log_k(Allowance { steps: left, bytes }, budget)?;
                         left -= scout.unpaid;
-                        log_k
+                        probed
                     }
-                    Ok(_) | Err(Error::TotalConflict) => Some(f64::NEG_INFINITY),
+                    Ok(_) | Err(Error::TotalConflict) => {
+                        Some(TrialK { log_k: f64::NEG_INFINITY, is_settled: true })
+                    }
                     Err(other) => return Err(other),
                 };
-            self.0.extend(log_k.map(|log_k| (number, log_k)));
+            if let Some(probed) = probed {
+                self.note(number, probed);
+            }
         }
         pilot.unpaid += allowance.steps - left;
         Ok(())
+    }
+
+    /// Keeps the larger K, as a run that goes wrong passes over worlds and does not invent them.
+    fn note(&mut self, number: usize, new: TrialK) {
+        let known = self.0.entry(number).or_insert(new);
+        known.log_k = known.log_k.max(new.log_k);
+        known.is_settled |= new.is_settled;
     }
 }
 
@@ -97,4 +117,71 @@ fn choosing(island: &Island, member: usize, set: HeavySet) -> Island {
     let mut sources = island.sources.clone();
     sources[member] = sources[member].choosing(set);
     Island { variables: island.variables, sources, core: island.core.clone(), readers: Vec::new() }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cost::Cost;
+
+    const AMPLE: Allowance = Allowance { steps: 1e12, bytes: 1e9 };
+    const NO_ROOM: Allowance = Allowance { steps: 0.0, bytes: 1e9 };
+
+    /// The heavy sets are {0} and {1, 2}, then {1} and the frame. The three worlds that allow
+    /// something have a K of 1/4 each.
+    fn island() -> Island {
+        let mut island = Island::on_one_variable(3, &[&[(0..1, 0.5), (1..3, 0.5)], &[(1..2, 0.5)]]);
+        island.sources.iter_mut().for_each(|source| source.is_beside_gate = true);
+        island
+    }
+
+    fn extend(probes: &mut Probes, island: &Island, found: &Found, allowance: Allowance) {
+        let budget = &mut Budget::default();
+        let mut pilot = Pilot::new(island, Cost::of(island), 0, budget).unwrap();
+        probes.extend(&mut pilot, found, allowance, budget).unwrap();
+    }
+
+    fn found(k: f64, shares: [f64; 4]) -> Found {
+        Found { log_k: k.ln(), shares: shares.into() }
+    }
+
+    #[test]
+    fn a_probe_finds_the_odds_of_a_set_that_did_not_come_up() {
+        let (island, mut probes) = (island(), Probes::default());
+        let whole = found(0.75, [1.0 / 3.0, 2.0 / 3.0, 1.0 / 3.0, 2.0 / 3.0]);
+        let partial = found(0.5, [0.0, 1.0, 0.5, 0.5]);
+        extend(&mut probes, &island, &partial, AMPLE);
+        assert!((probes.missed_odds(&island, &partial) / NOISE - 0.5).abs() < 0.05);
+        assert_eq!(probes.missed_odds(&island, &whole), 0.0);
+    }
+
+    #[test]
+    fn what_an_earlier_start_found_is_missed_in_the_next_without_a_probe() {
+        let (island, mut probes) = (island(), Probes::default());
+        extend(&mut probes, &island, &found(0.25, [1.0, 0.0, 0.0, 1.0]), NO_ROOM);
+        let next = found(0.5, [0.0, 1.0, 0.5, 0.5]);
+        extend(&mut probes, &island, &next, NO_ROOM);
+        assert!((probes.missed_odds(&island, &next) - NOISE * 0.5).abs() < 1e-12);
+    }
+
+    #[test]
+    fn what_one_row_has_missed_adds_up_and_what_two_rows_have_does_not() {
+        let (island, mut probes) = (island(), Probes::default());
+        for (number, k) in [0.1_f64, 0.2, 0.25].into_iter().enumerate() {
+            probes.note(number, TrialK { log_k: k.ln(), is_settled: true });
+        }
+        let odds = probes.missed_odds(&island, &found(1.0, [0.0; 4]));
+        assert!((odds - NOISE * 0.3).abs() < 1e-12);
+    }
+
+    #[test]
+    fn only_a_probe_that_was_cut_short_is_made_again() {
+        let (island, partial) = (island(), found(0.5, [0.0, 1.0, 0.5, 0.5]));
+        for (is_settled, odds) in [(false, 0.5), (true, 0.001)] {
+            let mut probes = Probes::default();
+            probes.note(0, TrialK { log_k: f64::ln(0.0005), is_settled });
+            extend(&mut probes, &island, &partial, AMPLE);
+            assert!((probes.missed_odds(&island, &partial) / NOISE / odds - 1.0).abs() < 0.1);
+        }
+    }
 }

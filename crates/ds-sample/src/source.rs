@@ -57,7 +57,7 @@ struct Place {
 /// ones of a row that have it together.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct HeavySet {
-    row: usize,
+    pub(crate) row: usize,
     first: usize,
     count: usize,
     pub(crate) mass: f64,

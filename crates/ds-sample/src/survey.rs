@@ -210,7 +210,7 @@ impl<'a> Survey<'a> {
         let steps =
             (allowance.steps - self.pilot.unpaid).min(self.steps() * tally.replicates as f64);
         self.probes.extend(&mut self.pilot, &found, Allowance { steps, ..allowance }, budget)?;
-        let odds = self.probes.missed_odds(&found);
+        let odds = self.probes.missed_odds(self.pilot.island, &found);
         self.tally.iter_mut().for_each(|(_, tally)| tally.missed_odds = Some(odds));
         Ok(())
     }
