@@ -124,7 +124,7 @@ def repeated(focal, frame, times):
 def test_tiny_masses_outlast_pickling_and_another_order(times):
     for_a = pickle.loads(pickle.dumps(repeated({"a": 0.9, "b": 0.1}, ["a", "b"], times)))
     for_b = repeated({"a": 0.1, "b": 0.9}, ["b", "a"], times)
-    assert for_a.combine(for_b).bel("a") == pytest.approx(0.5)
+    assert for_a.combine(for_b).bel("a") == approx(0.5)
 
 
 def test_pickling_keeps_every_bit():
@@ -138,3 +138,44 @@ def test_rounding_neither_breaks_a_tie_nor_is_ignorance():
     assert mass.undominated({"w": [1, 1], "x": [-2, 3], "y": [0, 1]}) == ["w", "x"]
     single = dict(zip("abc", np.float32([0.1, 0.2, 0.7]), strict=True))
     assert ds.Mass(single, list("abc")).mass("*") == 0
+
+
+def test_extending_ballooning_and_marginalizing_agree_with_their_definitions():
+    causes, signs = ["flu", "cold", "none"], ["fever", "fine"]
+    if_flu = ds.Mass({"fever": 0.8, "fine": 0.1}, signs).balloon(causes, "flu", first=True)
+    assert if_flu.frame == tuple((cause, sign) for cause in causes for sign in signs)
+    rest = if_flu.frame[2:]
+    assert if_flu.focal == approx(
+        {(("flu", "fever"), *rest): 0.8, (("flu", "fine"), *rest): 0.1, if_flu.frame: 0.1}
+    )
+    assert if_flu.marginalize(0).focal == approx({tuple(causes): 1.0})
+
+    # Flu and no fever are in conflict by 0.5 * 0.8.
+    prior = ds.Mass({"flu": 0.5}, causes).extend(signs)
+    seen = ds.Mass({"fine": 1.0}, signs).extend(causes, first=True)
+    cause = prior.combine(if_flu, seen).marginalize(0)
+    assert (cause.bel("flu"), cause.pl("flu")) == approx((0.1 / 0.6, 0.2 / 0.6))
+    assert prior.combine(if_flu).marginalize(-1).bel("fever") == approx(0.4)
+
+
+def test_a_third_variable_makes_triples_and_a_joint_marginal_is_a_product():
+    rain = ds.Mass({"wet": 0.3}, ["wet", "dry"])
+    three = rain.extend([1, 2]).extend([True, False], first=True)
+    assert three.marginalize(2, 1).bel([(1, "wet"), (2, "wet")]) == approx(0.3)
+    assert three.marginalize(1).focal == approx(rain.focal)
+    assert rain.balloon([1, 2], "*") == rain.extend([1, 2])
+
+    network = ds.Network({"A": bool, "B": bool}, [ds.Belief(where={"A and not B": 0.7})])
+    joint = network.marginal("B", "A").to_mass()
+    assert joint.marginalize(0).bel(False) == joint.marginalize(1).bel(True) == approx(0.7)
+
+
+def test_places_and_conditions_that_do_not_fit_are_refused():
+    pairs = ds.Mass({}, ["a", "b"]).extend([1, 2])
+    for places in [(), (2,), (0, -2), ("A",)]:
+        with pytest.raises(ds.InputError, match="from 0 to 1"):
+            pairs.marginalize(*places)
+    with pytest.raises(ds.InputError, match="at least one state"):
+        pairs.balloon(["x", "y"], [])
+    with pytest.raises(ds.LimitError, match="use a Network"):
+        ds.Mass({}, range(2000)).extend(range(2000))

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from ._errors import InputError
+from ._errors import InputError, LimitError
 
 State: TypeAlias = Hashable
 """A string, a number or the like. A string is one state, and never its letters."""
@@ -16,6 +16,7 @@ States: TypeAlias = Hashable | Iterable[Hashable]
 """One state, or a tuple, list or set of them. "*" is all of them, unless one is called that."""
 
 _LISTED = 12
+_MOST_CONFIGURATIONS = 1 << 20
 SINGLE_ROUNDING = 1e-6
 """32-bit masses whose sum is this close below 1 leave no ignorance."""
 
@@ -86,6 +87,39 @@ class Frame:
     def named(self, members: Sequence[int]) -> tuple[State, ...]:
         """The states with these numbers."""
         return tuple([self.states[member] for member in members])
+
+    def product(self, other: "Frame", is_first: bool) -> dict[State, tuple[int, int]]:
+        """Each configuration with a state of `other`, and the numbers of its two parts."""
+        own, new = range(len(self.states)), range(len(other.states))
+        if len(own) * len(new) > _MOST_CONFIGURATIONS:
+            raise LimitError(
+                f"the frames have {len(own) * len(new):,} configurations together, and a Mass "
+                f"can name {_MOST_CONFIGURATIONS:,}; use a Network"
+            )
+        mine, theirs = self._configurations(), other._configurations()
+        if is_first:
+            return {theirs[b] + mine[a]: (a, b) for b in new for a in own}
+        return {mine[a] + theirs[b]: (a, b) for a in own for b in new}
+
+    def projected(self, places: Sequence[int]) -> list[State]:
+        """What each configuration has at these places: a state for one, and else a tuple."""
+        configurations = self._configurations()
+        width = len(configurations[0])
+        is_place = [isinstance(at, int | np.integer) and -width <= at < width for at in places]
+        if not places or not all(is_place) or len({at % width for at in places}) < len(places):
+            raise InputError(
+                f"give the place of each variable to keep once, from 0 to {width - 1}, "
+                f"and not {list(places)}"
+            )
+        kept = [tuple([states[at] for at in places]) for states in configurations]
+        return [states[0] for states in kept] if len(places) == 1 else list(kept)
+
+    def _configurations(self) -> list[tuple[State, ...]]:
+        """The states as tuples. Unless all are tuples of one length, they are of one variable."""
+        tuples = [state for state in self.states if isinstance(state, tuple)]
+        if len(tuples) == len(self.states) and len({len(state) for state in tuples}) == 1:
+            return tuples
+        return [(state,) for state in self.states]
 
     def __str__(self) -> str:
         more = len(self.states) - _LISTED

@@ -220,6 +220,43 @@ class Mass(Table):
         masses = _native.coarsen(self._masses, len(groups), [owner for _, owner in owners])
         return Mass._of(frame_of(list(groups)), masses)
 
+    def extend(self, frame: Iterable[State], *, first: bool = False) -> Mass:
+        """The vacuous extension to one more variable, whose states are `frame`.
+
+        Each new state is a tuple, with that variable's state last, or `first`.
+
+        >>> Mass({"wet": 0.5}, ["wet", "dry"]).extend(["hot", "cold"]).pl(("dry", "hot"))
+        0.5
+        """
+        pairs = self._frame.product(frame_of(frame), first)
+        masses = _native.refine(self._masses, [own for own, _ in pairs.values()])
+        return Mass._of(frame_of(list(pairs)), masses)
+
+    def balloon(self, frame: Iterable[State], given: States, *, first: bool = False) -> Mass:
+        """Smets' ballooning: as `extend`, but it holds only if the new variable is in `given`."""
+        other = frame_of(frame)
+        holds = set(other.members(given))
+        if not holds:
+            raise InputError("`given` needs at least one state")
+        extended = self.extend(other.states, first=first)
+        pairs = self._frame.product(other, first).values()
+        otherwise = [number for number, (_, new) in enumerate(pairs) if new not in holds]
+        if not otherwise:
+            return extended
+        silent = _native.Mass(len(pairs), [(otherwise, 1.0)], False)
+        return extended.combine(Mass._of(extended._frame, silent), rule="disjunctive")
+
+    def marginalize(self, *places: int) -> Mass:
+        """The marginal on some variables, where each state is a tuple with a place for each.
+
+        >>> Mass({("wet", "hot"): 0.5}, [("wet", "hot"), ("dry", "hot")]).marginalize(0).bel("wet")
+        0.5
+        """
+        groups: dict[State, list[State]] = {}
+        for state, kept in zip(self.frame, self._frame.projected(places), strict=True):
+            groups.setdefault(kept, []).append(state)
+        return self.coarsen(groups)
+
     def _aligned(self, other: Mass) -> _native.Mass:
         """The masses of `other`, with its states in this one's order."""
         if other._frame.states == self.frame:
