@@ -1,6 +1,6 @@
 //! What each column of a table is: an observation, a mass, or something to copy.
 
-use ds_network::{Diagnostic, Variable, near_miss};
+use ds_network::{Diagnostic, Model, Variable, near_miss};
 
 use crate::cells::{self, bare};
 use crate::names::{MassName, Names};
@@ -52,6 +52,36 @@ impl Columns {
     /// Those that observe a variable, by their places.
     pub fn observed(&self) -> impl Iterator<Item = (usize, &Variable)> {
         self.observed.iter().map(|(place, variable)| (*place, variable))
+    }
+
+    /// The places of those that observe the variable of a marginal, or the only one of a formula.
+    pub fn queried<'a>(
+        &self,
+        model: &'a Model,
+        marginals: impl Iterator<Item = &'a str>,
+        formulas: &[String],
+    ) -> Vec<usize> {
+        let only_variable = |formula: &String| match model.variables_in(formula).ok()?[..] {
+            [variable] => Some(variable.name()),
+            _ => None,
+        };
+        let names: Vec<&str> = marginals.chain(formulas.iter().filter_map(only_variable)).collect();
+        let queried = self.observed().filter(|(_, variable)| names.contains(&variable.name()));
+        queried.map(|(place, _)| place).collect()
+    }
+
+    /// Whether this `cell` of a column observes a single state.
+    pub fn settles(&self, place: usize, cell: &str) -> bool {
+        let mut own = self.observed().filter(|&(other, _)| other == place);
+        own.any(|(_, variable)| cells::states(variable, cell).is_ok_and(|states| states.len() == 1))
+    }
+
+    /// The warning for a [queried](Self::queried) column that every case settles.
+    pub fn only_repeated(&self, place: usize) -> String {
+        format!(
+            "every case observes `{}`, so its results only repeat that column; if it holds the true answers, rename it",
+            self.names[place]
+        )
     }
 
     /// Takes one column in, and gives its name.

@@ -9,6 +9,7 @@ mod args;
 mod believe;
 mod commands;
 mod destination;
+mod failed_cases;
 mod failure;
 mod hint;
 mod input;

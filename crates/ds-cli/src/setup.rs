@@ -135,13 +135,14 @@ impl FaultTree {
 
 impl Questions {
     pub(crate) fn query(&self, model: &Model) -> Query {
-        warn_of_formulas(model, &self.condition.given);
-        self.condition.on(query(model, &self.query, &self.ask))
+        self.condition.on(model, query(model, &self.query, &self.ask))
     }
 }
 
 impl Condition {
-    pub(crate) fn on(&self, query: Query) -> Query {
+    /// It warns of doubtful formulas.
+    pub(crate) fn on(&self, model: &Model, query: Query) -> Query {
+        warn_of_formulas(model, &self.given);
         self.given.iter().fold(query, |query, formula| query.given(formula))
     }
 }
@@ -224,7 +225,7 @@ pub(crate) fn warn_of_formulas(model: &Model, formulas: &[String]) {
     formulas.iter().for_each(|formula| warn(&model.check_formula(formula).unwrap_or_default()));
 }
 
-/// With no marginals and no formulas, the [default](default_query).
+/// With no marginals and no formulas, the [default](default_query). It warns of doubtful formulas.
 pub(crate) fn query(model: &Model, marginals: &[String], formulas: &[String]) -> Query {
     warn_of_formulas(model, formulas);
     let start = if marginals.is_empty() && formulas.is_empty() {

@@ -211,6 +211,12 @@ fn batch_tells_what_it_has_skipped_merged_or_been_given_away() {
     batch("A\n1\n\"\"\n").fails(0, "skipped 1 empty row");
     batch("A,Top\n1,1\n0,0\n").fails(0, "every case observes `Top`");
     batch("A,Top\n1,1\n0,NA\n").succeeds();
+    let ask = |formula: &str| {
+        let command = format!("batch m.toml - --ask '{formula}'");
+        Scratch::new().write("m.toml", VARIABLES).feed(&command, "Top\n1\n0\n")
+    };
+    ask("not Top").fails(0, "every case observes `Top`");
+    ask("Top and A").succeeds();
 }
 
 #[test]

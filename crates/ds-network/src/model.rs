@@ -261,6 +261,15 @@ impl Model {
         Ok(ds_formats::formula::warnings(formula, &self.variables)?)
     }
 
+    /// The variables that a formula mentions.
+    ///
+    /// # Errors
+    /// Its first mistake.
+    pub fn variables_in(&self, formula: &str) -> Result<Vec<&Variable>, Error> {
+        let frame = ds_formats::formula::parse(formula, &self.variables)?.frame();
+        Ok(frame.variables().map(|(id, _)| &self.variables[id]).collect())
+    }
+
     /// Reads `VAR=STATE` or `VAR=STATE|STATE`, split at the first `=` that has a variable's name on
     /// its left. A state's whole name is that state, even if it holds `|`.
     ///

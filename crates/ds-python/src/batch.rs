@@ -24,6 +24,8 @@ pub(crate) struct Batch {
     query: Query,
     columns: Columns,
     results: Results,
+    /// The columns that observe a variable which is queried too.
+    queried: Vec<usize>,
 }
 
 /// The cells of each column. One that is only copied may have none.
@@ -106,6 +108,8 @@ impl Batch {
         let accuracy = Accuracy::of(network.network.options());
         let results = Results::new(&marginals, &question.1, accuracy, Extras { log_k, decision })
             .map_err(input)?;
+        let singles = question.0.iter().flatten().filter(|names| names.len() == 1);
+        let queried = columns.queried(model, singles.map(|names| &*names[0]), &question.1);
 
         let Network { mut network, cancel, threads, .. } = network.copy();
         let query = question.query();
@@ -113,7 +117,7 @@ impl Batch {
             ds_batch::prepare(&mut network, &query, &columns)
         })?
         .map_err(of_network)?;
-        Ok(Self { network, cancel, threads, query, columns, results })
+        Ok(Self { network, cancel, threads, query, columns, results, queried })
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -138,6 +142,16 @@ impl Batch {
             Some((place, state.into_owned()))
         };
         self.columns.observed().filter_map(like).collect()
+    }
+
+    fn queried(&self) -> Vec<usize> {
+        self.queried.clone()
+    }
+
+    /// A warning, if each of the `cells` of a queried column gives the answer away.
+    fn only_repeated(&self, place: usize, cells: Vec<String>) -> Option<String> {
+        let repeats = cells.iter().all(|cell| self.columns.settles(place, cell));
+        (repeats && !cells.is_empty()).then(|| self.columns.only_repeated(place))
     }
 
     /// The name of each column of the results, and whether it holds text.

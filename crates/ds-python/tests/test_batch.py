@@ -134,3 +134,11 @@ def test_what_is_not_read_is_told(trees):
 def test_a_list_is_not_one_state_with_a_bar():
     result = ds.Network({"X": ["a", "b", "a|b"]}).batch({"X": [["a", "b"], ["a|b"]]})
     assert result["pl(X=a|b)"].tolist() == [0, 1]
+
+
+def test_a_column_that_gives_every_answer_away_is_warned_of():
+    network = ds.Network({"Rain": bool, "Wet": bool})
+    for question in [{"query": "Rain"}, {"ask": "not Rain"}]:
+        with pytest.warns(ds.InputWarning, match="every case observes `Rain`"):
+            network.batch({"Rain": [True, False]}, **question)
+        assert network.batch({"Rain": [True, None]}, **question)["error"] == [None, None]

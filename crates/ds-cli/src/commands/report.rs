@@ -21,7 +21,7 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
         .ask
         .iter()
         .fold(setup::query(network.model(), &args.query, &[]), |query, formula| query.ask(formula));
-    let query = args.condition.on(query);
+    let query = args.condition.on(network.model(), query);
     let progress = network.options().progress.clone();
     let inference = Hint::new(setup, network.options())
         .during(|| progress::watch("working", progress.clone(), || network.query(&query)))?;

@@ -92,8 +92,8 @@ impl Opening {
 impl Line {
     /// None if it cannot be read with this delimiter.
     pub(crate) fn cells(&self, delimiter: u8) -> Vec<String> {
-        let record =
-            Records::new("", Box::new(Cursor::new(self.text.clone())), delimiter, 0).next_record();
+        let text = Box::new(Cursor::new(self.text.clone()));
+        let record = Records::new("", text, delimiter, 0).next_without_warnings();
         record.ok().flatten().unwrap_or_default().cells().map(str::to_owned).collect()
     }
 }

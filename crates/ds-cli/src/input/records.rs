@@ -40,9 +40,35 @@ impl Record {
         self.text.trim_matches(|c: char| c.is_whitespace() || c == '\x1a').is_empty()
     }
 
+    /// Some old programs end a file with Ctrl-Z.
+    fn ends_the_file(&self) -> bool {
+        self.is_blank() && self.text.contains('\x1a')
+    }
+
     pub(crate) fn bytes(&self) -> usize {
         size_of::<Self>() + self.text.len() + 8 * self.ends.len()
     }
+}
+
+/// A row has a cell for each of `width` columns, and no text after those.
+pub(crate) fn check_width<'a>(
+    cells: impl Iterator<Item = &'a str>,
+    width: usize,
+    delimiter: u8,
+) -> Result<(), Diagnostic> {
+    let (mut found, mut has_extra) = (0, false);
+    for cell in cells {
+        found += 1;
+        has_extra |= found > width && !cell.is_empty();
+    }
+    if found >= width && !has_extra {
+        return Ok(());
+    }
+    let cause = format!("this row has {} and the header has {width}", count(found, "cell"));
+    Err(Diagnostic::new(cause).with_help(match delimiter {
+        b',' => "name every column, and quote a cell that holds a comma, such as a decimal one",
+        _ => "name every column, and quote a cell that holds the separator",
+    }))
 }
 
 /// What becomes of rows without any text.
@@ -95,6 +121,10 @@ impl Records {
         }
     }
 
+    pub(crate) fn delimiter(&self) -> u8 {
+        self.delimiter
+    }
+
     /// Whether reading on may have to wait.
     pub(crate) fn has_paused(&self) -> bool {
         self.held.is_none()
@@ -106,20 +136,18 @@ impl Records {
         if self.held.is_none() && self.gap.is_empty() {
             let after_last = self.line;
             let keeps_all = matches!(self.empty, Empty::Kept | Empty::KeptButLastLines);
-            // Some old programs end a file with Ctrl-Z.
-            let is_skipped =
-                |record: &Record| record.is_blank() && (!keeps_all || record.text.contains('\x1a'));
             let mut blank = 0;
-            self.held = std::iter::from_fn(|| self.next_record().transpose())
-                .find(|record| {
-                    blank += usize::from(record.as_ref().is_ok_and(|row| {
-                        row.is_blank()
-                            && !row.text.contains('\x1a')
-                            && (row.ends.len() > 1 || row.text.is_empty())
-                    }));
-                    !record.as_ref().is_ok_and(is_skipped)
-                })
-                .transpose()?;
+            while let Some(record) = self.next_record()? {
+                if record.ends_the_file() {
+                    continue;
+                }
+                if keeps_all || !record.is_blank() {
+                    self.held = Some(record);
+                    break;
+                }
+                let is_only_spaces = record.ends.len() == 1 && !record.text.is_empty();
+                blank += usize::from(!is_only_spaces);
+            }
             self.gap = match (&self.held, self.empty) {
                 (Some(next), Empty::KeptBetweenCases) if self.started => after_last..next.line,
                 (Some(next), _) if keeps_all => after_last..next.line,
@@ -156,8 +184,7 @@ impl Records {
 
     /// A quote at the start of a cell takes all up to the next one for that cell, whole rows too.
     fn warn_of_stray_quotes(&mut self, record: &Record) {
-        // A line that is tried as a header has no name.
-        if self.name.is_empty() || !record.text.contains(['\n', '\r']) {
+        if !record.text.contains(['\n', '\r']) {
             return;
         }
         let breaks = record.text.replace("\r\n", "\n").matches(['\n', '\r']).count();
@@ -197,6 +224,14 @@ impl Records {
 
     /// The next record that is not an empty line.
     pub(crate) fn next_record(&mut self) -> Result<Option<Record>, Diagnostic> {
+        let record = self.next_without_warnings()?;
+        if let Some(record) = &record {
+            self.warn_of_stray_quotes(record);
+        }
+        Ok(record)
+    }
+
+    pub(super) fn next_without_warnings(&mut self) -> Result<Option<Record>, Diagnostic> {
         while let [b'\r' | b'\n', ..] = self.fill()? {
             self.consume(1);
         }
@@ -215,9 +250,7 @@ impl Records {
             match result {
                 ReadRecordResult::Record | ReadRecordResult::End => {
                     let text = String::from_utf8_lossy(&self.text[..written]).into_owned();
-                    let record = Record { line, text, ends: self.ends[..cells].to_vec() };
-                    self.warn_of_stray_quotes(&record);
-                    return Ok(Some(record));
+                    return Ok(Some(Record { line, text, ends: self.ends[..cells].to_vec() }));
                 }
                 _ if written + cells > LONGEST_RECORD => {
                     return Err(self

@@ -107,6 +107,15 @@ class Batch:
                 )
         return warnings
 
+    def given_away(self, cases: Cases) -> list[str]:
+        """A warning for each queried variable that every case observes."""
+        warnings = []
+        for place in self._engine.queried():
+            cells = set(_as_text(cases.cells(place, slice(None))))
+            if warning := self._engine.only_repeated(place, list(cells)):
+                warnings.append(warning)
+        return warnings
+
 
 def _widened(columns: list[Sequence[Any]]) -> list[Sequence[Any]]:
     """The 32-bit masses of a source as they are printed, and without the ignorance of rounding."""

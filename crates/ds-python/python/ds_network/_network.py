@@ -320,7 +320,7 @@ class Network:
             if name is not None and name in self.variables and name not in table.names():
                 warn(f"the index `{name}` is not evidence; to observe it, call reset_index() first")
         batch = self._batch(table.names(), self._question(query, ask, given), add)
-        for warning in batch.warnings + batch.lost_states(table):
+        for warning in batch.warnings + batch.lost_states(table) + batch.given_away(table):
             warn(warning)
         answers = batch.run(table)
         for warning, category in answers.warnings:

@@ -1,6 +1,5 @@
 //! The columns of the output, and writing a row of them in either format.
 
-use std::collections::HashSet;
 use std::io::{self, Write};
 
 use ds_batch::{Cell, Columns, Digits, Extras, Results};
@@ -8,7 +7,8 @@ use ds_network::{Error, Inference, Network, Variable};
 use ds_report::figures::{self, Accuracy};
 
 use crate::args::{Batch, BatchFormat, Extra};
-use crate::output::{csv, json};
+use crate::output::json;
+use crate::output::rows::RowWriter;
 use crate::setup;
 
 /// What a JSON line says about an estimate, beside the intervals.
@@ -18,9 +18,7 @@ pub(super) struct Layout {
     format: BatchFormat,
     accuracy: Accuracy,
     results: Results,
-    names: Vec<String>,
-    /// What comes before each cell of a row.
-    leads: Vec<Vec<u8>>,
+    pub(super) rows: RowWriter,
     inputs: usize,
     /// What comes before each interval of an estimate, which only JSON has.
     interval_leads: Vec<String>,
@@ -47,87 +45,28 @@ impl Layout {
         let results = Results::new(&marginals, &args.questions.ask, accuracy, extras)?;
         let added = [results.names(), vec!["error".into()]].concat();
 
-        // A JSON object cannot hold a key twice, so a copied column gives way.
-        let mut taken: HashSet<String> = added.iter().cloned().collect();
-        let mut interval_leads = Vec::new();
+        let (mut other_keys, mut interval_leads) = (Vec::new(), Vec::new());
         if (args.format, accuracy) == (BatchFormat::Jsonl, Accuracy::Estimates) {
-            taken.extend(ESTIMATE_KEYS.map(String::from));
-            let keys = results
-                .events
-                .iter()
-                .flat_map(|event| json::INTERVALS.map(|name| format!("{name}({event})")));
-            for key in keys {
-                interval_leads.push(format!(",{}:", serde_json::Value::from(&*key)));
-                taken.insert(key);
+            other_keys.extend(ESTIMATE_KEYS.map(String::from));
+            for event in &results.events {
+                for key in json::INTERVALS.map(|name| format!("{name}({event})")) {
+                    interval_leads.push(format!(",{}:", serde_json::Value::from(&*key)));
+                    other_keys.push(key);
+                }
             }
         }
-        let mut unique = |name: &String| {
-            let mut spellings =
-                std::iter::once(name.clone()).chain((2..).map(|number| format!("{name}_{number}")));
-            spellings
-                .find(|name| args.format == BatchFormat::Csv || taken.insert(name.clone()))
-                .unwrap_or_default()
+        let rows = match args.format {
+            BatchFormat::Csv => RowWriter::csv(columns.names.clone(), added),
+            BatchFormat::Jsonl => RowWriter::json(columns.names.clone(), added, &other_keys),
         };
-        let names: Vec<String> = columns.names.iter().map(&mut unique).chain(added).collect();
-        let lead = |(place, name): (usize, &String)| match args.format {
-            BatchFormat::Csv => if place == 0 { "" } else { "," }.into(),
-            BatchFormat::Jsonl => format!(
-                "{}{}:",
-                if place == 0 { '{' } else { ',' },
-                serde_json::Value::from(&**name)
-            )
-            .into_bytes(),
-        };
-        Ok(Self {
-            format: args.format,
-            accuracy,
-            results,
-            leads: names.iter().enumerate().map(lead).collect(),
-            names,
-            inputs: columns.names.len(),
-            interval_leads,
-        })
+        let inputs = columns.names.len();
+        Ok(Self { format: args.format, accuracy, results, rows, inputs, interval_leads })
     }
 
     /// About the length of a row's results.
     pub(super) fn row_bytes(&self) -> usize {
         let intervals: usize = self.interval_leads.iter().map(|lead| lead.len() + 40).sum();
-        intervals + self.leads.iter().map(|lead| lead.len() + 20).sum::<usize>()
-    }
-
-    pub(super) fn write_header(&self, out: &mut impl Write) -> io::Result<()> {
-        if self.format == BatchFormat::Csv {
-            (0..self.names.len())
-                .try_for_each(|place| self.write_text(out, place, &self.names[place]))?;
-            writeln!(out)?;
-        }
-        Ok(())
-    }
-
-    pub(super) fn write_text(
-        &self,
-        out: &mut impl Write,
-        place: usize,
-        text: &str,
-    ) -> io::Result<()> {
-        out.write_all(&self.leads[place])?;
-        match self.format {
-            BatchFormat::Csv => csv::cell(out, text),
-            BatchFormat::Jsonl => json::string(out, text),
-        }
-    }
-
-    fn write_number(
-        &self,
-        out: &mut impl Write,
-        place: usize,
-        value: Option<f64>,
-    ) -> io::Result<()> {
-        out.write_all(&self.leads[place])?;
-        match (value, self.format) {
-            (None, BatchFormat::Csv) => Ok(()),
-            _ => json::number(out, value),
-        }
+        intervals + self.rows.row_bytes()
     }
 
     /// All the columns after the input's, and the end of the row.
@@ -136,24 +75,21 @@ impl Layout {
         out: &mut impl Write,
         result: Result<&Inference, &str>,
     ) -> io::Result<()> {
-        let last = self.leads.len() - 1;
+        let last = self.rows.names().len() - 1;
         let digits = if self.format == BatchFormat::Csv { Digits::Deserved } else { Digits::All };
         let mut cells = result.iter().flat_map(|inference| self.results.cells(inference, digits));
         for place in self.inputs..last {
             match cells.next() {
-                Some(Cell::Text(text)) => self.write_text(out, place, &text)?,
-                Some(Cell::Number(number)) => self.write_number(out, place, Some(number))?,
-                Some(Cell::Null) | None => self.write_number(out, place, None)?,
+                Some(Cell::Text(text)) => self.rows.text(out, place, Some(&text))?,
+                Some(Cell::Number(number)) => self.rows.number(out, place, Some(number))?,
+                Some(Cell::Null) | None => self.rows.number(out, place, None)?,
             }
         }
         if (self.format, self.accuracy) == (BatchFormat::Jsonl, Accuracy::Estimates) {
             self.write_estimate(out, result.ok())?;
         }
-        match (result, self.format) {
-            (Ok(_), BatchFormat::Jsonl) => json::field(out, ",\"error\":", None)?,
-            _ => self.write_text(out, last, result.err().unwrap_or_default())?,
-        }
-        out.write_all(if self.format == BatchFormat::Jsonl { b"}\n" } else { b"\n" })
+        self.rows.text(out, last, result.err())?;
+        self.rows.end(out)
     }
 
     /// The keys of a JSON line that are no columns. A case that failed has no `inference`.

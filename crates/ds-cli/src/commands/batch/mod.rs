@@ -8,7 +8,7 @@ mod troubles;
 use std::io::{self, IsTerminal, Write};
 
 use ds_batch::{Columns, Crew, Names};
-use ds_network::{Diagnostic, Variable, printable};
+use ds_network::{Diagnostic, printable};
 
 use crate::args::Batch;
 use crate::failure::{Outcome, tell};
@@ -44,14 +44,12 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
             ds_batch::prepare(&mut network, &query, &columns)
         })
     })?;
-    let is_queried = |variable: &Variable| {
-        args.questions.query.iter().any(|name| name.trim() == variable.name())
-    };
-    let queried = columns.observed().filter(|(_, variable)| is_queried(variable));
-    let queried = queried.map(|(place, _)| place).collect();
-    let writer = Writer { layout: &layout, hint: &hint, width: header.len(), queried };
+    let marginals = args.questions.query.iter().map(|name| name.trim());
+    let queried = columns.queried(network.model(), marginals, &args.questions.ask);
+    let delimiter = records.delimiter();
+    let writer = Writer { layout: &layout, hint: &hint, columns: &columns, delimiter, queried };
     let mut crew = Crew::new(&network, &query, &columns, &writer);
-    layout.write_header(out)?;
+    layout.rows.header(out)?;
 
     // Rows on the same terminal are their own progress.
     let counter = progress::counter().filter(|_| !io::stdout().is_terminal());
@@ -78,10 +76,7 @@ pub(super) fn run(args: &Batch, out: &mut impl Write) -> Outcome {
     for place in
         writer.queried.iter().filter(|place| done > 0 && !troubles.left_open.contains(place))
     {
-        tell(&format!(
-            "warning: every case observes `{}`, so its results only repeat that column; if it holds the true answers, rename it",
-            printable(&columns.names[*place])
-        ));
+        tell(&format!("warning: {}", printable(&columns.only_repeated(*place))));
     }
     troubles.report(done, &name, network.options())
 }

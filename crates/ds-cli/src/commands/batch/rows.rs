@@ -2,15 +2,16 @@
 
 use std::io;
 
-use ds_batch::{Case, Form, Worker};
+use ds_batch::{Case, Columns, Form, Worker};
 use ds_network::{Error, Inference};
 use ds_report::shortfall::Shortfall;
 
 use super::layout::Layout;
-use super::troubles::{CaseFailure, Troubles};
+use super::troubles::Troubles;
+use crate::failed_cases::CaseFailure;
 use crate::failure::{one_line, status};
 use crate::hint::Hint;
-use crate::input::records::Record;
+use crate::input::records::{Record, check_width};
 
 impl Case for Record {
     fn cell(&self, place: usize) -> &str {
@@ -28,14 +29,15 @@ pub(super) struct Written {
 pub(super) struct Writer<'a> {
     pub(super) layout: &'a Layout,
     pub(super) hint: &'a Hint,
-    /// The number of columns in the input.
-    pub(super) width: usize,
+    pub(super) columns: &'a Columns,
+    pub(super) delimiter: u8,
     /// The columns that observe a variable which is queried too.
     pub(super) queried: Vec<usize>,
 }
 
 impl Form for Writer<'_> {
-    type Kept = Result<Written, CaseFailure>;
+    /// A failure is an exit status and a message.
+    type Kept = Result<Written, (u8, String)>;
 
     fn keep(&self, outcome: Result<Inference, Error>) -> (Self::Kept, usize) {
         self.hint.note_answer();
@@ -65,38 +67,42 @@ impl Writer<'_> {
     ) -> io::Result<(Vec<u8>, Troubles)> {
         let (mut text, mut troubles) = (Vec::new(), Troubles::default());
         for case in cases {
-            worker.spell(case, |place, cell| {
-                if self.queried.contains(&place) && (cell.is_empty() || cell.contains('|')) {
+            worker
+                .spell(case, |place, cell| self.layout.rows.text(&mut text, place, Some(cell)))?;
+            for &place in &self.queried {
+                if !self.columns.settles(place, case.raw_cell(place)) {
                     troubles.left_open.insert(place);
                 }
-                self.layout.write_text(&mut text, place, cell)
-            })?;
+            }
             let answer = worker.answer(case);
-            match self.check_width(case).and_then(|()| answer.kept.as_ref().map_err(Clone::clone)) {
+            match self.written(case, &answer.kept) {
                 Ok(written) => {
                     text.extend_from_slice(&written.text);
-                    troubles.note(written.shortfall, answer.was_rescaled.then_some(case.line));
+                    if let Some(shortfall) = written.shortfall {
+                        troubles.note_shortfall(shortfall);
+                    }
+                    if answer.was_rescaled {
+                        troubles.note_rescaled(case.line);
+                    }
                 }
-                Err((status, message)) => {
-                    let message = format!("line {}: {message}", case.line);
-                    self.layout.write_results(&mut text, Err(&message))?;
-                    troubles.fail((status, message));
+                Err(failure) => {
+                    self.layout.write_results(&mut text, Err(&failure.message))?;
+                    troubles.failed.note(&failure);
                 }
             }
         }
         Ok((text, troubles))
     }
 
-    fn check_width(&self, case: &Record) -> Result<(), CaseFailure> {
-        let (cells, width) = (case.cells().len(), self.width);
-        let is_short = cells < width && !case.is_blank();
-        if is_short || case.cells().skip(width).any(|extra| !extra.is_empty()) {
-            let help = "quote a cell that holds the separator";
-            return Err((
-                2,
-                format!("this row has {cells} cells and the header has {width}; {help}"),
-            ));
+    fn written<'k>(
+        &self,
+        case: &Record,
+        kept: &'k <Self as Form>::Kept,
+    ) -> Result<&'k Written, CaseFailure> {
+        if !case.is_blank() {
+            check_width(case.cells(), self.columns.names.len(), self.delimiter)
+                .map_err(|misfit| CaseFailure::new(2, case.line, misfit))?;
         }
-        Ok(())
+        kept.as_ref().map_err(|(status, cause)| CaseFailure::new(*status, case.line, cause))
     }
 }

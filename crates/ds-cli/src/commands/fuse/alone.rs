@@ -3,7 +3,8 @@
 use ds_network::ds_core::{self, Budget, ConfigSet, Error, Exceeded, Fusion, Support};
 use ds_network::{Limits, Rule};
 
-use super::case::{CaseFailure, Source};
+use super::case::Source;
+use crate::failed_cases::CaseFailure;
 use crate::memory;
 
 /// About what a mass function takes beside its sets.

@@ -3,11 +3,12 @@
 use ds_batch::cells::{bare, number};
 use ds_network::ds_core::{MAX_PRINTED_SUM, MAX_ROUNDED_SUM};
 use ds_network::{Diagnostic, normalized};
-use ds_report::text::count;
 
 use super::header::{Header, Role};
 use super::spelling::{self, quoted};
 use super::store::Row;
+use crate::failed_cases::CaseFailure;
+use crate::input::records::check_width;
 
 pub(super) struct Case<'a> {
     /// Empty where its rows differ.
@@ -22,19 +23,6 @@ pub(super) struct Source {
     pub(super) reliability: f64,
     /// Whether they added up to enough more for a warning.
     pub(super) is_rescaled: bool,
-}
-
-#[derive(Clone)]
-pub(super) struct CaseFailure {
-    pub(super) status: u8,
-    /// The line, the cause and the fix.
-    pub(super) message: String,
-}
-
-impl CaseFailure {
-    pub(super) fn new(status: u8, line: usize, cause: impl std::fmt::Display) -> Self {
-        Self { status, message: format!("line {line}: {cause}") }
-    }
 }
 
 pub(super) struct CaseReader<'a> {
@@ -65,20 +53,7 @@ impl CaseReader<'_> {
     }
 
     fn source(&self, row: Row<'_>) -> Result<Source, Diagnostic> {
-        let width = self.header.columns.len();
-        let mut rest = row.cells().skip(width - 1);
-        if rest.next().is_none() || rest.any(|extra| !extra.is_empty()) {
-            let cause = format!(
-                "this row has {} and the header has {width}",
-                count(row.cells().count(), "cell")
-            );
-            return Err(Diagnostic::new(cause).with_help(match self.delimiter {
-                b',' => {
-                    "name every column, and quote a cell that holds a comma, such as a decimal one"
-                }
-                _ => "name every column, and quote a cell that holds the separator",
-            }));
-        }
+        check_width(row.cells(), self.header.columns.len(), self.delimiter)?;
         let mut source = self.cells(row)?;
         let sum: f64 = source.masses.iter().map(|(_, mass)| mass).sum();
         if sum.is_infinite() {

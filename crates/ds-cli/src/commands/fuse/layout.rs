@@ -1,6 +1,5 @@
 //! Writing a case in each format.
 
-use std::collections::HashSet;
 use std::io::{self, Write};
 
 use ds_network::ds_core::likeliest;
@@ -10,7 +9,8 @@ use ds_report::text::{Columns, bar, degree};
 use super::alone::Fused;
 use super::header::Header;
 use crate::args::{Fuse, FuseFormat};
-use crate::output::{csv, json, table};
+use crate::output::rows::RowWriter;
+use crate::output::table;
 
 /// A table for people shows so many cases, and so many states of each.
 const SHOWN: usize = 20;
@@ -19,10 +19,8 @@ pub(super) struct Layout<'a> {
     format: FuseFormat,
     shown: usize,
     states: &'a [String],
-    /// Those of the labels, and then those of the results.
-    names: Vec<String>,
-    /// What comes before each cell of a row.
-    leads: Vec<String>,
+    /// Of the labels, and then of the results.
+    rows: RowWriter,
 }
 
 impl<'a> Layout<'a> {
@@ -33,42 +31,17 @@ impl<'a> Layout<'a> {
             .flat_map(|state| ["bel", "pl", "betp"].map(|name| format!("{name}({state})")));
         let results: Vec<String> =
             degrees.chain(["decision", "conflict", "error"].map(String::from)).collect();
-
-        // A JSON object cannot hold a key twice, so a label gives way.
-        let mut taken: HashSet<String> = results.iter().cloned().collect();
-        let unique = |place: usize| {
-            let name = &header.columns[place].name;
-            let mut spellings =
-                std::iter::once(name.clone()).chain((2..).map(|number| format!("{name}_{number}")));
-            spellings
-                .find(|name| args.format != FuseFormat::Jsonl || taken.insert(name.clone()))
-                .unwrap_or_default()
-        };
-        let names: Vec<String> = header.labels().map(unique).chain(results).collect();
-        let lead = |(place, name): (usize, &String)| match (args.format, place) {
-            (FuseFormat::Jsonl, 0) => format!("{{{}:", serde_json::Value::from(&**name)),
-            (FuseFormat::Jsonl, _) => format!(",{}:", serde_json::Value::from(&**name)),
-            (_, 0) => String::new(),
-            _ => ",".into(),
+        let labels = header.labels().map(|place| header.columns[place].name.clone()).collect();
+        let rows = match args.format {
+            FuseFormat::Jsonl => RowWriter::json(labels, results, &[]),
+            FuseFormat::Csv | FuseFormat::Table => RowWriter::csv(labels, results),
         };
         let shown = if args.format == FuseFormat::Table && !args.full { SHOWN } else { usize::MAX };
-        Self {
-            format: args.format,
-            shown,
-            states,
-            leads: names.iter().enumerate().map(lead).collect(),
-            names,
-        }
+        Self { format: args.format, shown, states, rows }
     }
 
     pub(super) fn write_start(&self, out: &mut impl Write) -> io::Result<()> {
-        if self.format == FuseFormat::Csv {
-            for (place, name) in self.names.iter().enumerate() {
-                self.write_text(out, place, Some(name))?;
-            }
-            writeln!(out)?;
-        }
-        Ok(())
+        if self.format == FuseFormat::Table { Ok(()) } else { self.rows.header(out) }
     }
 
     pub(super) fn write_end(&self, out: &mut impl Write, cases: usize) -> io::Result<()> {
@@ -102,47 +75,21 @@ impl<'a> Layout<'a> {
         result: Result<&Fused, &str>,
     ) -> io::Result<()> {
         for (place, label) in labels.iter().enumerate() {
-            self.write_text(out, place, Some(label))?;
+            self.rows.text(out, place, Some(label))?;
         }
         let (fused, mut place) = (result.ok(), labels.len());
         for state in 0..self.states.len() {
             let support = fused.map(|fused| fused.supports[state]);
             for value in support.map_or([None; 3], |each| [each.bel, each.pl, each.betp].map(Some))
             {
-                self.write_number(out, place, value)?;
+                self.rows.number(out, place, value)?;
                 place += 1;
             }
         }
-        self.write_text(out, place, fused.and_then(|fused| self.decision(fused)).as_deref())?;
-        self.write_number(out, place + 1, fused.map(|fused| fused.conflict))?;
-        self.write_text(out, place + 2, result.err())?;
-        out.write_all(if self.format == FuseFormat::Jsonl { b"}\n" } else { b"\n" })
-    }
-
-    fn write_text(&self, out: &mut impl Write, place: usize, text: Option<&str>) -> io::Result<()> {
-        match (text, self.format) {
-            (None, _) => self.write_number(out, place, None),
-            (Some(text), FuseFormat::Jsonl) => {
-                out.write_all(self.leads[place].as_bytes()).and_then(|()| json::string(out, text))
-            }
-            (Some(text), _) => {
-                out.write_all(self.leads[place].as_bytes()).and_then(|()| csv::cell(out, text))
-            }
-        }
-    }
-
-    fn write_number(
-        &self,
-        out: &mut impl Write,
-        place: usize,
-        value: Option<f64>,
-    ) -> io::Result<()> {
-        out.write_all(self.leads[place].as_bytes())?;
-        if value.is_some() || self.format == FuseFormat::Jsonl {
-            json::number(out, value)
-        } else {
-            Ok(())
-        }
+        self.rows.text(out, place, fused.and_then(|fused| self.decision(fused)).as_deref())?;
+        self.rows.number(out, place + 1, fused.map(|fused| fused.conflict))?;
+        self.rows.text(out, place + 2, result.err())?;
+        self.rows.end(out)
     }
 
     /// There is none if all the mass is on the empty set.
@@ -156,7 +103,7 @@ impl<'a> Layout<'a> {
         if number > 0 {
             block.line("");
         }
-        let named = self.names.iter().zip(labels).filter(|(_, label)| !label.is_empty());
+        let named = self.rows.names().iter().zip(labels).filter(|(_, label)| !label.is_empty());
         let heading = named.map(|(name, label)| format!("{name} {label}").trim_start().to_owned());
         if let Some(heading) = heading.reduce(|all, next| all + ", " + &next) {
             block.line(heading);

@@ -17,11 +17,11 @@ use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 
 use ds_batch::cells::bare;
-use ds_network::{Diagnostic, Error, Refusal, Resource, Rule, normalized};
-use ds_report::text::count;
+use ds_network::{Error, Refusal, Resource, Rule, normalized};
 
 use crate::args::Fuse;
 use crate::failure::{Outcome, tell};
+use crate::input::records::check_width;
 use crate::input::table::Table;
 use crate::progress;
 use case::CaseReader;
@@ -49,7 +49,7 @@ const MOST_WARNINGS: usize = 10;
 
 pub(super) fn run(args: &Fuse, out: &mut impl Write) -> Outcome {
     let (rule, limits) = (Rule::from(args.rule), args.resources.start()?);
-    let (mut table, delimiter) = search::open(args)?;
+    let mut table = search::open(args)?;
     let header = Header::new(&table.name, &table.header, args, limits.memory)?;
     let mut survey = Survey::new(&header);
     let (mut store, sources) = progress::watch("reading", progress::counter(), || {
@@ -60,6 +60,7 @@ pub(super) fn run(args: &Fuse, out: &mut impl Write) -> Outcome {
     }
 
     let layout = Layout::new(args, &header);
+    let delimiter = table.records.delimiter();
     let reader = CaseReader { header: &header, normalizes: args.normalize, delimiter };
     let plans = Plans::new(rule, &header.sets, &sources, limits);
     let work = Work::new(rule, limits, reader, plans, &layout);
@@ -98,17 +99,13 @@ fn gather(
     let mut keys = Keys::default();
     while let Some(row) = table.records.next_case()? {
         survey.add(&row);
-        let (cells, width) = (row.cells().len(), header.columns.len());
-        let fits = cells >= width && row.cells().skip(width).all(str::is_empty);
-        if !fits && header.key.is_some_and(|key| key > 0) {
-            let cause = format!(
-                "{}, line {}: this row has {} and the header has {width}, so its case is not known",
-                table.name,
-                row.line,
-                count(cells, "cell")
-            );
-            let help = "name every column, and quote a cell that holds the separator";
-            return Err(Diagnostic::new(cause).with_help(help).into());
+        if header.key.is_some_and(|key| key > 0) {
+            let delimiter = table.records.delimiter();
+            check_width(row.cells(), header.columns.len(), delimiter).map_err(|mut misfit| {
+                let (name, line, cause) = (&table.name, row.line, &misfit.message);
+                misfit.message = format!("{name}, line {line}: {cause}, so its case is not known");
+                misfit
+            })?;
         }
         let key = header.key.map_or("", |key| bare(row.cell(key)));
         let bucket_bytes = store.add(keys.add(&normalized(key)), &row).map_err(no_room)?;

@@ -38,8 +38,7 @@ struct Rank {
     preference: Option<usize>,
 }
 
-/// The table, and its delimiter.
-pub(super) fn open(args: &Fuse) -> Result<(Table, u8), Diagnostic> {
+pub(super) fn open(args: &Fuse) -> Result<Table, Diagnostic> {
     let mut opening = Opening::new(&args.table)?;
     while opening.read_line()? {}
     let each =
@@ -51,7 +50,7 @@ pub(super) fn open(args: &Fuse) -> Result<(Table, u8), Diagnostic> {
     let Candidate { place, delimiter, names, .. } = best;
     let mut above = opening.lines[..place].iter().flat_map(|line| line.cells(delimiter));
     let title = above.find(|cell| !cell.is_empty());
-    Ok((Table::starting_at(opening, place, delimiter, names, title)?, delimiter))
+    Table::starting_at(opening, place, delimiter, names, title)
 }
 
 fn no_header(opening: Opening) -> Diagnostic {

@@ -96,7 +96,7 @@ impl<'a> Work<'a> {
                 })
             });
             if let Err(failure) = &result {
-                done.troubles.note_failure(failure);
+                done.troubles.failed.note(failure);
             }
             let result = result.as_ref().map_err(|failure| &*failure.message);
             self.layout.write_case(&mut done.text, number, &labels, result)?;

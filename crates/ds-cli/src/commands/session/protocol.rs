@@ -130,6 +130,8 @@ fn perform(network: &mut Network, request: &Value, text: &str) -> Result<Reply, 
                 None => Vec::new(),
             };
             let query = conditions.iter().fold(query, |query, formula| query.given(formula));
+            setup::warn_of_formulas(network.model(), formulas.as_deref().unwrap_or_default());
+            setup::warn_of_formulas(network.model(), &conditions);
             let inference = network.query(&query)?;
             shortfall::warn(&inference, network.options());
             return Ok(Reply::Answered(inference));
