@@ -55,7 +55,7 @@ fn a_bad_row_gets_its_error_and_the_first_sets_the_status() {
     for (row, words) in rows.iter().zip([
         "line 2: total conflict",
         "line 3: `Arrival` has no state `9`",
-        "line 4: this row has 1 cells",
+        "line 4: this row has 1 cell ",
     ]) {
         assert!(
             row["error"].as_str().unwrap().starts_with(words) && row["conflict"].is_null(),

@@ -438,6 +438,39 @@ fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
 }
 
 #[test]
+fn a_camp_is_not_lost_among_many_other_sets_that_need_a_probe() {
+    let [x, y] = [0, 1].map(|state| point(&[state; 22]));
+    let (not_x, simple) =
+        (format!("not {x}"), |formula: &str, mass| Belief::new().formula(formula, mass));
+    let mut builder = Model::builder();
+    // Each pair has a heavy set that seldom comes up. Its rule ties it in, and changes nothing.
+    for pair in (0..30).map(|number| format!("Z{number}")) {
+        builder = builder
+            .integer(&pair, 0..=2)
+            .belief(Belief::on([&pair]).set([0], 0.99999))
+            .belief(Belief::on([&pair]).set([1], 1.0 - 1e-8))
+            .belief(simple(&format!("{pair} == 2 -> V1 == 0"), 1.0));
+    }
+    let either = simple(&x, 0.7).formula(&not_x, 0.3);
+    let camps = [simple(&y, 0.9999), either, simple(&x, 0.997), simple(&not_x, 0.5)];
+    let builder = (0..22).fold(builder, |all, v| all.integer(&name(v), 0..=1));
+    let model = camps.into_iter().fold(builder, |all, one| all.belief(one)).build().unwrap();
+    let (with_x, without_x) = (1e-4 * 0.7 * 0.5, 0.3 * 0.003);
+    // The lower limit has room for the replicates, and not for all the probes.
+    for work in [2_000_000_000, 10_000_000_000] {
+        let is_left_room_for = |seed: u64| {
+            let mut options = options(true, 0.03);
+            options.limits.work = work;
+            options.estimate.as_mut().unwrap().seed = seed;
+            let answer = Network::with_options(model.clone(), options).ask("V0 == 0").unwrap();
+            assert_about(answer.intervals.unwrap().bel, with_x / (with_x + without_x));
+            answer.intervals.unwrap().bel == [0.0, 1.0]
+        };
+        assert!((0..8).any(is_left_room_for));
+    }
+}
+
+#[test]
 fn a_formula_without_variables_is_answered() {
     let model = World::new(&[2]).model([Belief::on(["V0"]).set([0], 0.5)]);
     let answer = Network::with_options(model, options(true, 0.03)).ask("1 < 2").unwrap();

@@ -38,8 +38,8 @@ pub(crate) struct Allowance {
 #[derive(Clone, Copy)]
 pub(crate) struct TrialK {
     pub(crate) log_k: f64,
-    /// Whether its guide had all the lessons that it needed.
-    pub(crate) is_settled: bool,
+    /// False if a limit cut its guide's lessons short.
+    pub(crate) is_final: bool,
 }
 
 pub(crate) struct Pilot<'a> {
@@ -115,9 +115,9 @@ impl<'a> Pilot<'a> {
             let rng = &mut self.trial(tried);
             let (trial, lesson) =
                 self.filter.explore(&self.island.sources, tried.particles, rng, budget)?;
-            let is_settled = self.has_learnt(&trial, lessons);
-            found = Some(TrialK { log_k: trial.log_k, is_settled });
-            if is_settled {
+            let is_final = self.has_learnt(&trial, lessons);
+            found = Some(TrialK { log_k: trial.log_k, is_final });
+            if is_final {
                 break;
             }
             self.learn(lesson, budget)?;
@@ -126,8 +126,11 @@ impl<'a> Pilot<'a> {
     }
 
     fn has_learnt(&self, trial: &Sample, lessons: usize) -> bool {
-        let is_settled = (self.filter.log_guided() - trial.log_k).abs() <= SETTLED;
-        is_settled && !(1..LEAST_LESSONS).contains(&lessons) || lessons == MOST_LESSONS
+        match lessons {
+            1..LEAST_LESSONS => false,
+            MOST_LESSONS => true,
+            _ => (self.filter.log_guided() - trial.log_k).abs() <= SETTLED,
+        }
     }
 
     fn learn(&mut self, lesson: Vec<Freedom>, budget: &mut Budget) -> Result<(), Error> {

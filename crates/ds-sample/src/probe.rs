@@ -13,6 +13,7 @@ use localcomp::Budget;
 use crate::island::Island;
 use crate::pilot::{Allowance, Pilot, TrialK};
 use crate::source::HeavySet;
+use crate::tally::Tally;
 
 /// A set is probed if a smaller share of the worlds has chosen it.
 const SELDOM: f64 = 0.01;
@@ -30,6 +31,12 @@ pub(crate) struct Found {
     pub(crate) shares: Vec<f64>,
 }
 
+impl Found {
+    pub(crate) fn of(tally: &Tally) -> Self {
+        Self { log_k: tally.log_k(), shares: tally.choices() }
+    }
+}
+
 /// What is known of the worlds that choose each heavy set, by the set's number.
 ///
 /// It outlasts a new start with more particles, which may leave no room to probe again.
@@ -37,6 +44,16 @@ pub(crate) struct Found {
 pub(crate) struct Probes(BTreeMap<usize, TrialK>);
 
 impl Probes {
+    /// Whether every set that has seldom come up has been probed.
+    pub(crate) fn are_complete(&self, found: &Found) -> bool {
+        !(0..found.shares.len()).any(|number| self.is_suspect(number, found))
+    }
+
+    fn is_suspect(&self, number: usize, found: &Found) -> bool {
+        let is_seldom = found.shares.get(number).is_some_and(|&share| share < SELDOM);
+        is_seldom && !self.0.get(&number).is_some_and(|known| known.is_final)
+    }
+
     /// The odds of the worlds that the replicates are known to have missed.
     ///
     /// A world chooses one set of a row, so what a row's sets have missed adds up. Two rows may
@@ -64,16 +81,12 @@ impl Probes {
         // A new start may miss the very camp that this one has found.
         for (number, &share) in found.shares.iter().enumerate() {
             if share >= OFTEN {
-                self.note(number, TrialK { log_k: found.log_k + share.ln(), is_settled: true });
+                self.note(number, TrialK { log_k: found.log_k + share.ln(), is_final: true });
             }
         }
         let (island, cost) = (pilot.island, pilot.cost.clone());
-        let is_seldom =
-            |number: usize| found.shares.get(number).is_some_and(|&share| share < SELDOM);
-        let is_known = |number: usize| self.0.get(&number).is_some_and(|known| known.is_settled);
         let mut suspects: Vec<_> = island.heavy_sets().enumerate().collect();
-        suspects.retain(|&(number, _)| is_seldom(number) && !is_known(number));
-        suspects.sort_by(|(_, (_, a)), (_, (_, b))| b.mass.total_cmp(&a.mass));
+        suspects.retain(|&(number, _)| self.is_suspect(number, found));
 
         let (mut left, bytes) = (allowance.steps, allowance.bytes - cost.lasting_bytes());
         for (number, (member, set)) in suspects {
@@ -92,7 +105,7 @@ impl Probes {
                         probed
                     }
                     Ok(_) | Err(Error::TotalConflict) => {
-                        Some(TrialK { log_k: f64::NEG_INFINITY, is_settled: true })
+                        Some(TrialK { log_k: f64::NEG_INFINITY, is_final: true })
                     }
                     Err(other) => return Err(other),
                 };
@@ -104,11 +117,11 @@ impl Probes {
         Ok(())
     }
 
-    /// Keeps the larger K, as a run that goes wrong passes over worlds and does not invent them.
+    /// Keeps the larger K, as a run is far more likely to be much too low than much too high.
     fn note(&mut self, number: usize, new: TrialK) {
         let known = self.0.entry(number).or_insert(new);
         known.log_k = known.log_k.max(new.log_k);
-        known.is_settled |= new.is_settled;
+        known.is_final |= new.is_final;
     }
 }
 
@@ -150,7 +163,10 @@ mod tests {
         let (island, mut probes) = (island(), Probes::default());
         let whole = found(0.75, [1.0 / 3.0, 2.0 / 3.0, 1.0 / 3.0, 2.0 / 3.0]);
         let partial = found(0.5, [0.0, 1.0, 0.5, 0.5]);
+        extend(&mut probes, &island, &partial, NO_ROOM);
+        assert!(!probes.are_complete(&partial) && probes.are_complete(&whole));
         extend(&mut probes, &island, &partial, AMPLE);
+        assert!(probes.are_complete(&partial));
         assert!((probes.missed_odds(&island, &partial) / NOISE - 0.5).abs() < 0.05);
         assert_eq!(probes.missed_odds(&island, &whole), 0.0);
     }
@@ -168,7 +184,7 @@ mod tests {
     fn what_one_row_has_missed_adds_up_and_what_two_rows_have_does_not() {
         let (island, mut probes) = (island(), Probes::default());
         for (number, k) in [0.1_f64, 0.2, 0.25].into_iter().enumerate() {
-            probes.note(number, TrialK { log_k: k.ln(), is_settled: true });
+            probes.note(number, TrialK { log_k: k.ln(), is_final: true });
         }
         let odds = probes.missed_odds(&island, &found(1.0, [0.0; 4]));
         assert!((odds - NOISE * 0.3).abs() < 1e-12);
@@ -177,9 +193,9 @@ mod tests {
     #[test]
     fn only_a_probe_that_was_cut_short_is_made_again() {
         let (island, partial) = (island(), found(0.5, [0.0, 1.0, 0.5, 0.5]));
-        for (is_settled, odds) in [(false, 0.5), (true, 0.001)] {
+        for (is_final, odds) in [(false, 0.5), (true, 0.001)] {
             let mut probes = Probes::default();
-            probes.note(0, TrialK { log_k: f64::ln(0.0005), is_settled });
+            probes.note(0, TrialK { log_k: f64::ln(0.0005), is_final });
             extend(&mut probes, &island, &partial, AMPLE);
             assert!((probes.missed_odds(&island, &partial) / NOISE / odds - 1.0).abs() < 0.1);
         }

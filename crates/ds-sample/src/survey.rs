@@ -105,6 +105,8 @@ impl<'a> Survey<'a> {
         let Some(tally) = self.current() else { return Ok(()) };
         let (done, verdict, enough) = (tally.replicates, tally.verdict(), tally.enough());
         let is_inefficient = done == FIRST_LOOK && is_inefficient(tally, precision);
+        // More of the same replicates would leave the same room for what a probe has found.
+        let is_stuck = tally.missed_odds.is_some_and(|odds| odds / 2.0 > precision);
         let is_extreme = |[bel, pl, _]: [Interval; 3]| pl.value == 0.0 || bel.value == 1.0;
         if self.possibilities.is_none() && tally.intervals().any(is_extreme) {
             self.possibilities = Some(self.pilot.island.possibilities(budget)?);
@@ -114,7 +116,7 @@ impl<'a> Survey<'a> {
         }
 
         let is_unsound = !matches!(verdict, Verdict::Trusted | Verdict::TooFew);
-        if (is_unsound || is_inefficient)
+        if (is_unsound || is_inefficient || is_stuck)
             && self.resize(self.effort.particles * ENLARGEMENT, allowance, budget)?
         {
             return Ok(());
@@ -122,7 +124,7 @@ impl<'a> Survey<'a> {
         let needed = match verdict {
             Verdict::Uneven | Verdict::Drifting | Verdict::Misguided => return Ok(()),
             Verdict::TooFew => enough,
-            Verdict::Trusted if self.half_width() <= precision => return Ok(()),
+            Verdict::Trusted if is_stuck || self.half_width() <= precision => return Ok(()),
             Verdict::Trusted => {
                 done as f64 * (self.half_width() / precision).powi(2).min(1.0 + GROWTH)
             }
@@ -200,17 +202,20 @@ impl<'a> Survey<'a> {
         })
     }
 
-    /// Looks once for what the replicates have missed, when they pass all other checks. That may take
-    /// as long as they did.
+    /// Looks once for what the replicates have missed, when they pass all other checks.
     fn probe(&mut self, allowance: Allowance, budget: &mut Budget) -> Result<(), Error> {
-        let Some(tally) = self.trusted().filter(|tally| tally.missed_odds.is_none()) else {
+        let Some(tally) = self.sound().filter(|tally| tally.missed_odds.is_none()) else {
             return Ok(());
         };
-        let found = Found { log_k: tally.log_k(), shares: tally.choices() };
-        let steps =
-            (allowance.steps - self.pilot.unpaid).min(self.steps() * tally.replicates as f64);
+        let found = Found::of(tally);
+        let steps = allowance.steps - self.pilot.unpaid;
         self.probes.extend(&mut self.pilot, &found, Allowance { steps, ..allowance }, budget)?;
-        let odds = self.probes.missed_odds(self.pilot.island, &found);
+        // A set that there was no room to probe may hide anything.
+        let odds = if self.probes.are_complete(&found) {
+            self.probes.missed_odds(self.pilot.island, &found)
+        } else {
+            f64::INFINITY
+        };
         self.tally.iter_mut().for_each(|(_, tally)| tally.missed_odds = Some(odds));
         Ok(())
     }
@@ -240,8 +245,14 @@ impl<'a> Survey<'a> {
         self.tally.as_ref().filter(|(effort, _)| *effort == self.effort).map(|(_, tally)| tally)
     }
 
-    fn trusted(&self) -> Option<&Tally> {
+    fn sound(&self) -> Option<&Tally> {
         self.current().filter(|tally| tally.verdict() == Verdict::Trusted)
+    }
+
+    /// Cancellation can come before the probes have run.
+    fn trusted(&self) -> Option<&Tally> {
+        let needs_no_probe = |tally| self.probes.are_complete(&Found::of(tally));
+        self.sound().filter(|tally| tally.missed_odds.is_some() || needs_no_probe(tally))
     }
 }
 

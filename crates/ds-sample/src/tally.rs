@@ -67,7 +67,7 @@ pub(crate) enum Verdict {
     TooFew,
     /// A few replicates carry the weight, so each needs more particles.
     Uneven,
-    /// The chains disagree with the filter, which needs more particles.
+    /// The chains or a probe disagree with the filter, which needs more particles.
     Drifting,
     /// The guide overrates what it leads to, so it may be passing over what matters.
     Misguided,
