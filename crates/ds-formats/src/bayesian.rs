@@ -66,11 +66,15 @@ impl<'a> Network<'a> {
         self.warnings.push(Warning { kind, diagnostic });
     }
 
-    /// JavaBayes saves an observation as a property of its variable.
+    /// JavaBayes saves an observation as a property of its variable, which must be declared by now.
     pub(crate) fn check_property(&mut self, variable: &str, property: &str, at: Range<usize>) {
         let property = property.trim_matches(|c: char| c.is_whitespace() || c == '"' || c == ';');
         if let Some(("observed", state)) = property.split_once([' ', '\t', '=']) {
             let state = state.trim_start_matches([' ', '\t', '=', '"']);
+            let own = self.variables.find(variable);
+            if own.is_none_or(|id| self.variables[id].find(state).is_none()) {
+                return;
+            }
             let cause = format!(
                 "{} is marked as observed to be {}, which is not applied",
                 quoted(variable),

@@ -143,15 +143,29 @@ impl<R: Read> Decoder<R> {
     }
 }
 
-/// Western text has few special letters in a row, and hardly ever pairs that are valid UTF-8.
-/// Nor has it signs such as `³` or `‚` within a word, where other code pages have letters.
+/// Whether Windows-1252 makes of `raw` what Western text hardly ever has.
 fn looks_foreign(raw: &[u8]) -> bool {
-    let is_sign = |byte| matches!(byte, 0x81..=0x84 | 0x86..=0x90 | 0x9d | 0x9f | 0xa1..=0xa5 | 0xb3 | 0xb6 | 0xb9 | 0xbe | 0xbf);
-    let is_torn = |three: &[u8]| {
-        three[0].is_ascii_lowercase() && is_sign(three[1]) && three[2].is_ascii_lowercase()
-    };
-    raw.split(u8::is_ascii).any(|run| run.len() >= 3 || Encoding::utf8_valid_up_to(run) > 0)
-        || raw.windows(3).any(is_torn)
+    let is_dense = |run: &[u8]| run.len() >= 3 || Encoding::utf8_valid_up_to(run) > 0;
+    raw.split(u8::is_ascii).any(is_dense) || raw.windows(4).any(is_foreign_word)
+}
+
+fn is_foreign_word(bytes: &[u8]) -> bool {
+    match *bytes {
+        // A unit, as in `kg/m³s`.
+        [b'm', 0xb3, _, next] if !next.is_ascii_lowercase() => false,
+        // Signs such as `³` and `‚` within a word, where other code pages have letters.
+        [b'a'..=b'z', 0x81..=0x84 | 0x86..=0x90 | 0x9d | 0x9f, b'a'..=b'z', _] => true,
+        [b'a'..=b'z', 0xa1..=0xa5 | 0xb3 | 0xb6 | 0xb9 | 0xbe | 0xbf, b'a'..=b'z', _] => true,
+        // `ì` and `ù` only end words, and no accent follows `ø`. In Czech they are `ě`, `ů` and `ř`.
+        [b'a'..=b'z', 0xec | 0xf9, b'a'..=b'z', _] | [_, 0xf8, 0xe1 | 0xe9 | 0xed, _] => true,
+        // A word of two special letters, as Russian has for yes. Icelandic has some with `þ`.
+        [before, first @ 0xc0..=0xff, 0xc0..=0xff, after] => {
+            !matches!(first, 0xde | 0xfe)
+                && !before.is_ascii_alphabetic()
+                && !after.is_ascii_alphabetic()
+        }
+        _ => false,
+    }
 }
 
 impl<R: Read> Read for Decoder<R> {

@@ -42,14 +42,19 @@ fn as_comparison(text: &str, variables: &Variables) -> Option<String> {
     let (name, rest) = text.split_at(text.find(['!', '<', '>', '='])?);
     let variable = &variables[variables.find(name.trim())?];
     let name = variable.name();
-    Some(match (rest.strip_prefix("=="), rest.strip_prefix("!=").map(str::trim)) {
+    let excluded = rest.strip_prefix("!=").or(rest.strip_prefix("<>")).map(str::trim);
+    Some(match (rest.strip_prefix("=="), excluded) {
         (Some(state), _) => format!("write one `=`: {name}={}", state.trim()),
         (_, Some(state))
-            if variable.find(state).is_some() && (2..=8).contains(&variable.size()) =>
+            if (2..=8).contains(&variable.size()) && variable.find(state).is_some() =>
         {
             let others: Vec<_> = variable.states().filter(|other| other != state).collect();
             format!("list the other states, as in '{name}={}', or use --believe", others.join("|"))
         }
+        (_, Some(state)) => match variable.state(state) {
+            Ok(_) => format!("list the other states, or use --believe '{name} != {state}'"),
+            Err(unknown) => format!("list the states that it may be in; also, {unknown}"),
+        },
         _ => format!("list the states as in '{name}=a|b', or use --believe '{text}'"),
     })
 }

@@ -7,9 +7,10 @@ use crate::diagnostic::Diagnostic;
 use crate::error::Error;
 use crate::file::read_text_with_warning;
 use crate::format::{Format, extension};
+use crate::names::quoted;
 use crate::schema::{Document, Known};
 use crate::variables::Variables;
-use crate::warning::Warning;
+use crate::warning::{Warning, WarningKind};
 use crate::xml_networks::{xdsl, xmlbif};
 use crate::{bif, hugin, open_psa, uai};
 
@@ -55,8 +56,16 @@ pub fn read_evidence(
         }
         Format::Uai => {
             let observed = uai::observations(file, text, variables)?;
+            let mut warnings = Vec::new();
+            if observed.is_empty() {
+                let diagnostic = Diagnostic::new(format!("{} holds no evidence", quoted(file)))
+                    .with_help(
+                        "write the number of observations, then a variable and a state for each",
+                    );
+                warnings.push(Warning { kind: WarningKind::NoEvidence, diagnostic });
+            }
             let observe = observed.into_iter().map(|(id, state)| (id, vec![state])).collect();
-            Ok(Edits { observe: Some(observe), ..Edits::default() })
+            Ok(Edits { observe: Some(observe), warnings, ..Edits::default() })
         }
         Format::Bif | Format::XmlBif | Format::Hugin | Format::Xdsl | Format::OpenPsa => {
             let kind = match format {

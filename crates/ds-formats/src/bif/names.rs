@@ -37,10 +37,15 @@ impl<'a> Readings<'a> {
                     extend(words, &span, touches);
                     extend(phrases, &span, !after_comma);
                     extend(intervals, &span, !after_comma || in_brackets);
+                    // In some countries an open end is written outwards, as in `]0, 1[`.
+                    in_brackets = match token {
+                        Token::Sign('(') => true,
+                        Token::Sign(')') => false,
+                        Token::Sign('[') => !in_brackets,
+                        Token::Sign(']') => !in_brackets && after_comma,
+                        _ => in_brackets,
+                    };
                     (after_comma, bare_end) = (false, is_bare.then_some(span.end));
-                    if let Token::Sign(bracket) = token {
-                        in_brackets = matches!(bracket, '(' | '[');
-                    }
                 }
                 other => return Err(scanner.unexpected(other, &format!("`{close}`"))),
             }

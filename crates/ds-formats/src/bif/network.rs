@@ -19,6 +19,8 @@ pub(crate) fn model(file: &str, text: &str, memory: usize) -> Result<Description
     // The start of the text since the last block, which is a mistake if a brace follows it.
     let mut stray: Option<Fault> = None;
     loop {
+        // Tools put what they like at the head of the `network` block.
+        let is_heading = in_network && network.variables().count() == 0;
         match scanner.next()? {
             Token::Word(keyword) if KEYWORDS.contains(&keyword) && !is_prose(scanner.rest()) => {
                 stray = None;
@@ -37,6 +39,7 @@ pub(crate) fn model(file: &str, text: &str, memory: usize) -> Result<Description
             }
             Token::Word("property") => _ = scanner.property(),
             Token::Sign(';') => {}
+            Token::Sign('{') if is_heading => skip_block(&mut scanner, stray.take())?,
             Token::Sign('}') if in_network => (in_network, stray) = (false, None),
             Token::End if in_network => return Err(scanner.unexpected(Token::End, "`}`")),
             Token::End if network.variables().count() > 0 => break,
@@ -45,8 +48,6 @@ pub(crate) fn model(file: &str, text: &str, memory: usize) -> Result<Description
                 return Err(stray.unwrap_or_else(|| scanner.unexpected(token, BLOCK)));
             }
             token => {
-                // Tools put what they like at the head of the `network` block.
-                let is_heading = in_network && network.variables().count() == 0;
                 if stray.is_none() && !is_heading {
                     let cause = "this text is in no block, and is passed over";
                     let help = "if it is a comment, start it with `//`";
@@ -61,7 +62,24 @@ pub(crate) fn model(file: &str, text: &str, memory: usize) -> Result<Description
     network.finish("a `probability` block")
 }
 
-/// Whether the keyword before `rest` only starts a sentence: another comes before any brace does.
+/// Passes over a block whose `{` has been read. One with `discrete` or `table` in it is a misspelled one.
+fn skip_block(scanner: &mut Scanner<'_>, mut misspelling: Option<Fault>) -> Result<(), Fault> {
+    let mut depth = 1;
+    while depth > 0 {
+        match scanner.next()? {
+            Token::Sign('{') => depth += 1,
+            Token::Sign('}') => depth -= 1,
+            Token::Word("discrete" | "table") if let Some(fault) = misspelling.take() => {
+                return Err(fault);
+            }
+            Token::End => return Err(scanner.unexpected(Token::End, "`}`")),
+            _ => {}
+        }
+    }
+    Ok(())
+}
+
+/// Whether the keyword before `rest` only starts a sentence: no brace comes before the next keyword.
 fn is_prose(rest: &str) -> bool {
     let mut lines = rest.split_inclusive(['\n', '{']);
     // A comment may stand between a block's name and its brace, and say anything.
@@ -75,10 +93,11 @@ fn is_prose(rest: &str) -> bool {
             return true;
         }
         if ends_search(line) {
-            break;
+            return false;
         }
     }
-    false
+    // A block that is cut short has only its name, or an opening parenthesis.
+    !rest.trim_start().starts_with(['(', '"']) && rest.split_whitespace().nth(1).is_some()
 }
 
 /// The name before a block's opening brace.
@@ -90,13 +109,10 @@ fn variable(scanner: &mut Scanner<'_>, network: &mut Network<'_>) -> Result<(), 
     let Some(name) = title(scanner)? else {
         return Err(scanner.fault("a variable needs a name", ""));
     };
-    let mut declared = None;
+    let (mut declared, mut properties) = (None, Vec::new());
     loop {
         match scanner.next()? {
-            Token::Word("property") => {
-                let property = scanner.property();
-                network.check_property(&name.0, property, scanner.span.clone());
-            }
+            Token::Word("property") => properties.push((scanner.property(), scanner.span.clone())),
             Token::Word("type") if declared.is_none() => declared = Some(states(scanner, &name.0)?),
             Token::Sign(';') => {}
             Token::Sign('}') => break,
@@ -104,10 +120,14 @@ fn variable(scanner: &mut Scanner<'_>, network: &mut Network<'_>) -> Result<(), 
             other => return Err(scanner.unexpected(other, "one `type`, or `property`")),
         }
     }
-    match declared {
-        Some(states) => network.declare(&name, states),
-        None => Err(Fault::new(name.1, "this variable has no `type`", TYPE_HELP)),
+    let Some(states) = declared else {
+        return Err(Fault::new(name.1, "this variable has no `type`", TYPE_HELP));
+    };
+    network.declare(&name, states)?;
+    for (property, at) in properties {
+        network.check_property(&name.0, property, at);
     }
+    Ok(())
 }
 
 fn states<'a>(scanner: &mut Scanner<'a>, variable: &str) -> Result<Vec<Name<'a>>, Fault> {

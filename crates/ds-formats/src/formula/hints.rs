@@ -79,8 +79,11 @@ fn lone_state(mistake: &Located, text: &str, variables: &Variables) -> Option<St
     let owner =
         mentioned(text, variables).find(has_it).or_else(|| variables.all().iter().find(has_it))?;
     let name = spelled(owner.name());
+    let before = &text[..mistake.span.start];
+    let (sign, not) =
+        if before.rfind("!=") > before.rfind("==") { ("!=", "not ") } else { ("==", "") };
     Some(format!(
-        "it is a state of {}; write {name} == {word}, or for several, {name} in {{.., {word}}}",
+        "it is a state of {}; write {name} {sign} {word}, or for several, {not}{name} in {{.., {word}}}",
         quoted(owner.name())
     ))
 }

@@ -68,7 +68,7 @@ fn hint(rest: &str, first: char) -> &'static str {
         '=' => "write `==` to compare",
         '&' | '∧' => "write `and`",
         '|' if !rest.starts_with("||") => {
-            "write `or`; or for A given B, ask A with --given B, or give a belief the key `given`"
+            "write `or`; for A given B, use `ds infer --ask A --given B`, or a belief's key `given`"
         }
         '|' | '∨' => "write `or`",
         '!' | '~' | '¬' => "write `not`",

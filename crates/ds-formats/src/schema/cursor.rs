@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
 use std::ops::Range;
 
+use super::slips;
 use crate::diagnostic::Diagnostic;
 use crate::error::Resource;
 use crate::limits::{MAX_DIAGNOSTICS, MAX_WARNINGS_OF_A_KIND};
@@ -183,8 +184,12 @@ impl<'a> Cursor<'a> {
                 Some(place) if fields[place].replace(value).is_none() => continue,
                 Some(_) => Diagnostic::new(format!("the key {} appears twice", quoted(key)))
                     .with_help("remove one"),
-                None => Diagnostic::new(format!("unknown key {} in {what}", quoted(key)))
-                    .with_help(choices(key, "keys", keys.iter())),
+                None => {
+                    let help = slips::misplaced_key(key, &keys)
+                        .map_or_else(|| choices(key, "keys", keys.iter()), str::to_owned);
+                    Diagnostic::new(format!("unknown key {} in {what}", quoted(key)))
+                        .with_help(help)
+                }
             };
             value.note::<()>(Part::Key, mistake, None);
             clean = false;

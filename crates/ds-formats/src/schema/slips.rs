@@ -21,6 +21,13 @@ pub(super) fn help(text: &str, offset: usize) -> Option<String> {
     near.contains(['“', '”', '‘', '’']).then(|| "use plain \"quotes\"".into())
 }
 
+/// The fix for a key of a focal set that stands beside `focal`, among the `known` keys.
+pub(super) fn misplaced_key(key: &str, known: &[&str]) -> Option<&'static str> {
+    let help =
+        "write focal = [{ set = [..], mass = 0.8 }], or focal = [{ where = \"..\", mass = 0.8 }]";
+    (known.contains(&"focal") && ["set", "mass"].contains(&key)).then_some(help)
+}
+
 /// The word around the byte `offset` of `text`.
 pub(super) fn word_at(text: &str, offset: usize) -> &str {
     let is_edge = |c: char| !(c.is_alphanumeric() || "_-.".contains(c));

@@ -38,10 +38,11 @@ fn variable(element: Element<'_>, network: &mut Network<'_>) -> Result<(), Fault
         }
     }
     element.warn_of_others(&["NAME", "TYPE", "OUTCOME", "PROPERTY"], network);
+    network.declare(&name, element.all("OUTCOME").map(Element::as_name).collect())?;
     for property in element.all("PROPERTY") {
         network.check_property(&name.0, &property.text(), property.0.range());
     }
-    network.declare(&name, element.all("OUTCOME").map(Element::as_name).collect())
+    Ok(())
 }
 
 fn definition(element: Element<'_>, network: &mut Network<'_>) -> Result<(), Fault> {

@@ -9,6 +9,7 @@ fn states_may_hold_brackets_parentheses_and_addresses() {
         ["(0_1]", "[1_2)"],
         ["Yes (confirmed)", "No (or not yet)"],
         ["(0, 1.5]", "[1.5,3)"],
+        ["[0,1[", "]1, 2]"],
         ["a)", "f(x)"],
         ["http://a.org/b", "file:///c"],
     ] {
@@ -38,6 +39,8 @@ fn dialects_say_the_same_without_a_warning() {
         edited(BIF, "0.7;", "0.7// the rest\n;"),
         edited(BIF, "n {\n}", "n {\nproperty a = b\n") + "}",
         edited(BIF, "n {\n}", "n { author nobody; }"),
+        edited(BIF, "n {\n}", "n { layout { size { 3 4 } }\n}"),
+        edited(BIF, "A {", "A { property \"observed in 1990\";"),
         edited(BIF, "variable A {", "variable A { property \"a 5\\\" disk; }\";"),
         edited(BIF, "(a0, b0) 0.1, 0.9;", "table 0.1 0 0 0 0 0.5 0.9 0 0 0 0 0.5;"),
     ] {
@@ -56,6 +59,7 @@ fn text_between_blocks_is_passed_over_with_a_warning() {
         assert_warning(&model, "in no block");
         assert_belief(model, "C == c0", C0);
     }
+    assert_warning(&read(&format!("{BIF}\nprobability tables by the author"), Bif), "in no block");
 }
 
 #[test]
@@ -63,6 +67,8 @@ fn a_damaged_block_is_not_taken_for_text() {
     let mistake = |from, to, words| assert_mistake(&edited(BIF, from, to), Bif, words);
     mistake("variable C", "varaible C", "found `varaible`");
     mistake("  (a1, b0)", "default 0.5 0.5; }\n(a1, b0)", "found `(`");
+    mistake("n {\n}", "n { varaible D { type discrete [1] { d }; } }", "found `varaible`");
+    assert_mistake(&format!("{BIF}\nvariable D"), Bif, "ends before `{`");
     mistake("n {\n}", "n {", "ends before `}`");
     mistake("0.3, 0.7;\n  (a1", "0.3, 0.7\n  (a1", "expected `;`");
     mistake("1, 0;", "1, 0; table 1 1 1 1 1 1 0 0 0 0 0 0;", "twice");

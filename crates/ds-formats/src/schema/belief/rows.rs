@@ -1,7 +1,7 @@
 //! Which configurations of the parents each row of a table stands for.
 
-use hashbrown::HashMap;
 use hashbrown::hash_map::Entry;
+use hashbrown::{HashMap, HashSet};
 
 use crate::error::Resource;
 use crate::limits::MAX_STARRED_ROWS;
@@ -19,7 +19,7 @@ pub(super) fn configurations(
     let mut order: Vec<usize> = (0..rows.len()).collect();
     order.sort_by_key(|&row| rows[row].1.iter().filter(|state| state.is_none()).count());
     let (mut own, mut winners) = (vec![Vec::new(); rows.len()], HashMap::new());
-    let (mut starred, mut is_sound) = (0.0, true);
+    let (mut seen, mut starred, mut is_sound) = (HashSet::new(), 0.0, true);
     for row in order {
         let (when, pattern) = rows[row];
         if pattern.contains(&None) {
@@ -32,7 +32,9 @@ pub(super) fn configurations(
             );
             return when.refuse(Resource::Size, message);
         }
-        let mut rival = None;
+        // Narrower rows may hide a starred row's twin.
+        let is_twin = pattern.contains(&None) && !seen.insert(pattern);
+        let mut rival = is_twin.then_some(pattern);
         for states in expanded(pattern, sizes) {
             match winners.entry(states) {
                 Entry::Vacant(entry) => {
