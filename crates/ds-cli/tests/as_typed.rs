@@ -66,6 +66,8 @@ fn a_star_is_separate_rows_and_the_narrower_row_wins() {
     }
     run(&table(&format!("{a}{b}")), "check").fails(2, "overlaps another");
     run(&table(&format!("{a}{a}")), "check").fails(2, "has a row already");
+    let narrow = row("true, true", 0.9) + &row("true, false", 0.9);
+    run(&table(&format!("{narrow}{a}{a}")), "check").fails(2, "has a row already");
 
     let named = "[variables]\nP = ['*', 'x']\nC = 'bool'\n[[belief]]\non = ['C']\nparents = ['P']\n\
                  table = [{ when = ['*'], probability = 1 }]";
@@ -116,7 +118,7 @@ fn believe_adds_a_belief_each_time() {
     assert_near(&answer("", "--ask A --believe A@0.5 --believe A@1/2")["bel"], 0.75);
     assert_near(&answer("", "--ask B --believe A --believe 'A -> B @ 80%'")["bel"], 0.8);
     run("", "infer --believe A --believe A").fails(0, "both beliefs count");
-    run("", "infer --believe A@8").fails(2, "`8` in --believe is not a mass");
+    run("", "infer --believe A@8").fails(2, "`A@8` in --believe does not end in a mass");
     run("", "infer --believe Tpo@0.5").fails(2, "did you mean `Top`");
 }
 
@@ -138,6 +140,10 @@ fn a_formula_that_surely_means_something_else_keeps_its_meaning_and_is_told() {
     scratch.run("infer n.toml --ask '`0` == 1'").fails(0, "write '1' for the state");
     scratch.run("infer n.toml --ask '`0` == `1`'").succeeds();
     scratch.run("infer n.toml --evidence e.toml").fails(0, "`e.toml` holds no evidence");
+    scratch.write("e.evid", "0").run("infer n.toml --evidence e.evid").fails(0, "no evidence");
+    let request = r#"{"op": "query", "ask": ["`0` == 1"]}"#;
+    scratch.feed("session n.toml --json", request).fails(0, "write '1' for the state");
+    scratch.run("report n.toml -o r.html --given '`0` == 1'").fails(0, "write '1' for the state");
 }
 
 #[test]
@@ -146,11 +152,21 @@ fn another_code_page_is_told_from_windows_1252() {
         let model = [b"[variables]\nX = ['a', '", state, b"']"].concat();
         Scratch::new().write("m.toml", model).run("infer m.toml")
     };
-    // Russian in Windows-1251, Polish in Windows-1250, and French in Mac Roman.
-    for state in [&b"\xed\xe5\xf2"[..], b"ma\xb3y", b"r\x8eel"] {
+    // Russian in Windows-1251, Polish and Czech in Windows-1250, and French in Mac Roman.
+    let others: [&[u8]; 7] = [
+        b"\xed\xe5\xf2",
+        b"\xe4\xe0",
+        b"ma\xb3y",
+        b"m\xb3ody",
+        b"m\xecsto",
+        b"t\xf8\xedda",
+        b"r\x8eel",
+    ];
+    for state in others {
         check(state).fails(0, "looks like another encoding");
     }
-    check(b"l\x92\xe9t\xe9 \xe0 20\xb0, 3 m\xb3").succeeds();
+    check(b"l\x92\xe9t\xe9 \xe0 20\xb0, 3 m\xb3, kg/m\xb3s, o\xf9 cos\xec, s\xf8ster, \xfe\xfa")
+        .succeeds();
 }
 
 #[test]
@@ -162,6 +178,11 @@ fn hints_fit_the_mistake() {
         ("--ask 'Type == fighter or bomber'", "Type in {.., bomber}"),
         ("--observe 'Port=very\u{a0}low'", "a no-break space"),
         ("--observe 'Type!=airliner'", "'Type=fighter|bomber'"),
+        ("--observe 'Type<>airliner'", "'Type=fighter|bomber'"),
+        ("--observe 'Type!=airlner'", "did you mean `airliner`"),
+        ("--ask 'Type != fighter and bomber'", "not Type in {.., bomber}"),
+        ("--believe 'A and not A@0.5'", "is never true"),
+        ("--believe 'A and `x@y`'", "no variable `x@y`"),
         ("--observe 'Type==bomber'", "write one `=`"),
     ] {
         run("", &format!("infer {flags}")).fails(2, words);
@@ -173,6 +194,7 @@ fn hints_fit_the_mistake() {
         ("focal = [{ set = '*', mass = 1 }]", "goes to the whole frame"),
         ("focal = [{ set = ['*'], mass = 1 }]", "goes to the whole frame"),
         ("probability = [0.1, 0.2, 0.3, 0.4]", "`distribution`"),
+        ("set = ['fighter']\nmass = 0.5", "write focal = [{ set"),
         ("focal\u{a0}= []", "a no-break space"),
     ] {
         run(&format!("[[belief]]\non = ['Type']\n{masses}"), "check").fails(2, words);
@@ -183,6 +205,20 @@ fn hints_fit_the_mistake() {
     {
         Scratch::new().write("m.json", text).run("check m.json").fails(2, words);
     }
+}
+
+#[test]
+fn the_prompt_takes_the_flag_that_its_tables_point_to() {
+    let show = |line: &str| {
+        let scratch = Scratch::new();
+        scratch
+            .write("m.toml", "[variables]\nX = { from = 1, to = 30 }")
+            .feed("session m.toml", line)
+            .out
+    };
+    assert!(show("show X").contains("10 more states (--full shows all)"));
+    let full = show("show X --full");
+    assert!(!full.contains("more states") && full.contains("\n  30 "), "{full}");
 }
 
 #[test]

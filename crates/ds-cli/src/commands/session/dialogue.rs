@@ -75,6 +75,12 @@ impl<'a> Dialogue<'a> {
         let (command, rest) = line
             .split_once(char::is_whitespace)
             .map_or((line, ""), |(command, rest)| (command, rest.trim()));
+        let shows = ["show", "query", "ask", "explain", "best"].contains(&command);
+        let (rest, full) = match rest.strip_suffix("--full").or(rest.strip_prefix("--full")) {
+            Some(rest) if shows => (rest.trim(), true),
+            _ => (rest, false),
+        };
+        let style = Style { full, ..self.style };
         let usage = COMMANDS.iter().find(|[name, ..]| *name == command).map(|[_, usage, _]| *usage);
         if let Some(usage) =
             usage.filter(|usage| rest.is_empty() && !usage.is_empty() && !usage.starts_with('['))
@@ -109,19 +115,20 @@ impl<'a> Dialogue<'a> {
             "reset" => Err(Diagnostic::new("`reset` takes back every change, so write it alone")
                 .with_help("to take back one, use `retract`, `remove` or `undo`")
                 .into()),
-            "show" | "query" => self.show(rest, out),
-            "ask" => self.watch.show(self.network, Vec::new(), vec![rest.to_owned()], out),
+            "show" | "query" => self.show(rest, full, out),
+            "ask" => self.watch.show(self.network, Vec::new(), vec![rest.to_owned()], full, out),
             "unwatch" => self.watch.stop(self.network.model(), rest, out),
             "explain" if rest.is_empty() => {
-                let why = self.working(|network| disagreement::find(network, false))?;
-                Ok(disagreement::table(out, &why, self.style)?)
+                let why = self.working(|network| disagreement::find(network, full))?;
+                Ok(disagreement::table(out, &why, style)?)
             }
             "explain" => {
+                setup::warn_of_formulas(self.model(), &[rest.to_owned()]);
                 let why =
-                    self.working(|network| network.explain_with(rest, explain::detail(false)))?;
-                Ok(explain::table(out, &why, self.style.about(self.network, why.outcome.conflict))?)
+                    self.working(|network| network.explain_with(rest, explain::detail(full)))?;
+                Ok(explain::table(out, &why, style.about(self.network, why.outcome.conflict))?)
             }
-            "best" => Ok(best::table(out, &self.working(Network::best)?, 100)?),
+            "best" => Ok(best::table(out, &self.working(Network::best)?, style.most(100))?),
             "evidence" => self.list_evidence(out),
             "belief" => self.texts.show(self.network, rest, out),
             "save" => {
@@ -194,7 +201,7 @@ impl<'a> Dialogue<'a> {
         })
     }
 
-    fn show(&mut self, text: &str, out: &mut impl Write) -> Outcome {
+    fn show(&mut self, text: &str, full: bool, out: &mut impl Write) -> Outcome {
         let model = self.network.model();
         let names = if setup::variables_of(model, text).iter().all(|name| model.has_variable(name))
         {
@@ -204,7 +211,7 @@ impl<'a> Dialogue<'a> {
         } else {
             text.split_whitespace().map(str::to_owned).collect()
         };
-        self.watch.show(self.network, names, Vec::new(), out)
+        self.watch.show(self.network, names, Vec::new(), full, out)
     }
 
     fn list_evidence(&self, out: &mut impl Write) -> Outcome {
@@ -229,6 +236,7 @@ fn help(out: &mut impl Write) -> Outcome {
     for [name, usage, effect] in COMMANDS {
         table.row([&format!("  {name} {usage}"), effect]);
     }
+    table.line("With --full, `show`, `explain` and `best` leave nothing out.");
     table.line("Tab completes names, and the arrow keys bring back earlier lines.");
     Ok(table.write(out)?)
 }

@@ -57,11 +57,12 @@ impl<'a> Watch<'a> {
         network: &mut Network,
         marginals: Vec<String>,
         formulas: Vec<String>,
+        full: bool,
         out: &mut impl Write,
     ) -> Outcome {
         let query = setup::query(network.model(), &marginals, &formulas);
         let inference = self.answer(network, &query)?;
-        let style = self.prepare_to_show(network, &inference);
+        let style = Style { full, ..self.prepare_to_show(network, &inference) };
         self.list.add(marginals, formulas);
         // Otherwise the next edit finds out what is watched now.
         self.shown = Some(inference.clone())
@@ -156,7 +157,7 @@ impl<'a> Watch<'a> {
         }
         shortfall::warn(inference, network.options());
         let mut style = self.style.about(network, inference.conflict);
-        // The prompt has no flags, so it does not point to one.
+        // The prompt has no --given to point to.
         style.observations.may_mean_given = false;
         style
     }
