@@ -403,6 +403,21 @@ fn a_sharp_set_is_not_lost_behind_the_gates_of_a_split_formula() {
     assert!(converged_about_exact(&held_apart(&[8; 4], beliefs), "V0 == 5", 6) > 0);
 }
 
+/// Tries seeds until one misses a camp and vouches for nothing. No interval may be wrong on the way.
+#[track_caller]
+fn assert_room_for_the_missed_camp(model: &Model, work: u64) {
+    let (with_x, without_x) = (1e-4 * 0.7 * 0.5, 0.3 * 0.003);
+    let is_left_room_for = |seed: u64| {
+        let mut options = options(true, 0.03);
+        options.limits.work = work;
+        options.estimate.as_mut().unwrap().seed = seed;
+        let answer = Network::with_options(model.clone(), options).ask("V0 == 0").unwrap();
+        assert_about(answer.intervals.unwrap().bel, with_x / (with_x + without_x));
+        answer.intervals.unwrap().bel == [0.0, 1.0]
+    };
+    assert!((0..8).any(is_left_room_for));
+}
+
 #[test]
 fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
     // These frames are too large to be whole, so no belief is combined with another.
@@ -415,7 +430,6 @@ fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
         let coin = (0..states).fold(coin, |coin, state| coin.set([state], 0.997 / states as f64));
         vec![coin, Belief::new().formula(&format!("V22 < {states} -> {x}"), 1.0)]
     };
-    let (with_x, without_x) = (1e-4 * 0.7 * 0.5, 0.3 * 0.003);
     for (states, for_x) in [(1, vec![simple(&x, 0.997)]), (1, by_rule(1)), (25, by_rule(25))] {
         let either = Belief::new().formula(&x, 0.7).formula(&not_x, 0.3);
         let mut beliefs = [vec![simple(&y, 0.9999), either], for_x].concat();
@@ -425,15 +439,7 @@ fn a_camp_of_worlds_that_is_many_changes_away_is_found_or_left_room_for() {
         let builder =
             (0..23).fold(Model::builder(), |all, v| all.integer(&format!("V{v}"), 0..=last(v)));
         let model = beliefs.into_iter().fold(builder, |all, one| all.belief(one)).build().unwrap();
-        let is_left_room_for = |seed: u64| {
-            let mut options = options(true, 0.03);
-            options.limits.work = 1_500_000_000;
-            options.estimate.as_mut().unwrap().seed = seed;
-            let answer = Network::with_options(model.clone(), options).ask("V0 == 0").unwrap();
-            assert_about(answer.intervals.unwrap().bel, with_x / (with_x + without_x));
-            answer.intervals.unwrap().bel == [0.0, 1.0]
-        };
-        assert!((0..8).any(is_left_room_for));
+        assert_room_for_the_missed_camp(&model, 1_500_000_000);
     }
 }
 
@@ -455,18 +461,9 @@ fn a_camp_is_not_lost_among_many_other_sets_that_need_a_probe() {
     let camps = [simple(&y, 0.9999), either, simple(&x, 0.997), simple(&not_x, 0.5)];
     let builder = (0..22).fold(builder, |all, v| all.integer(&name(v), 0..=1));
     let model = camps.into_iter().fold(builder, |all, one| all.belief(one)).build().unwrap();
-    let (with_x, without_x) = (1e-4 * 0.7 * 0.5, 0.3 * 0.003);
     // The lower limit has room for the replicates, and not for all the probes.
     for work in [2_000_000_000, 10_000_000_000] {
-        let is_left_room_for = |seed: u64| {
-            let mut options = options(true, 0.03);
-            options.limits.work = work;
-            options.estimate.as_mut().unwrap().seed = seed;
-            let answer = Network::with_options(model.clone(), options).ask("V0 == 0").unwrap();
-            assert_about(answer.intervals.unwrap().bel, with_x / (with_x + without_x));
-            answer.intervals.unwrap().bel == [0.0, 1.0]
-        };
-        assert!((0..8).any(is_left_room_for));
+        assert_room_for_the_missed_camp(&model, work);
     }
 }
 

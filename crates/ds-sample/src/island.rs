@@ -280,7 +280,7 @@ impl Island {
         let frame = Frame::single(states).unwrap();
         let source = |focal: &&[_]| {
             let mass = MassFunction::new(&frame, focal.iter().cloned()).unwrap();
-            Source::of_mass(&mass, &mut Budget::default()).unwrap()
+            Source::of_mass(&mass, &Budget::default()).unwrap()
         };
         let graph = Hypergraph::new([states]);
         let tree = MarkovTree::new(&graph, Heuristic::MinFill).rooted();

@@ -106,7 +106,8 @@ impl<'a> Pilot<'a> {
         allowance: Allowance,
         budget: &mut Budget,
     ) -> Result<Option<TrialK>, Error> {
-        let tried = Effort { particles: LEAST_PARTICLES, ..Effort::LEAST };
+        let ample = Effort { particles: LEAST_PARTICLES, ..Effort::LEAST };
+        let tried = if self.cost.bytes(ample) <= allowance.bytes { ample } else { Effort::LEAST };
         let (steps, mut found) = (self.cost.steps(tried) + self.cost.preparation(), None);
         for lessons in 0..=MOST_LESSONS {
             if self.cost.bytes(tried) > allowance.bytes || self.unpaid + steps > allowance.steps {

@@ -49,6 +49,11 @@ impl Probes {
         !(0..found.shares.len()).any(|number| self.is_suspect(number, found))
     }
 
+    /// Whether they have nothing to hold against what was `found`.
+    pub(crate) fn vouch_for(&self, island: &Island, found: &Found) -> bool {
+        self.are_complete(found) && self.missed_odds(island, found) == 0.0
+    }
+
     fn is_suspect(&self, number: usize, found: &Found) -> bool {
         let is_seldom = found.shares.get(number).is_some_and(|&share| share < SELDOM);
         is_seldom && !self.0.get(&number).is_some_and(|known| known.is_final)
@@ -167,6 +172,7 @@ mod tests {
         assert!(!probes.are_complete(&partial) && probes.are_complete(&whole));
         extend(&mut probes, &island, &partial, AMPLE);
         assert!(probes.are_complete(&partial));
+        assert!(!probes.vouch_for(&island, &partial) && probes.vouch_for(&island, &whole));
         assert!((probes.missed_odds(&island, &partial) / NOISE - 0.5).abs() < 0.05);
         assert_eq!(probes.missed_odds(&island, &whole), 0.0);
     }

@@ -158,7 +158,14 @@ impl<'a> Run<'a> {
     }
 
     fn complete(&mut self) -> Result<(), Error> {
-        let mut active: Vec<usize> = (0..self.surveys.len()).collect();
+        let all = 0..self.surveys.len();
+        self.do_rounds(all.clone().collect())?;
+        // An island's share may have been too small for its probes, and the others have left some.
+        let starved = all.filter(|&index| self.surveys[index].reopen_probes()).collect();
+        self.do_rounds(starved)
+    }
+
+    fn do_rounds(&mut self, mut active: Vec<usize>) -> Result<(), Error> {
         while !active.is_empty() {
             let pending = |&index: &usize| self.surveys[index].pending().map(move |n| (index, n));
             let mut jobs: Vec<(usize, usize)> = active.iter().flat_map(pending).collect();

@@ -135,6 +135,12 @@ impl<'a> Survey<'a> {
         Ok(())
     }
 
+    /// Lets the next review go on with the probes, if they ran out of room. It says whether they did.
+    pub(crate) fn reopen_probes(&mut self) -> bool {
+        let odds = self.tally.as_mut().map(|(_, tally)| &mut tally.missed_odds);
+        odds.is_some_and(|odds| odds.take_if(|odds| odds.is_infinite()).is_some())
+    }
+
     pub(crate) fn has_findings(&self) -> bool {
         self.tally.is_some()
     }
@@ -251,7 +257,7 @@ impl<'a> Survey<'a> {
 
     /// Cancellation can come before the probes have run.
     fn trusted(&self) -> Option<&Tally> {
-        let needs_no_probe = |tally| self.probes.are_complete(&Found::of(tally));
+        let needs_no_probe = |tally| self.probes.vouch_for(self.pilot.island, &Found::of(tally));
         self.sound().filter(|tally| tally.missed_odds.is_some() || needs_no_probe(tally))
     }
 }
