@@ -350,7 +350,12 @@ impl Marginal {
                 }
             }
         }
-        MassFunction::from_weights(&frame, focal)
+        let mass = MassFunction::from_weights(&frame, focal)?;
+        if self.share < 1.0 {
+            return Ok(mass);
+        }
+        // The sum of the masses must not round to some conflict.
+        Fusion::from(mass).normalized().cloned().ok_or(ds_core::Error::TotalConflict)
     }
 
     /// From the frame's numbering to this one.

@@ -1,8 +1,8 @@
-//! The parts of the toolbox that need a mass function with nothing on the empty set.
+//! The toolbox. Most of it needs a mass function with nothing on the empty set.
 
 use std::sync::Arc;
 
-use ds_core::{Error, Fusion, MassFunction, Refining, SetFunction};
+use ds_core::{ConfigSet, Error, Frame, Fusion, MassFunction, Refining, SetFunction};
 use pyo3::prelude::*;
 
 use crate::errors::{input, of_core};
@@ -160,10 +160,9 @@ pub(crate) fn decide(
 
 #[pyfunction]
 pub(crate) fn refine(py: Python<'_>, mass: &Mass, coarse_of: Vec<u32>) -> PyResult<Mass> {
-    let (mass, fine) = (Normal::of(mass)?, frame_of(coarse_of.len().try_into().map_err(input)?)?);
-    let steps = mass.size() * fine.size() as f64;
-    let work = move || Refining::new(mass.get().frame(), &fine, coarse_of)?.refine(mass.get());
-    Ok(bounded(py, steps, work)?.into())
+    let fine = frame_of(coarse_of.len().try_into().map_err(input)?)?;
+    let refining = Refining::new(mass.0.frame(), &fine, coarse_of).map_err(of_core)?;
+    moved(py, mass, fine, move |rest| refining.refine(rest))
 }
 
 #[pyfunction]
@@ -173,8 +172,23 @@ pub(crate) fn coarsen(
     states: u32,
     coarse_of: Vec<u32>,
 ) -> PyResult<Mass> {
-    let (mass, coarse) = (Normal::of(mass)?, frame_of(states)?);
-    let steps = mass.size();
-    let work = move || Refining::new(&coarse, mass.get().frame(), coarse_of)?.coarsen(mass.get());
+    let coarse = frame_of(states)?;
+    let refining = Refining::new(&coarse, mass.0.frame(), coarse_of).map_err(of_core)?;
+    moved(py, mass, coarse, move |rest| refining.coarsen(rest))
+}
+
+/// The `image` of the masses on another `frame`, where the empty set keeps its own.
+fn moved(
+    py: Python<'_>,
+    mass: &Mass,
+    frame: Frame,
+    image: impl FnOnce(&MassFunction) -> Result<MassFunction, Error> + Send + 'static,
+) -> PyResult<Mass> {
+    let steps = mass.count() as f64 * mass.0.frame().size() as f64 * frame.size() as f64;
+    let masses = mass.0.clone();
+    let work = move || match masses.normalized() {
+        Some(rest) => Ok(Fusion::unnormalized(image(rest)?)),
+        None => Fusion::from_sets(&frame, [(ConfigSet::empty(&frame)?, 1.0)]),
+    };
     Ok(bounded(py, steps, work)?.into())
 }

@@ -142,3 +142,9 @@ def test_a_column_that_gives_every_answer_away_is_warned_of():
         with pytest.warns(ds.InputWarning, match="every case observes `Rain`"):
             network.batch({"Rain": [True, False]}, **question)
         assert network.batch({"Rain": [True, None]}, **question)["error"] == [None, None]
+
+
+def test_one_cell_of_32_bits_does_not_round_its_column():
+    network = ds.Network({"X": ["a", "b"]})
+    answers = network.batch({"m(X=a)": [np.float32(0.5), "25%", 1e-60]}, "X")
+    assert answers["bel(X=a)"].tolist() == pytest.approx([0.5, 0.25, 1e-60], rel=1e-12, abs=0)

@@ -167,3 +167,27 @@ def test_cases_are_iterated_only_along_one_axis():
 
 def test_a_subnormal_mass_can_be_all_that_is_left():
     assert ds.fuse([[1e-310, 1]], ["a", ()], FRAME).masses.tolist() == [1, 0, 0]
+
+
+def test_labels_are_matched_however_they_and_the_sets_are_spelled():
+    def bel_of_first(sources, sets, frame):
+        return ds.fuse(sources, sets, frame).bel(frame[0]).item()
+
+    for columns, sets, frame in [
+        ([0, 1], [0, 1], [0, 1]),
+        (["a", "b"], [("a",), {"b"}], ["a", "b"]),
+        (["False", "True"], [False, True], [False, True]),
+        (["a", "b|c"], ["a", ("c", "b")], FRAME),
+    ]:
+        first = pd.DataFrame([[0.9, 0.1]], columns=columns)
+        turned = first[columns[::-1]]
+        for sources in [[first, turned], [[[0.9, 0.1]], turned], [first.iloc[0], turned.iloc[0]]]:
+            assert_allclose(bel_of_first(sources, sets, frame), 0.81 / 0.82)
+
+
+def test_other_labels_in_two_orders_are_refused():
+    scores = pd.DataFrame([[0.9, 0.1], [0.2, 0.8]], columns=["p", "q"], index=["x", "y"])
+    assert ds.fuse([scores, scores], ["a", "b"], FRAME).decision().tolist() == ["a", "b"]
+    for other, what in [(scores[["q", "p"]], "columns"), (scores[::-1], "rows")]:
+        with pytest.raises(ds.InputError, match=f"{what} in different orders"):
+            ds.fuse([scores, other], ["a", "b"], FRAME)

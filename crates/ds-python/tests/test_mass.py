@@ -179,3 +179,34 @@ def test_places_and_conditions_that_do_not_fit_are_refused():
         pairs.balloon(["x", "y"], [])
     with pytest.raises(ds.LimitError, match="use a Network"):
         ds.Mass({}, range(2000)).extend(range(2000))
+
+
+def test_the_empty_set_keeps_its_mass_on_another_frame():
+    clash = ds.Mass({"cat": 0.5}, ANIMALS).combine(
+        ds.Mass({"dog": 0.4}, ANIMALS), rule="conjunctive"
+    )
+    assert clash.extend([1, 2]).marginalize(0).focal == approx(clash.focal)
+    assert clash.balloon([1, 2], 1).marginalize(1).focal == approx({(2,): 0.2, (1, 2): 0.8})
+    assert ds.Mass({(): 1}, ANIMALS).extend([1, 2]).focal == {(): 1}
+
+
+def test_a_marginal_has_no_mass_on_the_empty_set_and_takes_typed_states():
+    beliefs = [ds.Belief("X", {"a": 0.9}), ds.Belief("X", {"b": 0.8}), ds.Belief("Y", {True: 0.8})]
+    joint = ds.Network({"X": ["a", "b", "c"], "Y": bool}, beliefs).marginal("X", "Y").to_mass()
+    assert () not in joint.focal
+    assert joint.bel(("a", True)) == joint.bel([("a", True)]) == approx(0.18 / 0.28 * 0.8)
+    not_b = ds.Mass({("a", "c"): 1}, ["a", "b", "c"]).extend([False, True])
+    assert joint.combine(not_b).marginalize(0).bel("a") == approx(0.9)
+
+
+def test_rounding_to_32_bits_leaves_a_belief_no_ignorance():
+    scores = np.float32([0.1, 0.9, 0])
+    for masses in [{"focal": dict(zip(ANIMALS, scores, strict=True))}, {"distribution": scores}]:
+        network = ds.Network({"X": ANIMALS}, [ds.Belief("X", **masses)])
+        assert network.marginal("X")["fox"].pl == 0
+
+
+def test_masses_too_small_for_a_belief_are_not_lost_in_silence():
+    source = ds.Mass({"a": 0.9, "b": 0.1}, ["a", "b"])
+    with pytest.warns(ds.InputWarning, match="below 1e-323"):
+        ds.Network({"X": ["a", "b"]}, [ds.Belief("X", source.combine(*[source] * 400))])

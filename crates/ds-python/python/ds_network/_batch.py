@@ -61,7 +61,8 @@ class Batch:
             rows = slice(start, start + step)
             cells = {place: cases.cells(place, rows) for place in evidence}
             for places in self._engine.sources():
-                if all(type(cells[place][0]) is np.float32 for place in places):
+                types = {type(cell) for place in places for cell in cells[place]}
+                if types - {type(None)} == {np.float32}:
                     cells |= zip(places, _widened([cells[place] for place in places]), strict=True)
             table = [_as_text(cells.get(place, [])) for place in range(len(self._header))]
             more_texts, more_rescaled, shortfall = self._engine.run(table, numbers[:, rows])

@@ -7,8 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
-from ._errors import InputError
-from ._frame import is_one, text
+import numpy as np
+
+from ._errors import InputError, warn
+from ._frame import SINGLE_ROUNDING, is_one, text
 from ._mass import Mass
 
 Variable: TypeAlias = type[bool] | str | range | Sequence[object]
@@ -29,7 +31,9 @@ class Belief:
     on: str | Sequence[str] | None = None
     """The variable that it is about, or a list of them."""
     focal: Mapping[Any, float] | Mass | None = None
-    """Masses of sets. With a list in `on`, each set is a tuple of configurations, each a tuple."""
+    """Masses of sets. With a list in `on`, each set is a tuple of configurations, each a tuple.
+
+    A `Mass` rules out any state that its frame lacks."""
     _: KW_ONLY
     where: str | Mapping[str, float] | None = None
     """Masses of formulas, or one formula that is certain."""
@@ -67,17 +71,22 @@ class Belief:
         masses = self.focal.focal if isinstance(self.focal, Mass) else self.focal
         if masses is not None and not hasattr(masses, "items"):
             raise TypeError("`focal` is a Mass, or a dict with a mass for each set")
+        if isinstance(self.focal, Mass) and 0.0 in self.focal.focal.values():
+            warn("this Mass has masses below 1e-323, which a belief reads as 0; add its sources")
         listed = () if masses is None else masses.items()
         focal = [{"set": _set(key, width), "mass": mass} for key, mass in listed]
         focal += [{"where": formula, "mass": mass} for formula, mass in formulas.items()]
+        for entry, mass in zip(focal, _unrounded(entry["mass"] for entry in focal), strict=True):
+            entry["mass"] = mass
         if isinstance(self.distribution, Mapping):
-            entries["distribution"] = {text(key): mass for key, mass in self.distribution.items()}
+            shares = _unrounded(self.distribution.values())
+            entries["distribution"] = dict(zip(map(text, self.distribution), shares, strict=True))
         elif self.distribution is not None:
             if hasattr(self.distribution, "items"):
                 raise TypeError(
                     "a `distribution` is a list or a dict; for a Series, call to_dict()"
                 )
-            entries["distribution"] = list(self.distribution)
+            entries["distribution"] = _unrounded(self.distribution)
         if focal or all(key is None for key in (self.probability, self.distribution, self.table)):
             entries["focal"] = focal
         if self.table is not None:
@@ -87,6 +96,15 @@ class Belief:
                 for when, row in self.table.items()
             ]
         return entries
+
+
+def _unrounded(masses: Iterable[Any]) -> list[Any]:
+    """The same, without the ignorance that rounding to 32 bits leaves."""
+    listed = list(masses)
+    if not all(type(mass) is np.float32 for mass in listed):
+        return listed
+    total = sum(map(float, listed))
+    return [float(mass) / total for mass in listed] if 1 - SINGLE_ROUNDING <= total < 1 else listed
 
 
 def texts(states: Any) -> list[str]:

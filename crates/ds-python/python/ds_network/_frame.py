@@ -37,6 +37,11 @@ def text(state: object) -> str:
     return str(state)
 
 
+def spelled(state: object) -> object:
+    """The same for a state that may be a configuration."""
+    return tuple(map(text, state)) if isinstance(state, tuple) else text(state)
+
+
 def as_tuple(states: Iterable[Any], what: str = "frame") -> tuple[Any, ...]:
     """The states of a frame, with NumPy's numbers and strings as Python's."""
     if type(states) is list or type(states) is tuple:
@@ -70,6 +75,8 @@ class Frame:
             pass
         if isinstance(states, str) and states == "*":
             return list(range(len(self.states)))
+        if isinstance(states, tuple) and spelled(states) in self.numbers:
+            return [self.numbers[spelled(states)]]
         if is_one(states) or not isinstance(states, Iterable):
             return [self.number(states)]
         return [self.number(state) for state in states]
@@ -80,8 +87,9 @@ class Frame:
             return self.numbers[state]
         except (KeyError, TypeError):
             # A network spells all its states as strings.
-            if isinstance(state, int | np.integer | np.bool_) and text(state) in self.numbers:
-                return self.numbers[text(state)]
+            is_typed = isinstance(state, int | np.integer | np.bool_ | tuple)
+            if is_typed and spelled(state) in self.numbers:
+                return self.numbers[spelled(state)]
             raise self._unknown(state) from None
 
     def named(self, members: Sequence[int]) -> tuple[State, ...]:

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
+from ._alignment import in_order, lined_up
 from ._display import MOST_ROWS, Table, braced
 from ._errors import ConflictError, InputError, warn
-from ._frame import SINGLE_ROUNDING, Frame, State, States, as_tuple, frame_of, text
+from ._frame import SINGLE_ROUNDING, Frame, State, States, as_tuple, frame_of
 from ._mass import Mass, Rule
 from ._options import checked_threads
 
@@ -68,15 +69,14 @@ def fuse(
     >>> fused.bel("free").tolist(), fused.conflict.tolist()
     ([0.75, nan], [0.0, 1.0])
     """
-    keys = as_tuple(sets, "sets")
-    arrays, sources = _arrays(masses, keys)
+    keys, own = as_tuple(sets, "sets"), frame_of(frame)
+    arrays, sources = _arrays(masses, own, keys)
     shape = arrays[0].shape
     if shape[-1] != len(keys):
         raise InputError(
             f"`masses` has {shape[-1]} numbers along its last axis, and there are {len(keys)} sets; "
             "its shape must be (sources, ..., len(sets))"
         )
-    own = frame_of(frame)
     try:
         recipe, fuser, width = _planned(rule, own, keys, sources, bool(normalize), errors)
     except TypeError:
@@ -250,36 +250,21 @@ def _planned(
     return recipe, fuser, len(fuser.sets())
 
 
-def _in_order(source: Any, keys: tuple[Any, ...]) -> Any:
-    """A data frame whose columns are named after the sets, with those in the order of `keys`."""
-    if type(source) is np.ndarray:
-        return source
-    columns = getattr(source, "column_names", None) or getattr(source, "columns", ())
-    names, wanted = [text(name) for name in columns], [text(key) for key in keys]
-    # pandas numbers the columns that have no names.
-    if type(columns).__name__ == "RangeIndex" or not set(names) & set(wanted):
-        return source
-    places = [names.index(name) if name in names else None for name in wanted]
-    if all(place in (None, own) for own, place in enumerate(places)):
-        return source
-    if sorted(names) != sorted(wanted):
-        raise InputError(f"the columns {names} are not in the order of the sets {wanted}")
-    return np.asarray(source)[:, [names.index(name) for name in wanted]]
-
-
-def _arrays(masses: Any, keys: tuple[Any, ...]) -> tuple[list[NDArray[Any]], int]:
+def _arrays(masses: Any, frame: Frame, keys: tuple[Any, ...]) -> tuple[list[NDArray[Any]], int]:
     """One array with all the sources, or one for each, and the number of sources."""
     if type(masses) is np.ndarray:
         arrays = [_floats(masses)]
-    elif isinstance(masses, list | tuple) and masses and hasattr(masses[0], "shape"):
-        arrays = [_floats(_in_order(source, keys))[None] for source in masses]
+    elif isinstance(masses, list | tuple) and any(hasattr(each, "shape") for each in masses):
+        if any(type(source) is not np.ndarray for source in masses):
+            masses = lined_up(masses, frame, keys)
+        arrays = [_floats(source)[None] for source in masses]
         if len({array.shape for array in arrays}) > 1:
             shapes = ", ".join(dict.fromkeys(str(array.shape[1:]) for array in arrays))
             raise InputError(f"the sources must have one shape, and they have {shapes}")
         if len({array.dtype for array in arrays}) > 1:
             arrays = [_as_double(array) for array in arrays]
     else:
-        arrays = [_floats(_in_order(masses, keys))]
+        arrays = [_floats(in_order(masses, frame, keys))]
     if not 2 <= arrays[0].ndim <= _MOST_AXES:
         shape = arrays[0].shape
         raise InputError(f"`masses` has the shape {shape}; it must be (sources, ..., len(sets))")

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from . import _native
 from ._display import Table, braced
 from ._errors import InputError, warn
-from ._frame import SINGLE_ROUNDING, Frame, State, States, frame_of, text
+from ._frame import SINGLE_ROUNDING, Frame, State, States, frame_of, spelled
 
 Rule: TypeAlias = Literal[
     "dempster",
@@ -233,7 +233,12 @@ class Mass(Table):
         return Mass._of(frame_of(list(pairs)), masses)
 
     def balloon(self, frame: Iterable[State], given: States, *, first: bool = False) -> Mass:
-        """Smets' ballooning: as `extend`, but it holds only if the new variable is in `given`."""
+        """Smets' ballooning: as `extend`, but it holds only if the new variable is in `given`.
+
+        >>> sign = Mass({"fever": 0.8}, ["fever", "fine"]).balloon(["flu", "cold"], given="flu")
+        >>> round(sign.pl(("fine", "flu")), 4), sign.pl(("fine", "cold"))
+        (0.2, 1.0)
+        """
         other = frame_of(frame)
         holds = set(other.members(given))
         if not holds:
@@ -243,6 +248,7 @@ class Mass(Table):
         otherwise = [number for number, (_, new) in enumerate(pairs) if new not in holds]
         if not otherwise:
             return extended
+        # The disjunctive rule adds those configurations to every focal set.
         silent = _native.Mass(len(pairs), [(otherwise, 1.0)], False)
         return extended.combine(Mass._of(extended._frame, silent), rule="disjunctive")
 
@@ -263,14 +269,14 @@ class Mass(Table):
             return other._masses
         if other._frame.numbers.keys() == self._frame.numbers.keys():
             return other._masses.renumbered(self._frame.members(list(other.frame)))
-        number = {text(state): place for place, state in enumerate(self.frame)}
-        spelled = [text(state) for state in other.frame]
-        if len(number) != len(self.frame) or sorted(spelled) != sorted(number):
+        number = {spelled(state): place for place, state in enumerate(self.frame)}
+        theirs = [spelled(state) for state in other.frame]
+        if not len(number) == len(self.frame) == len(theirs) or set(theirs) != set(number):
             raise InputError(
                 f"one source is about {self._frame}, and another about {other._frame}; "
                 "give both the same frame"
             )
-        return other._masses.renumbered([number[state] for state in spelled])
+        return other._masses.renumbered([number[state] for state in theirs])
 
     def _by_state(self, values: Iterable[float]) -> dict[State, float]:
         return dict(zip(self.frame, values, strict=True))

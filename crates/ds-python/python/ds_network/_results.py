@@ -117,7 +117,10 @@ class Marginal(Table, Mapping[Any, Degrees]):
         return self._whole().variables
 
     def to_mass(self) -> Mass:
-        """Its mass function, for the toolbox. Under `approximate` that has the outer sets."""
+        """Its mass function, for the toolbox. Under `approximate` that has the outer sets.
+
+        A mass below 1e-323 is lost, so combine hundreds of opposed sources within the network.
+        """
         mass = self._whole().mass
         if mass is None:
             raise InputError("it has no focal sets, as under `given` or after much sampling")
