@@ -70,7 +70,7 @@ impl Columns {
         queried.map(|(place, _)| place).collect()
     }
 
-    /// Whether this `cell` of a column observes a single state.
+    /// Whether this `cell` of a column is neither missing nor a choice of states.
     pub fn settles(&self, place: usize, cell: &str) -> bool {
         let mut own = self.observed().filter(|&(other, _)| other == place);
         own.any(|(_, variable)| cells::states(variable, cell).is_ok_and(|states| states.len() == 1))

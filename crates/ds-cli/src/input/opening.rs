@@ -26,7 +26,7 @@ pub(crate) struct Opening {
 
 pub(crate) struct Line {
     text: Vec<u8>,
-    number: usize,
+    pub(crate) number: usize,
 }
 
 impl Opening {

@@ -41,7 +41,7 @@ impl Record {
     }
 
     /// Some old programs end a file with Ctrl-Z.
-    fn ends_the_file(&self) -> bool {
+    fn is_end_mark(&self) -> bool {
         self.is_blank() && self.text.contains('\x1a')
     }
 
@@ -138,7 +138,7 @@ impl Records {
             let keeps_all = matches!(self.empty, Empty::Kept | Empty::KeptButLastLines);
             let mut blank = 0;
             while let Some(record) = self.next_record()? {
-                if record.ends_the_file() {
+                if record.is_end_mark() {
                     continue;
                 }
                 if keeps_all || !record.is_blank() {

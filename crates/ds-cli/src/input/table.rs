@@ -56,8 +56,10 @@ impl Table {
         let name = opening.name.clone();
         if let Some(title) = title {
             let start: String = title.chars().take(40).collect();
-            let warning =
-                format!("{name}: skipped what is above the header, starting with `{start}`");
+            let line = opening.lines[place].number;
+            let warning = format!(
+                "{name}: skipped what is above the header in line {line}, starting with `{start}`"
+            );
             tell(&format!("warning: {}", printable(&warning)));
         }
         let mut records = opening.records_from(place, delimiter);

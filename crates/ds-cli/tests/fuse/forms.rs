@@ -62,6 +62,28 @@ fn numbers_name_states_but_masses_are_no_header() {
 }
 
 #[test]
+fn a_title_with_commas_does_not_pass_for_the_header() {
+    let bel = |table: &str, flags: &str, state: &str| {
+        fuse(table, flags).json()[format!("bel({state})")].clone()
+    };
+    let classes = "Scores, May\n0,1\n0.9,0.1\n0.8,0.2\n";
+    fuse(classes, "").fails(0, "line 2: this is read as masses");
+    assert_near(&bel(classes, "--states 0,1", "0"), 0.72 / 0.74);
+    fuse("a,b\n0,1\n0.8,0.2\n", "--states a,b").succeeds();
+    fuse("a,b\n0,1\n0.8,0.2\n0,1\n", "").succeeds();
+    assert_near(&bel("Results, run 3\n0,1,2\n0.5,0.2,0.1\n", "", "1"), 0.2);
+    assert_near(&bel("Scores, May 3, 2024\na;b\n0,5;0,25\n", "", "b"), 0.25);
+}
+
+#[test]
+fn a_line_of_text_under_the_header_does_not_replace_it() {
+    for table in ["a,b,a|b\nlow,high,either\n.5,.2,.3\n", "a,b\n#DIV/0!,#VALUE!\n.5,.2\n"] {
+        fuse(table, "").fails(2, "line 2");
+    }
+    fuse(",a,b\n,%,%\ns1,50,20\n", "--normalize").fails(2, "`%` in `a` is not a mass");
+}
+
+#[test]
 fn an_index_without_a_name_is_a_label_even_if_it_looks_like_masses() {
     let table = ",a,b\n0,0.5,0.25\n1,0,0\n";
     let ran = fuse(table, "");
@@ -98,6 +120,7 @@ fn a_column_that_seems_to_be_something_else_gets_a_warning() {
     fuse("n,a,b\nx,1,0\n,0,1\n", "--by n").fails(0, "line 3: the cell for --by is empty");
     fuse("n,a,b\nDawn,1,0\ndawn,0,1\n", "--by n").fails(0, "`Dawn` and `dawn` are two cases");
     fuse("n,a,b\n7,1,0\n70,1,0\n7.0,0,1\n", "--by n").fails(0, "`7` and `7.0` are two cases");
+    fuse("n,a,b\nA7,1,0\nＡ７,0,1\n", "--by n").fails(0, "`A7` and `Ａ７` are two cases");
     fuse("n,a,b\n", "--by n").fails(0, "no rows");
 }
 

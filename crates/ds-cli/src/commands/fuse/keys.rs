@@ -58,8 +58,8 @@ impl Keys {
         let Self { text, ends, mut numbers, hasher, .. } = self;
         let key_of = |case: usize| key_at(&text, &ends, case);
         let folded = |case: usize| {
-            let key = key_of(case);
-            key.strip_suffix(".0").unwrap_or(key).trim_end_matches('.').to_lowercase()
+            let key: String = key_of(case).chars().map(narrow).collect();
+            key.strip_suffix(".0").unwrap_or(&key).trim_end_matches('.').to_lowercase()
         };
         numbers.clear();
         for case in 0..ends.len() {
@@ -71,6 +71,14 @@ impl Keys {
             numbers.insert_unique(hash, case, |&case| hasher.hash_one(folded(case)));
         }
         None
+    }
+}
+
+/// East Asian keyboards have a wide twin of each ASCII sign.
+fn narrow(c: char) -> char {
+    match c {
+        '！'..='～' => char::from((c as u32 - '！' as u32) as u8 + b'!'),
+        _ => c,
     }
 }
 

@@ -11,6 +11,7 @@ use ds_network::Diagnostic;
 
 use super::spelling::{self, has_braces, is_symbol};
 use crate::args::Fuse;
+use crate::failure::tell;
 use crate::input::opening::Opening;
 use crate::input::table::Table;
 
@@ -29,28 +30,51 @@ struct Candidate {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Rank {
     has_key: bool,
+    /// Whether it surely numbers the classes, though a title would take it for a row.
+    is_classes: bool,
     rows: usize,
     has_known_name: bool,
     /// A title that is padded with delimiters has fewer names than the header under it.
     width: usize,
-    /// A title can have as many rows as the header under it. A line that looks like a row has no place.
-    place: usize,
+    /// A title can have as many rows as the header under it. This is 0 for what looks like a row.
+    lateness: usize,
     preference: Option<usize>,
 }
 
 pub(super) fn open(args: &Fuse) -> Result<Table, Diagnostic> {
     let mut opening = Opening::new(&args.table)?;
     while opening.read_line()? {}
-    let each =
-        opening.delimiters.iter().flat_map(|&delimiter| candidates(&opening, delimiter, args));
+    let vocabulary = Vocabulary(args);
+    let each = opening
+        .delimiters
+        .iter()
+        .flat_map(|&delimiter| candidates(&opening, delimiter, &vocabulary));
     // Of equals the last wins, and that should be the first line.
     let Some(best) = each.rev().max_by_key(|candidate| candidate.rank) else {
         return Err(no_header(opening));
     };
+    warn_of_classes_below(&opening, &best);
     let Candidate { place, delimiter, names, .. } = best;
     let mut above = opening.lines[..place].iter().flat_map(|line| line.cells(delimiter));
     let title = above.find(|cell| !cell.is_empty());
     Table::starting_at(opening, place, delimiter, names, title)
+}
+
+/// A title can have as many cells as there are classes, and then nothing tells it from a header.
+fn warn_of_classes_below(opening: &Opening, header: &Candidate) {
+    let lines = &opening.lines[header.place + 1..];
+    let below: Vec<_> = lines.iter().map(|line| line.cells(header.delimiter)).collect();
+    if let [first, rest @ ..] = &below[..]
+        && !header.rank.has_known_name
+        && numbers_the_classes(first, rest)
+    {
+        let cause = format!(
+            "{}, line {}: this is read as masses, and the line above as the states",
+            opening.name, lines[0].number
+        );
+        let doubt = Diagnostic::new(cause).with_help("list the true states in --states");
+        tell(&format!("warning: {doubt}"));
+    }
 }
 
 fn no_header(opening: Opening) -> Diagnostic {
@@ -65,63 +89,96 @@ fn no_header(opening: Opening) -> Diagnostic {
     opening.records_from(0, b',').next_record().err().unwrap_or(missing)
 }
 
-fn candidates(opening: &Opening, delimiter: u8, args: &Fuse) -> Vec<Candidate> {
+/// What the flags and the usual words say about a column's name.
+struct Vocabulary<'a>(&'a Fuse);
+
+impl Vocabulary<'_> {
+    fn is_key(&self, name: &str) -> bool {
+        self.0.by.as_ref().is_some_and(|by| by.trim().eq_ignore_ascii_case(name))
+    }
+
+    fn is_state(&self, name: &str) -> bool {
+        self.0.states.iter().any(|state| state.trim() == name)
+    }
+
+    fn is_named_label(&self, name: &str) -> bool {
+        let is_listed = self.0.label.iter().any(|label| label.trim() == name);
+        is_listed || self.is_key(name) || name.eq_ignore_ascii_case("source")
+    }
+
+    fn knows_any(&self, names: &[String]) -> bool {
+        let is_union = |name: &str| {
+            name.contains('|')
+                && name.split('|').all(|part| names.iter().any(|own| own == part.trim()))
+        };
+        names.iter().any(|name| {
+            let is_set =
+                has_braces(name) || is_symbol(name) || is_union(name) || self.is_state(name);
+            is_set || self.is_named_label(name) || name.eq_ignore_ascii_case("reliability")
+        })
+    }
+
+    /// Whether `cells` has numbers wherever `header` would want masses.
+    fn are_masses_under(&self, header: &[String], cells: &[String]) -> bool {
+        let has_any_braces = header.iter().any(|name| has_braces(name));
+        let is_label = |name: &str| {
+            let is_set = has_braces(name) || is_symbol(name);
+            self.is_named_label(name) || name.is_empty() || (has_any_braces && !is_set)
+        };
+        let own = header.iter().zip(cells).filter(|(name, _)| !is_label(name));
+        cells.len() >= header.len() && are_numbers(own.map(|(_, cell)| cell), 1)
+    }
+}
+
+fn candidates(opening: &Opening, delimiter: u8, vocabulary: &Vocabulary<'_>) -> Vec<Candidate> {
     let lines: Vec<Vec<String>> = opening.lines.iter().map(|line| line.cells(delimiter)).collect();
     // With no other delimiter in sight, `0,5` is two cells.
     let least_width = if delimiter == b',' || opening.delimiters.len() == 1 { 1 } else { 2 };
-    let named: HashSet<&str> =
-        args.label.iter().chain(&args.states).map(|name| name.trim()).collect();
-    let is_key =
-        |name: &str| args.by.as_ref().is_some_and(|by| by.trim().eq_ignore_ascii_case(name));
-    let is_known = |name: &str| {
-        let is_word = ["source", "reliability"].iter().any(|word| word.eq_ignore_ascii_case(name));
-        is_word || is_key(name) || has_braces(name) || is_symbol(name) || named.contains(name)
-    };
-
-    let is_label = |name: &str, header: &[String]| {
-        let is_set = has_braces(name) || is_symbol(name);
-        let is_listed = args.label.iter().any(|label| label.trim() == name);
-        let is_named = is_listed || is_key(name) || name.eq_ignore_ascii_case("source");
-        is_named || name.is_empty() || (!is_set && header.iter().any(|other| has_braces(other)))
-    };
-    let has_masses_of = |cells: &[String], header: &[String]| {
-        let own = header.iter().zip(cells).filter(|(name, _)| !is_label(name, header));
-        cells.len() >= header.len() && are_numbers(own.map(|(_, cell)| cell), 1)
-    };
-
     let mut found = Vec::<Candidate>::new();
     for (place, cells) in lines.iter().enumerate() {
-        let names = spelling::names(cells, delimiter);
-        let has_known_name = names.iter().any(|name| is_known(name));
+        let (names, below) = (spelling::names(cells, delimiter), &lines[place + 1..]);
         let mut headers = found.iter().filter(|above| above.rank.width > 1);
-        if headers.any(|above| has_masses_of(cells, &above.names)) {
+        let are_classes = numbers_the_classes(&names, below)
+            && (names.iter().all(|name| vocabulary.is_state(name))
+                || headers
+                    .clone()
+                    .all(|above| above.names.len() != names.len() && !above.rank.has_known_name));
+        if !are_classes && headers.any(|above| vocabulary.are_masses_under(&above.names, cells)) {
             break;
         }
+        let has_known_name = vocabulary.knows_any(&names);
         // Under a line of several names, even distinct integers are counts.
-        let may_have_classes = found.iter().all(|above| above.names.len() == 1);
-        let is_only_numbers = are_numbers(cells.iter(), 2);
-        if names.len() < least_width || (!has_known_name && has_masses(&names, may_have_classes)) {
-            if is_only_numbers {
-                break;
-            }
-            continue;
+        let may_be_classes = are_classes || found.iter().all(|above| above.names.len() == 1);
+        if names.len() >= least_width && (has_known_name || !has_masses(&names, may_be_classes)) {
+            let rows = below.iter().filter(|line| is_row(line, &names)).count();
+            let is_one_set = rows == 0 && delimiter == b'|';
+            let rank = Rank {
+                has_key: names.iter().any(|name| vocabulary.is_key(name)),
+                is_classes: are_classes,
+                rows,
+                has_known_name,
+                width: names.iter().filter(|name| !is_one_set && !name.is_empty()).count(),
+                lateness: if rows > 0 && !looks_like_a_row(&names) { place } else { 0 },
+                preference: BY_PREFERENCE.iter().position(|&other| other == delimiter),
+            };
+            found.push(Candidate { place, delimiter, names, rank });
         }
-        let width = names.iter().filter(|name| !name.is_empty()).count();
-        let rows = lines[place + 1..].iter().filter(|line| is_row(line, &names)).count();
-        let rank = Rank {
-            has_key: names.iter().any(|name| is_key(name)),
-            rows,
-            has_known_name,
-            width: if rows == 0 && delimiter == b'|' { 0 } else { width },
-            place: if rows > 0 && !looks_like_a_row(&names) { place } else { 0 },
-            preference: BY_PREFERENCE.iter().position(|&other| other == delimiter),
-        };
-        found.push(Candidate { place, delimiter, names, rank });
-        if is_only_numbers {
+        // This may be a row of masses, which no header lies below.
+        if are_numbers(cells.iter(), 2) {
             break;
         }
     }
     found
+}
+
+/// Whether a line counts up from 0 or 1, above rows that all have fractions.
+fn numbers_the_classes(names: &[String], below: &[Vec<String>]) -> bool {
+    let counts_from =
+        |start: usize| (start..).zip(names).all(|(own, name)| name.parse() == Ok(own));
+    let is_fraction = |cell: &String| number(bare(cell)).is_some_and(|mass| mass.fract() > 0.0);
+    let has_fractions = |cells: &Vec<String>| is_row(cells, names) && cells.iter().any(is_fraction);
+    let are_rows = !below.is_empty() && below.iter().all(has_fractions);
+    names.len() > 1 && (counts_from(0) || counts_from(1)) && are_rows
 }
 
 /// Whether a line has numbers other than those of classes, which are distinct integers.
@@ -138,14 +195,16 @@ fn has_masses(names: &[String], may_have_classes: bool) -> bool {
     }
 }
 
-/// Whether a line has a dash, a truth value or a missing one, or says one thing throughout, as units do.
+/// Whether a line has a dash, a truth value, a missing one or a comment, or says one thing throughout, as units do.
 fn looks_like_a_row(names: &[String]) -> bool {
     let is_value = |name: &String| {
         let is_word =
             ["-", "–", "true", "false"].iter().any(|word| word.eq_ignore_ascii_case(name));
-        is_word || (!name.is_empty() && is_missing(name))
+        is_word || is_missing(name) || name.starts_with('#')
     };
-    names.iter().any(is_value) || (names.len() > 1 && names.iter().all(|name| *name == names[0]))
+    let filled: Vec<&String> = names.iter().filter(|name| !name.is_empty()).collect();
+    let is_uniform = filled.len() > 1 && filled.iter().all(|name| *name == filled[0]);
+    is_uniform || filled.into_iter().any(is_value)
 }
 
 /// Whether all the cells that have text are numbers, and at least so many.
@@ -156,5 +215,11 @@ fn are_numbers<'a>(cells: impl Iterator<Item = &'a String>, least: usize) -> boo
 
 fn is_row(cells: &[String], names: &[String]) -> bool {
     let Some((own, extra)) = cells.split_at_checked(names.len()) else { return false };
-    extra.iter().all(String::is_empty) && own.iter().any(|cell| number(bare(cell)).is_some())
+    // Decimal commas cut `0,5;0,25` into three cells.
+    let is_torn = |cell: &String| {
+        cell.contains([';', '\t']) && cell.split([';', '\t']).all(|part| number(part).is_some())
+    };
+    extra.iter().all(String::is_empty)
+        && !own.iter().any(is_torn)
+        && own.iter().any(|cell| number(bare(cell)).is_some())
 }
