@@ -24,6 +24,7 @@ impl<'a> Readings<'a> {
         let text = scanner.text;
         let mut spans = [Vec::new(), Vec::new(), Vec::new()];
         let (mut after_comma, mut in_brackets, mut bare_end) = (true, false, None);
+        let mut after_word = false;
         loop {
             let token = scanner.next()?;
             let span = scanner.span.clone();
@@ -41,10 +42,11 @@ impl<'a> Readings<'a> {
                     in_brackets = match token {
                         Token::Sign('(') => true,
                         Token::Sign(')') => false,
-                        Token::Sign('[') => !in_brackets,
+                        Token::Sign('[') => !(in_brackets && after_word),
                         Token::Sign(']') => !in_brackets && after_comma,
                         _ => in_brackets,
                     };
+                    after_word = matches!(token, Token::Word(_));
                     (after_comma, bare_end) = (false, is_bare.then_some(span.end));
                 }
                 other => return Err(scanner.unexpected(other, &format!("`{close}`"))),

@@ -37,7 +37,7 @@ pub(crate) fn model(file: &str, text: &str, memory: usize) -> Result<Description
                     }
                 }
             }
-            Token::Word("property") => _ = scanner.property(),
+            Token::Word("property") => _ = scanner.property()?,
             Token::Sign(';') => {}
             Token::Sign('{') if is_heading => skip_block(&mut scanner, stray.take())?,
             Token::Sign('}') if in_network => (in_network, stray) = (false, None),
@@ -112,7 +112,7 @@ fn variable(scanner: &mut Scanner<'_>, network: &mut Network<'_>) -> Result<(), 
     let (mut declared, mut properties) = (None, Vec::new());
     loop {
         match scanner.next()? {
-            Token::Word("property") => properties.push((scanner.property(), scanner.span.clone())),
+            Token::Word("property") => properties.push((scanner.property()?, scanner.span.clone())),
             Token::Word("type") if declared.is_none() => declared = Some(states(scanner, &name.0)?),
             Token::Sign(';') => {}
             Token::Sign('}') => break,

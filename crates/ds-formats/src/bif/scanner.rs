@@ -48,12 +48,8 @@ impl<'a> Scanner<'a> {
 
     pub(super) fn next(&mut self) -> Result<Token<'a>, Fault> {
         let mut rest = self.rest().trim_start();
-        while let Some(close) = [("//", "\n"), ("/*", "*/")]
-            .iter()
-            .find(|(open, _)| rest.starts_with(open))
-            .map(|pair| pair.1)
-        {
-            rest = rest[2..].split_once(close).map_or("", |(_, after)| after).trim_start();
+        while let length @ 1.. = comment_length(rest) {
+            rest = rest[length..].trim_start();
         }
         let start = self.text.len() - rest.len();
         let (token, length) = match rest.chars().next() {
@@ -98,13 +94,24 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reads the free text of a property. Some tools end it with the line instead of a `;`.
-    pub(super) fn property(&mut self) -> &'a str {
+    pub(super) fn property(&mut self) -> Result<&'a str, Fault> {
         let rest = self.rest();
         let (mut length, mut depth) = (0, 0);
         while let Some(&byte) = rest.as_bytes().get(length) {
             match byte {
-                b'"' if is_lone_quote(&rest[length..]) => {}
-                b'"' => length += closing_quote(&rest[length..]).unwrap_or(rest.len() - length - 1),
+                b'"' if is_inch_mark(rest, length) => {}
+                b'"' => {
+                    let string = &rest[length..];
+                    let close = closing_quote(string).unwrap_or(string.len() - 1);
+                    if string[..string.floor_char_boundary(close)].lines().skip(1).any(is_row) {
+                        let cause = "a quote in this property runs on over a row of the table";
+                        return Err(self.fault(cause, "close it, or remove the property"));
+                    }
+                    length += close;
+                }
+                b'/' if rest[..length].ends_with(char::is_whitespace) => {
+                    length += comment_length(&rest[length..]).saturating_sub(1);
+                }
                 b';' => break,
                 b'{' => depth += 1,
                 b'}' if depth == 0 => break,
@@ -115,14 +122,14 @@ impl<'a> Scanner<'a> {
             length += 1;
         }
         self.span.end += length;
-        &rest[..length]
+        Ok(&rest[..length])
     }
 
     /// The first token of a block's next statement that is not a property; `None` at its end.
     pub(super) fn statement(&mut self) -> Result<Option<Token<'a>>, Fault> {
         loop {
             match self.next()? {
-                Token::Word("property") => _ = self.property(),
+                Token::Word("property") => _ = self.property()?,
                 Token::Sign(';') => {}
                 Token::Sign('}') => return Ok(None),
                 Token::End => return Err(self.unexpected(Token::End, "`}`")),
@@ -132,17 +139,31 @@ impl<'a> Scanner<'a> {
     }
 }
 
-/// Whether the quote that starts `text` is a mere sign, as in `5";`, and so must not hide the rows below.
-fn is_lone_quote(text: &str) -> bool {
-    let line = line_ahead(text);
-    let next = text[line.len()..].trim_start();
-    closing_quote(line).is_none()
-        && line.trim_end().ends_with(';')
-        && (starts_statement(next) || next.starts_with('}'))
+/// Whether the quote at `offset` is a mere sign, as in `5";`, and so must not hide the rows below.
+fn is_inch_mark(text: &str, offset: usize) -> bool {
+    let (before, rest) = text.split_at(offset);
+    before.ends_with(char::is_alphanumeric) && closing_quote(line_ahead(rest)).is_none()
+}
+
+/// That of the comment at the start of `text`, without the end of its line, or else 0.
+fn comment_length(text: &str) -> usize {
+    match text.get(..2) {
+        Some("//") => text.find('\n').unwrap_or(text.len()),
+        Some("/*") => text[2..].find("*/").map_or(text.len(), |close| close + 4),
+        _ => 0,
+    }
+}
+
+/// Whether a line has probabilities, as `(a) 0.9, 0.1;` does.
+fn is_row(line: &str) -> bool {
+    let Some((statement, _)) = line.split_once(';') else { return false };
+    let last = statement.trim_end().rsplit(is_boundary).next().unwrap_or_default();
+    starts_statement(statement) && !statement.contains('"') && last.parse::<f64>().is_ok()
 }
 
 fn starts_statement(line: &str) -> bool {
     let line = line.trim_start_matches([' ', '\t']);
+    let line = line[comment_length(line_ahead(line))..].trim_start_matches([' ', '\t']);
     let is_block = |start: &&str| line.starts_with(start) && line_ahead(line).contains('{');
     ["property", "type", "table", "default", "("].iter().any(|start| line.starts_with(start))
         || ["variable ", "probability"].iter().any(is_block)

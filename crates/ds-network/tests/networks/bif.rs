@@ -10,6 +10,7 @@ fn states_may_hold_brackets_parentheses_and_addresses() {
         ["Yes (confirmed)", "No (or not yet)"],
         ["(0, 1.5]", "[1.5,3)"],
         ["[0,1[", "]1, 2]"],
+        ["([0,1])", "[[1,2]]"],
         ["a)", "f(x)"],
         ["http://a.org/b", "file:///c"],
     ] {
@@ -72,6 +73,30 @@ fn a_damaged_block_is_not_taken_for_text() {
     mistake("n {\n}", "n {", "ends before `}`");
     mistake("0.3, 0.7;\n  (a1", "0.3, 0.7\n  (a1", "expected `;`");
     mistake("1, 0;", "1, 0; table 1 1 1 1 1 1 0 0 0 0 0 0;", "twice");
+}
+
+#[test]
+fn no_property_hides_a_row_or_makes_one_up() {
+    let block = |before: &str, after: &str| {
+        format!(
+            "variable A {{ type discrete [2] {{ a0, a1 }}; }}\nvariable B {{ type discrete [2] {{ b0, b1 }}; }}\n\
+             probability (A) {{ table 0.3, 0.7; }}\nprobability (B | A) {{\n default 0.5, 0.5;\n\
+             property {before}(a0) 0.9, 0.1;\n property {after}\n}}"
+        )
+    };
+    for before in [
+        "size 5\"; // disk\n",
+        "size 5\";\n// disk\n",
+        "size 5\"\n",
+        "x = 1 // a \"quote\n",
+        "x = 1\n/* c */ ",
+        "\"first;\n (see the paper) second;\n type unknown\";\n",
+    ] {
+        for after in ["size 6\";", "\"x\";"] {
+            assert_belief(read(&block(before, after), Bif), "B == b0", 0.3 * 0.9 + 0.7 * 0.5);
+        }
+    }
+    assert_mistake(&block("\"open;\n", "x\";"), Bif, "runs on over a row");
 }
 
 #[test]
