@@ -29,6 +29,15 @@ pub(crate) fn survive_file_size_limit() {
     }
 }
 
+/// Makes a terminal that closes the end of the input, where it would kill the process.
+pub(crate) fn survive_hangup() {
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal installs no handler, so no code runs when it arrives.
+    unsafe {
+        libc::signal(libc::SIGHUP, libc::SIG_IGN);
+    }
+}
+
 /// The limits on this process's memory that make an allocation fail, in bytes.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Ulimits {

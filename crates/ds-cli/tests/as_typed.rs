@@ -222,6 +222,16 @@ fn the_prompt_takes_the_flag_that_its_tables_point_to() {
 }
 
 #[test]
+fn the_prompt_unwatches_several_names_and_keeps_to_the_words_of_a_bayesian_network() {
+    let lines = "unwatch Rain Sprinkler\nLawn=wet\n";
+    let out = Scratch::new().feed("session fixtures/sprinkler.bif", lines).succeeds().out;
+    assert!(
+        out.contains("Watching `Lawn`.") && out.contains("Probability of the evidence: 0."),
+        "{out}"
+    );
+}
+
+#[test]
 fn best_marks_ties() {
     let beliefs = "[[belief]]\nwhere = 'A xor B'\n[[belief]]\nwhere = 'Top'\n\
                    [[belief]]\non = ['Type']\ndistribution = [0.5, 0.3, 0.2]";

@@ -211,3 +211,27 @@ fn tables_and_warnings_fit_a_narrow_terminal() {
         assert!(!reply.is_empty() && reply.lines().all(|l| l.chars().count() <= 44), "{reply}");
     }
 }
+
+#[test]
+fn a_hangup_leaves_time_to_keep_the_edits() {
+    let scratch = Scratch::new();
+    let mut session = Terminal::run(&scratch, PUMP);
+    session.enter("Flow=low");
+    session.until("Conflict");
+    scratch.shell(&format!("kill -HUP {}", session.child.id())).succeeds();
+    session.enter("\x04");
+    session.child.wait().unwrap();
+    assert!(scratch.read("state/ds/unsaved.toml").contains("observe:Flow"));
+}
+
+#[test]
+fn a_file_with_a_space_is_found_by_tab_or_in_quotes() {
+    let scratch = Scratch::new();
+    let mut session =
+        Terminal::run(scratch.write("my ev.toml", "observe = { Flow = ['low'] }"), PUMP);
+    session.enter("load my\t");
+    session.until("Conflict: 0.3591");
+    session.enter("save \"a b.toml\"");
+    session.until("--evidence \"a b.toml\"");
+    assert!(scratch.read("a b.toml").contains("observe:Flow"));
+}

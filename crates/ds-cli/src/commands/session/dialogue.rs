@@ -1,7 +1,6 @@
 //! What each command of the prompt does.
 
 use std::io::Write;
-use std::path::Path;
 
 use ds_network::{Diagnostic, Error, Model, Network, Snapshot, Warning, near_miss, printable};
 use ds_report::screen::write_paragraph;
@@ -9,6 +8,7 @@ use ds_report::text::{Columns, count};
 
 use super::beliefs::{self, Texts};
 use super::interrupt::Interrupt;
+use super::paths;
 use super::save::Saver;
 use super::vocabulary::COMMANDS;
 use super::watch::Watch;
@@ -106,8 +106,9 @@ impl<'a> Dialogue<'a> {
             }
             "remove" => self.change(line, out, |network| network.remove(rest)),
             "load" => {
-                self.change(line, out, |network| network.add_evidence(rest))?;
-                self.saver.loaded(Path::new(rest));
+                let file = paths::typed(rest);
+                self.change(line, out, |network| network.add_evidence(&file))?;
+                self.saver.loaded(&file);
                 Ok(())
             }
             "undo" => self.undo(out),
@@ -137,6 +138,7 @@ impl<'a> Dialogue<'a> {
                 self.saved_text = Some(text);
                 Ok(())
             }
+            "quit" | "exit" => Err(Diagnostic::new(format!("write `{command}` alone")).into()),
             "help" | "?" => help(out),
             _ if assigned.is_some() => self.change(line, out, |network| observe(network, line)),
             _ => {

@@ -74,6 +74,11 @@ impl Keyboard {
         Ok(self.waiting.pop_front())
     }
 
+    /// Forgets the pasted lines that have not run, and says how many they are.
+    pub(super) fn drop_waiting(&mut self) -> usize {
+        self.waiting.drain(..).count()
+    }
+
     /// Lines are written at once, so that they outlast a closed window too.
     fn remember(&mut self, commands: &[String]) {
         commands.iter().for_each(|command| _ = self.editor.add_history_entry(command));
@@ -111,16 +116,18 @@ fn commands(text: &str) -> Vec<String> {
     commands
 }
 
-/// Where the braces that open on the first line close. Those in strings do not count.
+/// Where the braces that open on the first line close. Those in strings and comments do not count.
 fn end_of_braces(text: &str) -> Option<usize> {
     let (mut depth, mut quote, mut is_escaped) = (0_usize, None, false);
     for (at, c) in text.char_indices() {
         match (quote, c) {
             _ if is_escaped => is_escaped = false,
             (_, '\n') if depth == 0 => return None,
+            (Some('#'), '\n') => quote = None,
+            (Some('#'), _) => {}
             (Some('"'), '\\') => is_escaped = true,
             (Some(open), _) if c == open => quote = None,
-            (None, '"' | '\'') => quote = Some(c),
+            (None, '"' | '\'' | '#') => quote = Some(c),
             (None, '{') => depth += 1,
             (None, '}') if depth <= 1 => return Some(at),
             (None, '}') => depth -= 1,
@@ -136,7 +143,7 @@ mod tests {
 
     #[test]
     fn a_pasted_belief_may_span_lines_and_an_unclosed_one_swallows_none() {
-        let belief = "set {\n name = \"}\\\"\",\n focal = [{}] }";
+        let belief = "set { # it's a guess }\n name = \"}\\\"\",\n focal = [{}] }";
         assert_eq!(commands(&format!("A=a\n\n{belief}\n show\n")), ["A=a", belief, "show"]);
         assert_eq!(commands("set { a\nset {}\nshow"), ["set { a", "set {}", "show"]);
     }

@@ -7,6 +7,7 @@ mod interrupt;
 mod keepsakes;
 mod keyboard;
 mod movement;
+mod paths;
 mod prompt;
 mod protocol;
 mod save;

@@ -6,7 +6,7 @@ use ds_network::Inference;
 use ds_report::digits::Digits;
 use ds_report::estimated::Estimated;
 use ds_report::figures::Figures;
-use ds_report::k;
+use ds_report::k::{self, MeaningOfK};
 use ds_report::labels::{heading, label, largest};
 use ds_report::text::{Columns, bar, change, count, has_moved};
 
@@ -37,7 +37,12 @@ fn difference(before: Estimated, after: Estimated) -> String {
 }
 
 /// The two inferences must answer the same query.
-pub(super) fn write(out: &mut impl Write, before: &Inference, after: &Inference) -> io::Result<()> {
+pub(super) fn write(
+    out: &mut impl Write,
+    before: &Inference,
+    after: &Inference,
+    meaning: MeaningOfK,
+) -> io::Result<()> {
     let is_sampled = before.sampling.is_some() || after.sampling.is_some();
     let mut moved = Vec::new();
     let mut note = |name: &dyn Fn() -> String, before: Figures, after: Figures| {
@@ -88,7 +93,14 @@ pub(super) fn write(out: &mut impl Write, before: &Inference, after: &Inference)
     if let Some((old, new)) = conflicts
         .filter(|(old, new)| (old.value - new.value).abs() > 1e-13 && old.differs_from(*new))
     {
-        table.line(format!("Conflict: {} ({})", new.brief(), difference(old, new)));
+        let [was, is] = [before, after].map(k::plausibility);
+        table.line(match meaning {
+            MeaningOfK::Agreement => {
+                format!("Conflict: {} ({})", new.brief(), difference(old, new))
+            }
+            MeaningOfK::Probability => format!("Probability of the evidence: {is} (was {was})"),
+            MeaningOfK::Plausibility => format!("Plausibility of the evidence: {is} (was {was})"),
+        });
     }
     if k::is_bounded(after) {
         table.line("Approximate: these are the middles of the bounds, which `show` gives.");

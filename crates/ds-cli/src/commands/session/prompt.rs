@@ -8,10 +8,11 @@ use ds_report::text::count;
 
 use super::dialogue::Dialogue;
 use super::interrupt::Interrupt;
-use super::keepsakes;
 use super::keyboard::{Keyboard, Line};
+use super::{keepsakes, paths};
 use crate::args::Setup;
 use crate::failure::{Failure, Outcome, explained, tell, warn};
+use crate::os;
 
 pub(super) fn converse(
     network: &mut Network,
@@ -21,6 +22,9 @@ pub(super) fn converse(
 ) -> Outcome {
     let model = network.model();
     let mut keyboard = Keyboard::new(model)?;
+    if keyboard.is_typed() {
+        os::survive_hangup();
+    }
     let greeting = format!(
         "{}: {}, {}. Type `help` for the commands.",
         printable(&setup.title(model)),
@@ -34,7 +38,7 @@ pub(super) fn converse(
     if keyboard.is_typed()
         && let Some(evidence) = dialogue.unsaved()
     {
-        tell_of_unsaved(&evidence);
+        tell_of_unsaved(&evidence, setup);
     }
     outcome
 }
@@ -65,7 +69,15 @@ fn take_turns(
         out.flush()?;
         warn(&dialogue.take_warnings());
         match outcome {
-            Err(Failure::Network(Error::Cancelled)) => tell("Stopped. Every edit is kept."),
+            Err(Failure::Network(Error::Cancelled)) => {
+                tell("Stopped. Every edit is kept.");
+                if let dropped @ 1.. = keyboard.drop_waiting() {
+                    tell(&format!(
+                        "The rest of the paste, {}, was not run.",
+                        count(dropped, "line")
+                    ));
+                }
+            }
             Err(Failure::Network(conflict @ Error::Conflict(_))) => {
                 tell(&format!("error: {conflict}\nhelp: `undo` takes back the last change"));
             }
@@ -76,12 +88,14 @@ fn take_turns(
 }
 
 /// Asking whether to leave would hang a program that drives a terminal, so a copy is kept instead.
-fn tell_of_unsaved(evidence: &str) {
+fn tell_of_unsaved(evidence: &str, setup: &Setup) {
     match keepsakes::keep_unsaved(evidence) {
         Ok(copy) => tell(&format!(
             "note: you left with unsaved edits; a copy is kept until that happens again\n\
-             help: `load {}` brings them back",
-            printable(&copy.to_string_lossy())
+             help: `ds session {} {}--evidence {}` brings them back",
+            printable(&paths::for_shell(&setup.model)),
+            printable(&setup.model_flags()),
+            printable(&paths::for_shell(&copy))
         )),
         Err(error) => tell(&format!(
             "warning: you left with unsaved edits, and no copy of them can be kept: {}",

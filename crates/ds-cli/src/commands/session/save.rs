@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 use ds_network::{Decoder, Diagnostic, printable};
 use ds_report::screen::write_paragraph;
 
+use super::paths;
 use crate::args::Setup;
 use crate::destination::{Destination, back_up};
 use crate::failure::Outcome;
@@ -57,7 +58,7 @@ impl<'a> Saver<'a> {
     /// Carries out `save ARGUMENTS`.
     pub(super) fn save(&mut self, arguments: &str, text: &str, out: &mut impl Write) -> Outcome {
         let (name, force) = name_and_force(arguments);
-        let path = Path::new(name);
+        let path = &paths::typed(name);
         if name.is_empty() {
             return Err(Diagnostic::new("write `save FILE`").into());
         }
@@ -73,7 +74,10 @@ impl<'a> Saver<'a> {
         output.write(text.as_bytes(), out)?;
         self.remember(path);
         let flags = printable(&self.flags);
-        let saved = format!("Saved. Use it with `{flags}--evidence {}`.", printable(name));
+        let saved = format!(
+            "Saved. Use it with `{flags}--evidence {}`.",
+            printable(&paths::for_shell(path))
+        );
         Ok(write_paragraph(out, &saved)?)
     }
 

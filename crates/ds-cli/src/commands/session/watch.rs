@@ -74,7 +74,7 @@ impl<'a> Watch<'a> {
     pub(super) fn stop(&mut self, model: &Model, text: &str, out: &mut impl Write) -> Outcome {
         if text.is_empty() {
             self.list.clear();
-        } else if !self.list.remove(model, text) {
+        } else if !self.list.remove(model, text) && !self.list.remove_each(model, text) {
             let help = format!("the session watches {}", self.listed(model));
             return Err(Diagnostic::new(format!("`{text}` is not watched")).with_help(help).into());
         }
@@ -105,7 +105,7 @@ impl<'a> Watch<'a> {
         let is_sharp = |inference: &Inference| inference.sampling.is_none_or(|how| how.converged);
         let before = self.shown.replace(now.clone()).filter(|old| is_sharp(old) && is_sharp(&now));
         self.interrupt.write(out, now, move |text, now| match before {
-            Some(before) => movement::write(text, &before, now),
+            Some(before) => movement::write(text, &before, now, style.k),
             None => table::inference(text, now, style),
         })
     }

@@ -76,6 +76,16 @@ impl Watchlist {
         self.names(model).len() < before
     }
 
+    /// The same for names with spaces between them, if all are watched.
+    pub(super) fn remove_each(&mut self, model: &Model, text: &str) -> bool {
+        let watched = self.names(model);
+        if !text.split_whitespace().all(|name| watched.contains(&name)) {
+            return false;
+        }
+        text.split_whitespace().for_each(|name| _ = self.remove(model, name));
+        true
+    }
+
     /// Each thing that is watched, as it would be typed.
     pub(super) fn names<'a>(&'a self, model: &'a Model) -> Vec<&'a str> {
         let chosen = self.marginals.iter().chain(&self.formulas).map(String::as_str);
