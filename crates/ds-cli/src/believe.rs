@@ -1,22 +1,25 @@
 //! `--believe FORMULA[@MASS]`.
 
 use ds_batch::cells::number;
-use ds_network::{Belief, Diagnostic, Error, Network, printable};
+use ds_network::{Belief, Diagnostic, Error, Model, Network, printable};
 
 use crate::failure::tell;
+
+/// The formula and its mass, as they are written.
+pub(crate) fn split<'a>(model: &Model, text: &'a str) -> (&'a str, &'a str) {
+    // A name may hold the sign.
+    let is_mass =
+        |mass: &str| !mass.contains(['\'', '"', '`']) && model.check_formula(text).is_err();
+    match text.rsplit_once('@') {
+        Some((formula, mass)) if is_mass(mass) => (formula.trim(), mass.trim()),
+        _ => (text.trim(), "1"),
+    }
+}
 
 /// Adds the belief, named `believe:FORMULA`.
 pub(crate) fn believe(network: &mut Network, text: &str) -> Result<(), Error> {
     let model = network.model();
-    let (formula, mass) = match text.rsplit_once('@') {
-        // A name may hold the sign.
-        Some((formula, mass))
-            if !mass.contains(['\'', '"', '`']) && model.check_formula(text).is_err() =>
-        {
-            (formula.trim(), mass.trim())
-        }
-        _ => (text.trim(), "1"),
-    };
+    let (formula, mass) = split(model, text);
     model.check_formula(formula)?;
     let Some(mass) = number(mass).filter(|mass| (0.0..=1.0).contains(mass)) else {
         let wrong = Diagnostic::new(format!("`{text}` in --believe does not end in a mass"));

@@ -80,3 +80,35 @@ fn a_picture_that_is_too_large_is_cut_or_left_out_and_says_so() {
     assert!(tree.contains("only its top is drawn"));
     assert!(tree.contains(">X1</text>") && !tree.contains(">X399</text>"));
 }
+
+#[test]
+fn the_summary_says_what_the_flags_have_assumed() {
+    let flags =
+        "--mission-time 24 --widen 3 --evidence fixtures/cooling-tests.toml --believe ValveA@0.9";
+    let page = report(&Scratch::new(), &format!("fixtures/cooling.xml {flags}"));
+    let summary = between(&page, "<header>", "</header>");
+    for words in ["24 hours", "a factor of 3", "cooling-tests.toml", "mass of 0.9, that ValveA"] {
+        assert!(summary.contains(words), "{summary}");
+    }
+}
+
+#[test]
+fn a_gate_that_is_not_certain_is_no_basic_event() {
+    let scratch = Scratch::new();
+    scratch.feed("session fixtures/cooling.xml", "reliability FalseTrip 0.99\nsave e.toml");
+    let page = report(&scratch, "fixtures/cooling.xml --evidence e.toml");
+    let picture = between(&page, "<svg", "</svg>");
+    assert_eq!(
+        [">FalseTrip</text>", ">rule</text>"].map(|one| picture.matches(one).count()),
+        [1; 2]
+    );
+}
+
+#[test]
+fn the_change_in_a_probability_is_printed_once_and_a_cut_list_says_so() {
+    let scratch = Scratch::new();
+    let page = report(&scratch, "fixtures/sprinkler.bif --observe Lawn=wet --ask 'Rain == yes'");
+    assert!(page.contains("<th>Change</th>") && !page.contains("Change in Pl"));
+    let page = report(&scratch, "fixtures/cooling.xml --widen 3 --ask LossOfCooling");
+    assert!(page.contains("And 2 more inputs") && page.contains("log scale"));
+}

@@ -301,9 +301,12 @@ impl Network {
         question: Question,
     ) -> PyResult<(String, Option<String>)> {
         let (inference, warning) = self.infer(py, &question.query())?;
-        let Loaded { tables, doubt, .. } = &self.loaded;
+        let Loaded { model, tables, doubt, mission_time, widen } = &self.loaded;
         let k = MeaningOfK::of(tables.as_ref().map(|&(_, format)| format), *doubt);
-        let report = Report::new(title, k, *doubt);
+        let mut report = Report::new(title, k, *doubt);
+        if model.top_gates().len() > 0 {
+            report.note_fault_tree(*mission_time, *widen);
+        }
         Ok((self.run(py, |network| report.render(network, &inference))?, warning))
     }
 }

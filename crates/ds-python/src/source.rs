@@ -25,6 +25,8 @@ pub(crate) struct Loaded {
     /// A network of tables cannot be written again, so its text is kept.
     pub(crate) tables: Option<(String, Format)>,
     pub(crate) doubt: Option<f64>,
+    pub(crate) mission_time: Option<f64>,
+    pub(crate) widen: Option<f64>,
 }
 
 /// The format of a model that Python has built: JSON, whose mistakes have no line to point to.
@@ -72,7 +74,13 @@ impl Source {
             Some(doubt) => model.with_doubt(doubt, limits)?,
             None => model,
         };
-        Ok(Loaded { model, tables, doubt: self.doubt })
+        Ok(Loaded {
+            model,
+            tables,
+            doubt: self.doubt,
+            mission_time: self.mission_time,
+            widen: self.widen,
+        })
     }
 }
 

@@ -3,13 +3,13 @@
 use std::io::Write;
 use std::path::PathBuf;
 
-use ds_network::Diagnostic;
+use ds_network::{Diagnostic, Model};
 
-use crate::args::Report;
+use crate::args::{Report, Setup};
 use crate::destination::Destination;
 use crate::failure::Outcome;
 use crate::hint::Hint;
-use crate::{progress, setup, shortfall};
+use crate::{believe, progress, setup, shortfall};
 
 pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
     // Now, so that no work is wasted, and again at the end, when the file may have changed.
@@ -26,12 +26,28 @@ pub(super) fn run(args: &Report, out: &mut impl Write) -> Outcome {
     let inference = Hint::new(setup, network.options())
         .during(|| progress::watch("working", progress.clone(), || network.query(&query)))?;
     shortfall::warn(&inference, network.options());
-    let report =
-        ds_report::Report::new(setup.title(network.model()), setup.meaning_of_k(), setup.doubt);
+    let report = described(setup, network.model());
     let page = progress::watch("leaving each piece out", progress, || {
         report.render(&mut network, &inference)
     })?;
     checked_output(args)?.write(page.as_bytes(), out)
+}
+
+/// With all that the flags have made of the model, which its reader cannot see otherwise.
+fn described(setup: &Setup, model: &Model) -> ds_report::Report {
+    let mut report = ds_report::Report::new(setup.title(model), setup.meaning_of_k(), setup.doubt);
+    if model.top_gates().len() > 0 {
+        report.note_fault_tree(setup.fault_tree.mission_time, setup.fault_tree.widen);
+    }
+    for file in &setup.evidence {
+        let name = file.file_name().unwrap_or_default().to_string_lossy();
+        report.note(format!("The evidence in {name} is added."));
+    }
+    for text in &setup.believe {
+        let (formula, mass) = believe::split(model, text);
+        report.note(format!("It is believed, with a mass of {mass}, that {formula}."));
+    }
+    report
 }
 
 fn checked_output(args: &Report) -> Outcome<Destination> {

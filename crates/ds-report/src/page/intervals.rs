@@ -37,7 +37,9 @@ impl Plots {
                 "<u></u> <strong>BetP</strong>: the probability to bet on, if you must.",
             ]);
         }
-        if self.scales.has_log() {
+        if self.scales.are_mixed() {
+            lines.push(r#"<s class="apart"></s> Rare events are drawn in green, on a <strong>log scale</strong>: each mark is ten times the one to its left. Do not compare those bars with the blue ones."#);
+        } else if self.scales.has_log() {
             lines.push("<s></s> Rare events are drawn on a <strong>log scale</strong>: each mark is ten times the one to its left.");
         }
         let lines: String = lines.iter().map(|line| format!("<span>{line}</span>")).collect();
@@ -46,10 +48,11 @@ impl Plots {
 
     pub(super) fn table(self, first: &str, names: &[String], rows: &[Figures]) -> String {
         let (scale, is_one) = (self.scales.for_table(rows), self.are_probabilities(rows));
+        let apart = if self.scales.are_mixed() { " apart" } else { "" };
         let (class, axis) = match scale {
             Scale::Linear => (String::new(), "<span>0</span><span>1</span>".into()),
             Scale::Log(decades) => (
-                format!(r#" class="log" style="--decades:{decades}""#),
+                format!(r#" class="log{apart}" style="--decades:{decades}""#),
                 format!("<span>1e-{decades}</span><span>log scale</span><span>1</span>"),
             ),
         };

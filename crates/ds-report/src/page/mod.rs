@@ -8,7 +8,7 @@ mod scale;
 mod sections;
 mod variable;
 
-use ds_network::{Answer, Detail, Error, Explanation, Inference, Network};
+use ds_network::{Answer, Detail, Error, Explanation, FaultTreeOptions, Inference, Network};
 
 use crate::k::MeaningOfK;
 use crate::observations::Observations;
@@ -19,13 +19,31 @@ use sections::Page;
 pub struct Report {
     title: String,
     k: MeaningOfK,
-    doubt: Option<f64>,
+    /// Sentences for the summary.
+    notes: Vec<String>,
 }
 
 impl Report {
     /// For a model that has been given this `doubt`, if any.
     pub fn new(title: String, k: MeaningOfK, doubt: Option<f64>) -> Self {
-        Self { title, k, doubt }
+        let note = |doubt| format!("Each row of the network's tables has a doubt of {doubt:?}.");
+        Self { title, k, notes: doubt.map(note).into_iter().collect() }
+    }
+
+    /// Adds a sentence on what the results assume.
+    pub fn note(&mut self, sentence: String) {
+        self.notes.push(sentence);
+    }
+
+    /// Says how an Open-PSA file was read.
+    pub fn note_fault_tree(&mut self, mission_time: Option<f64>, widen: Option<f64>) {
+        let hours = mission_time.unwrap_or(FaultTreeOptions::default().mission_time);
+        self.note(format!(
+            "Where a probability depends on the mission time, that is {hours} hours."
+        ));
+        self.notes.extend(widen.map(|factor| {
+            format!("Each basic event's probability may be off by a factor of {factor} either way.")
+        }));
     }
 
     /// The page for an `inference` of `network`, with an explanation of each answer.
@@ -50,7 +68,7 @@ impl Report {
             is_fault_tree: picture::is_fault_tree(network.model()),
             k: self.k,
             observations: Observations::of(network, conflict),
-            doubt: self.doubt,
+            notes: &self.notes,
         };
         Ok(page.render())
     }

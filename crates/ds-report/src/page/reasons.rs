@@ -58,12 +58,13 @@ impl Reasons<'_> {
                 cells.map(|cell| number(cell)).collect::<String>()
             )
         };
-        format!(
+        let table = format!(
             r#"<h4>{}</h4>{}<table class="inputs"><thead><tr><th>Input</th>{head}</tr></thead><tbody>{}</tbody></table>"#,
             unbroken(&inputs::title(self.why)),
             note(key),
             ranked.iter().take(MOST_PIECES).map(row).collect::<String>()
-        )
+        );
+        table + &rest(ranked.len(), "more input")
     }
 
     fn changes(&self, title: &str, pieces: &[&Piece]) -> String {
@@ -79,6 +80,8 @@ impl Reasons<'_> {
                 all.conflict.zip(without.conflict).is_some_and(|(a, b)| has_moved(a, b))
             });
 
+        let is_probability = shown.iter().all(|(_, _, [bel, pl])| bel.is_like(*pl));
+
         let mut rows = String::new();
         for (name, without, [bel, pl]) in shown {
             let bar = |tag: &str, shift: Shift| {
@@ -89,30 +92,31 @@ impl Reasons<'_> {
                     length.abs()
                 )
             };
+            let (mut bars, mut cells) = (bar("b", bel), number(&bel.text()));
+            if !is_probability {
+                bars += &bar("i", pl);
+                cells += &number(&pl.text());
+            }
             rows += &format!(
-                r#"<tr>{}<td class="plot"><div aria-hidden="true">{}{}</div></td>{}{}{}</tr>"#,
+                r#"<tr>{}<td class="plot"><div aria-hidden="true">{bars}</div></td>{cells}{}</tr>"#,
                 self.heading(name),
-                bar("b", bel),
-                bar("i", pl),
-                number(&bel.text()),
-                number(&pl.text()),
                 if has_conflict { number(&conflict(all, without)) } else { String::new() },
             );
         }
-        let mut html = format!(
-            r#"<h4>{title}</h4>{}<table class="changes"><thead><tr><th>Evidence</th><th class="plot"><p><span>lowers</span><span>raises</span></p></th><th>Change in Bel</th><th>Change in Pl</th>{}</tr></thead><tbody>{rows}</tbody></table>"#,
-            note(
-                "How each piece changes the belief (Bel) and the plausibility (Pl), when it is added to all the others."
-            ),
+        let (degrees, columns) = if is_probability {
+            ("the probability", "<th>Change</th>")
+        } else {
+            (
+                "the belief (Bel) and the plausibility (Pl)",
+                "<th>Change in Bel</th><th>Change in Pl</th>",
+            )
+        };
+        let table = format!(
+            r#"<h4>{title}</h4>{}<table class="changes"><thead><tr><th>Evidence</th><th class="plot"><p><span>lowers</span><span>raises</span></p></th>{columns}{}</tr></thead><tbody>{rows}</tbody></table>"#,
+            note(&format!("How each piece changes {degrees}, when it is added to all the others.")),
             if has_conflict { "<th>Change in conflict</th>" } else { "" },
         );
-        if pieces.len() > MOST_PIECES {
-            html += &note(&format!(
-                "And {} with less effect.",
-                count(pieces.len() - MOST_PIECES, "more piece")
-            ));
-        }
-        html
+        table + &rest(pieces.len(), "more piece")
     }
 
     /// A piece by its name, with its description. An observation is put in words.
@@ -128,6 +132,14 @@ impl Reasons<'_> {
     }
 }
 
+/// The note under a table that could have had so many `rows`.
+fn rest(rows: usize, thing: &str) -> String {
+    match rows.saturating_sub(MOST_PIECES) {
+        0 => String::new(),
+        rest => note(&format!("And {} with no more effect than these.", count(rest, thing))),
+    }
+}
+
 /// A degree without a piece and with it, each as bounds that hold its exact value.
 #[derive(Clone, Copy)]
 struct Shift {
@@ -138,6 +150,11 @@ struct Shift {
 impl Shift {
     fn range(self) -> [f64; 2] {
         [self.after[0] - self.before[1], self.after[1] - self.before[0]]
+    }
+
+    fn is_like(self, other: Self) -> bool {
+        let ends = |shift: Self| [shift.before, shift.after].concat();
+        ends(self).into_iter().zip(ends(other)).all(|(own, other)| !has_moved(own, other))
     }
 
     /// The least change that the bounds allow.

@@ -26,3 +26,8 @@ for (const picture of document.querySelectorAll(".picture")) {
     }
   });
 }
+
+// Paper cannot be unfolded.
+window.addEventListener("beforeprint", () => {
+  for (const folded of document.querySelectorAll(".card details")) folded.open = true;
+});

@@ -36,7 +36,11 @@ pub(super) struct Scales {
 impl Scales {
     /// The events of a fault tree are compared with each other, so one rare event decides for all.
     pub(super) fn of(tables: &[Vec<Figures>], is_fault_tree: bool) -> Self {
-        let is_all_log = is_fault_tree && tables.iter().any(|rows| is_rare(rows, RARE_FAILURE));
+        let starts_rare = |[low, high]: [f64; 2]| low > 0.0 && low < RARE && high < 0.5;
+        let needs_log = |rows: &Vec<Figures>| {
+            is_rare(rows, RARE_FAILURE) || rows.iter().any(|row| starts_rare(row.extent()))
+        };
+        let is_all_log = is_fault_tree && tables.iter().any(needs_log);
         let logs = tables.iter().filter(|rows| is_all_log || is_rare(rows, RARE));
         let decades = logs.map(|rows| decades(rows)).max().unwrap_or(0);
         Self { decades: decades.min(MOST_SHARED_DECADES), is_all_log }
@@ -44,6 +48,11 @@ impl Scales {
 
     pub(super) fn has_log(self) -> bool {
         self.decades > 0
+    }
+
+    /// Whether logarithmic bars may stand beside linear ones, whose lengths they must not be compared with.
+    pub(super) fn are_mixed(self) -> bool {
+        self.has_log() && !self.is_all_log
     }
 
     pub(super) fn for_table(self, rows: &[Figures]) -> Scale {

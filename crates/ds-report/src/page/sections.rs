@@ -27,7 +27,7 @@ pub(super) struct Page<'a> {
     pub(super) is_fault_tree: bool,
     pub(super) k: MeaningOfK,
     pub(super) observations: Observations,
-    pub(super) doubt: Option<f64>,
+    pub(super) notes: &'a [String],
 }
 
 impl Page<'_> {
@@ -109,8 +109,8 @@ impl Page<'_> {
             count(model.variables().len(), "variable"),
             count(model.beliefs().count(), "belief")
         );
-        if let Some(doubt) = self.doubt {
-            html += &format!(" Each row of the network's tables has a doubt of {doubt:?}.");
+        for sentence in self.notes {
+            html += &format!(" {}", text(sentence));
         }
         let observed: Vec<String> = self
             .network
@@ -132,6 +132,8 @@ impl Page<'_> {
                 "</p><p>The logarithm of the total weight, ln K, is {}.</p>",
                 k::logarithm(inference)
             ),
+            // There is no evidence to speak of.
+            Some(_) if self.k != MeaningOfK::Agreement && inference.log_k == 0.0 => "</p>".into(),
             Some(_) if self.k == MeaningOfK::Plausibility => {
                 let k = unbroken(&k::plausibility(inference));
                 format!("</p><p>The plausibility of the evidence is {k}.</p>")

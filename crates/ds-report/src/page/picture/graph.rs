@@ -33,6 +33,8 @@ pub(super) struct Node {
 #[derive(Clone, Copy)]
 pub(super) enum Symbol {
     Gate(Gate),
+    /// A belief about the event, given those below, that is not certain.
+    Rule,
     BasicEvent,
     /// The tree goes on below, and is not drawn.
     Transfer,

@@ -59,18 +59,19 @@ pub(super) fn fault_tree(network: &Network) -> Graph {
     for (name, variables) in model.beliefs().filter(|(_, variables)| variables.len() > 1) {
         let child = model.child_of(name);
         // An event has room for one gate. A second is drawn as any other belief.
-        let has_room = |(event, _): &(&Variable, _)| {
+        let has_room = |event: &&Variable| {
             matches!(
                 drawing.graph.nodes[drawing.places[event.name()]].symbol,
                 Some(Symbol::BasicEvent)
             )
         };
-        let Some((event, gate)) = child.zip(model.gate_of(name)).filter(has_room) else {
+        let Some(event) = child.filter(has_room) else {
             drawing.add_belief(name, &variables, None);
             continue;
         };
         let place = drawing.places[event.name()];
-        drawing.graph.nodes[place].symbol = Some(Symbol::Gate(gate));
+        drawing.graph.nodes[place].symbol =
+            Some(model.gate_of(name).map_or(Symbol::Rule, Symbol::Gate));
         for input in drawing.places_without(&variables, event) {
             drawing.join(place, input, false);
         }

@@ -79,6 +79,7 @@ fn node(number: usize, node: &Node, &Spot { middle, top, height }: &Spot) -> Str
 fn symbol(symbol: Symbol, x: f64, y: f64) -> String {
     let (outline, word) = match symbol {
         Symbol::BasicEvent => (CIRCLE, String::new()),
+        Symbol::Rule => (OTHER, "rule".into()),
         Symbol::Transfer => (TRIANGLE, String::new()),
         Symbol::Gate(Gate::And) => (AND, "AND".into()),
         Symbol::Gate(Gate::Nand) => (AND, "NAND".into()),
