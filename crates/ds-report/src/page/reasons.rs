@@ -136,7 +136,7 @@ impl Reasons<'_> {
 fn rest(rows: usize, thing: &str) -> String {
     match rows.saturating_sub(MOST_PIECES) {
         0 => String::new(),
-        rest => note(&format!("And {} with no more effect than these.", count(rest, thing))),
+        rest => note(&format!("And {} further down the ranking.", count(rest, thing))),
     }
 }
 
