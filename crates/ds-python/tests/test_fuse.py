@@ -191,3 +191,14 @@ def test_other_labels_in_two_orders_are_refused():
     for other, what in [(scores[["q", "p"]], "columns"), (scores[::-1], "rows")]:
         with pytest.raises(ds.InputError, match=f"{what} in different orders"):
             ds.fuse([scores, other], ["a", "b"], FRAME)
+
+
+def test_numbered_columns_go_by_place_unless_they_could_name_the_sets_in_another_order():
+    plain = pd.DataFrame([[0.9, 0.1]], columns=pd.Index([0, 1]))
+    for sets in [["a", "b"], [0, 1], [1, 2]]:
+        assert_allclose(ds.fuse([plain, plain], sets, sets).bel(sets[0]), 0.81 / 0.82)
+    for sets in [[True, False], [1, 0]]:
+        with pytest.raises(ds.InputError, match="not in the order"):
+            ds.fuse([plain, plain], sets, sets)
+    with pytest.raises(ds.InputError, match="columns in different orders"):
+        ds.fuse([plain.add_prefix("p"), plain, plain[[1, 0]]], ["a", "b"], FRAME)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._frame import Frame, text
+from ._frame import Frame, is_one, text
 
 
 def in_order(source: Any, frame: Frame, keys: Sequence[Any]) -> Any:
@@ -15,17 +15,23 @@ def in_order(source: Any, frame: Frame, keys: Sequence[Any]) -> Any:
     labels = _labels(source)
     if not labels:
         return source
-    named = [_set_named(label, frame) for label in labels]
+    spellings = _spellings(frame)
+    named = [_set_named(label, spellings) for label in labels]
     wanted = [frozenset(frame.members(key)) for key in keys]
-    places = [named.index(members) if members in named else None for members in wanted]
-    if named == wanted or all(place in (None, own) for own, place in enumerate(places)):
+    places = {members: place for place, members in enumerate(named)}
+    if named == wanted or all(places.get(one, own) == own for own, one in enumerate(wanted)):
         return source
-    if Counter(named) != Counter(wanted) or len(set(named)) < len(named):
+    is_reordering = len(places) == len(named) and Counter(named) == Counter(wanted)
+    # pandas numbers the columns that have no names, so such labels may mean nothing.
+    is_numbered = _count_up(labels)
+    if is_numbered and not is_reordering:
+        return source
+    if is_numbered or not is_reordering:
         raise InputError(
             f"the columns {labels} are not in the order of the sets {list(keys)}; "
-            "name one after each set, or pass to_numpy() to go by their places"
+            "put them in that order, or pass to_numpy() to go by their places"
         )
-    return np.asarray(source)[..., [named.index(members) for members in wanted]]
+    return np.asarray(source)[..., [places[members] for members in wanted]]
 
 
 def lined_up(sources: Sequence[Any], frame: Frame, keys: Sequence[Any]) -> list[Any]:
@@ -37,9 +43,13 @@ def lined_up(sources: Sequence[Any], frame: Frame, keys: Sequence[Any]) -> list[
 
 
 def _check_order(what: str, of_each: list[Any]) -> None:
-    labelled = [labels for labels in of_each if len(labels)]
-    for labels in labelled[1:]:
-        if not _are_equal(labelled[0], labels) and Counter(labelled[0]) == Counter(labels):
+    distinct: list[Any] = []
+    for labels in of_each:
+        if len(labels) and not any(_are_equal(labels, other) for other in distinct):
+            distinct.append(labels)
+    if len(distinct) > 1:
+        unordered = {frozenset(Counter(labels).items()) for labels in distinct}
+        if len(unordered) < len(distinct):
             raise InputError(
                 f"the sources have their {what} in different orders; "
                 "sort them alike, or pass to_numpy() to go by their places"
@@ -55,26 +65,31 @@ def _row_index(source: Any) -> Any:
 
 
 def _labels(source: Any) -> list[Any]:
-    """Those of the last axis, unless pandas has only numbered it."""
+    """Those of the last axis."""
     if isinstance(source, np.ndarray | list | tuple):
         return []
     names = (getattr(source, key, None) for key in ("column_names", "columns", "index"))
-    labels = next((found for found in names if found is not None and not callable(found)), ())
-    is_numbered = (getattr(labels, "start", None), getattr(labels, "step", None)) == (0, 1)
-    return [] if is_numbered else list(labels)
+    return list(next((found for found in names if found is not None and not callable(found)), ()))
 
 
-def _set_named(label: Any, frame: Frame) -> frozenset[int] | None:
-    try:
-        return frozenset(frame.members(label))
-    except InputError:
-        spellings = {
-            spell(state): number
-            for number, state in enumerate(frame.states)
-            for spell in (str, text)
-        }
-        whole = text(label)
-        parts = [whole] if whole in spellings else [part.strip() for part in whole.split("|")]
-        if all(part in spellings for part in parts):
-            return frozenset(spellings[part] for part in parts)
+def _count_up(labels: list[Any]) -> bool:
+    are_integers = all(type(label) is int or isinstance(label, np.integer) for label in labels)
+    return are_integers and labels == list(range(labels[0], labels[0] + len(labels)))
+
+
+def _spellings(frame: Frame) -> dict[object, frozenset[int]]:
+    """Each state as it is, and as Python and a model print it."""
+    known: dict[object, frozenset[int]] = {"*": frozenset(range(len(frame.states)))}
+    for spell in (str, text, lambda state: state):
+        known |= {spell(state): frozenset([number]) for number, state in enumerate(frame.states)}
+    return known
+
+
+def _set_named(label: Any, spellings: dict[object, frozenset[int]]) -> frozenset[int] | None:
+    for whole in (label, text(label)):
+        if whole in spellings:
+            return spellings[whole]
+    parts = [part.strip() for part in text(label).split("|")] if is_one(label) else list(label)
+    if not all(part in spellings for part in parts):
         return None
+    return frozenset().union(*[spellings[part] for part in parts])

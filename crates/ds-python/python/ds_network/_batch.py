@@ -61,8 +61,7 @@ class Batch:
             rows = slice(start, start + step)
             cells = {place: cases.cells(place, rows) for place in evidence}
             for places in self._engine.sources():
-                types = {type(cell) for place in places for cell in cells[place]}
-                if types - {type(None)} == {np.float32}:
+                if _are_single([cells[place] for place in places]):
                     cells |= zip(places, _widened([cells[place] for place in places]), strict=True)
             table = [_as_text(cells.get(place, [])) for place in range(len(self._header))]
             more_texts, more_rescaled, shortfall = self._engine.run(table, numbers[:, rows])
@@ -116,6 +115,17 @@ class Batch:
             if warning := self._engine.only_repeated(place, list(cells)):
                 warnings.append(warning)
         return warnings
+
+
+def _are_single(columns: list[Sequence[Any]]) -> bool:
+    """Whether all the cells that are not missing are 32-bit floats."""
+    filled = (
+        cell
+        for column in columns
+        for cell in column
+        if cell is not None and not (type(cell) is float and math.isnan(cell))
+    )
+    return type(next(filled, None)) is np.float32 and all(type(c) is np.float32 for c in filled)
 
 
 def _widened(columns: list[Sequence[Any]]) -> list[Sequence[Any]]:
