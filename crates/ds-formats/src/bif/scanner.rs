@@ -109,7 +109,7 @@ impl<'a> Scanner<'a> {
                     }
                     length += close;
                 }
-                b'/' if rest[..length].ends_with(char::is_whitespace) => {
+                b'/' if may_open_comment(rest, length) => {
                     length += comment_length(&rest[length..]).saturating_sub(1);
                 }
                 b';' => break,
@@ -143,6 +143,13 @@ impl<'a> Scanner<'a> {
 fn is_inch_mark(text: &str, offset: usize) -> bool {
     let (before, rest) = text.split_at(offset);
     before.ends_with(char::is_alphanumeric) && closing_quote(line_ahead(rest)).is_none()
+}
+
+/// Whether the slash at `offset` of a property is not that of a path, as in `files = /*.csv;`.
+fn may_open_comment(text: &str, offset: usize) -> bool {
+    let (before, line) = (&text[..offset], line_ahead(&text[offset..]));
+    let word = line.split_whitespace().next().unwrap_or_default();
+    before.ends_with(char::is_whitespace) && (word.len() == 2 || !line.contains(';'))
 }
 
 /// That of the comment at the start of `text`, without the end of its line, or else 0.

@@ -90,6 +90,8 @@ fn no_property_hides_a_row_or_makes_one_up() {
         "size 5\"\n",
         "x = 1 // a \"quote\n",
         "x = 1\n/* c */ ",
+        "files = /*.csv;\n",
+        "share = //srv/x; ",
         "\"first;\n (see the paper) second;\n type unknown\";\n",
     ] {
         for after in ["size 6\";", "\"x\";"] {

@@ -66,6 +66,7 @@ fn warn_of_classes_below(opening: &Opening, header: &Candidate) {
     let below: Vec<_> = lines.iter().map(|line| line.cells(header.delimiter)).collect();
     if let [first, rest @ ..] = &below[..]
         && !header.rank.has_known_name
+        && !header.names.iter().all(|name| name.chars().all(char::is_lowercase))
         && numbers_the_classes(first, rest)
     {
         let cause = format!(
@@ -138,11 +139,11 @@ fn candidates(opening: &Opening, delimiter: u8, vocabulary: &Vocabulary<'_>) -> 
     for (place, cells) in lines.iter().enumerate() {
         let (names, below) = (spelling::names(cells, delimiter), &lines[place + 1..]);
         let mut headers = found.iter().filter(|above| above.rank.width > 1);
-        let are_classes = numbers_the_classes(&names, below)
-            && (names.iter().all(|name| vocabulary.is_state(name))
-                || headers
-                    .clone()
-                    .all(|above| above.names.len() != names.len() && !above.rank.has_known_name));
+        let is_title_above = headers.clone().all(|above| !above.rank.has_known_name);
+        let are_listed = names.len() > 1 && names.iter().all(|name| vocabulary.is_state(name));
+        let fits_nothing_above = headers.clone().all(|above| above.names.len() != names.len());
+        let are_classes = is_title_above
+            && (are_listed || (fits_nothing_above && numbers_the_classes(&names, below)));
         if !are_classes && headers.any(|above| vocabulary.are_masses_under(&above.names, cells)) {
             break;
         }
@@ -220,6 +221,6 @@ fn is_row(cells: &[String], names: &[String]) -> bool {
         cell.contains([';', '\t']) && cell.split([';', '\t']).all(|part| number(part).is_some())
     };
     extra.iter().all(String::is_empty)
-        && !own.iter().any(is_torn)
+        && !own.windows(3).any(|three| is_torn(&three[1]))
         && own.iter().any(|cell| number(bare(cell)).is_some())
 }
