@@ -29,12 +29,16 @@ pub(crate) fn survive_file_size_limit() {
     }
 }
 
-/// Makes a terminal that closes the end of the input, where it would kill the process.
+/// Makes a terminal that closes act as Ctrl-C and the end of the input. It would kill the process.
 pub(crate) fn survive_hangup() {
     #[cfg(unix)]
-    // SAFETY: ignoring a signal installs no handler, so no code runs when it arrives.
-    unsafe {
-        libc::signal(libc::SIGHUP, libc::SIG_IGN);
+    {
+        extern "C" fn interrupt(_: libc::c_int) {
+            // SAFETY: the call takes no pointer, and is one of those that a handler may make.
+            unsafe { libc::raise(libc::SIGINT) };
+        }
+        // SAFETY: the handler has the type that is expected, and touches no memory.
+        unsafe { libc::signal(libc::SIGHUP, interrupt as *const () as libc::sighandler_t) };
     }
 }
 

@@ -213,12 +213,15 @@ fn tables_and_warnings_fit_a_narrow_terminal() {
 }
 
 #[test]
-fn a_hangup_leaves_time_to_keep_the_edits() {
+fn a_hangup_stops_the_work_and_leaves_time_to_keep_the_edits() {
     let scratch = Scratch::new();
-    let mut session = Terminal::run(&scratch, PUMP);
-    session.enter("Flow=low");
-    session.until("Conflict");
+    let flags = "--estimate=always --precision 1e-6 --max-work 1e15 --threads 1";
+    let mut session = Terminal::run(&scratch, &format!("{PUMP} {flags}"));
+    session.press("Flow=low\rshow Pump\r");
+    session.until("This model is slow");
+    session.until("sampling: ±0.0");
     scratch.shell(&format!("kill -HUP {}", session.child.id())).succeeds();
+    session.until("sampling was stopped");
     session.enter("\x04");
     session.child.wait().unwrap();
     assert!(scratch.read("state/ds/unsaved.toml").contains("observe:Flow"));

@@ -21,5 +21,8 @@ pub(super) fn typed(text: &str) -> PathBuf {
 /// As one word of a command line.
 pub(super) fn for_shell(path: &Path) -> String {
     let name = path.to_string_lossy();
-    if name.contains(char::is_whitespace) { format!("\"{name}\"") } else { name.into_owned() }
+    if name.chars().all(|c| c.is_alphanumeric() || "/\\:._-".contains(c)) {
+        return name.into_owned();
+    }
+    format!("\"{}\"", name.replace('"', "\\\"").replace('$', "\\$").replace('`', "\\`"))
 }
