@@ -202,3 +202,11 @@ def test_numbered_columns_go_by_place_unless_they_could_name_the_sets_in_another
             ds.fuse([plain, plain], sets, sets)
     with pytest.raises(ds.InputError, match="columns in different orders"):
         ds.fuse([plain.add_prefix("p"), plain, plain[[1, 0]]], ["a", "b"], FRAME)
+
+
+def test_integer_labels_that_start_elsewhere_are_names():
+    shares = pd.Series({2: 0.25, 3: 0.5, 4: 0.25})
+    with pytest.raises(ds.InputError, match="not in the order"):
+        ds.fuse([shares, shares], [1, 2, 3], [1, 2, 3, 4])
+    turned = pd.DataFrame([[0.8, 0.2]], columns=[(1,), (0,)])
+    assert_allclose(ds.fuse([turned, turned], [(0,), (1,)], ["0", "1"]).bel("1"), 0.64 / 0.68)

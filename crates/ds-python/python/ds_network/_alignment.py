@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ._errors import InputError
-from ._frame import Frame, is_one, text
+from ._frame import Frame, is_one, spelled, text
 
 
 def in_order(source: Any, frame: Frame, keys: Sequence[Any]) -> Any:
@@ -23,7 +23,7 @@ def in_order(source: Any, frame: Frame, keys: Sequence[Any]) -> Any:
         return source
     is_reordering = len(places) == len(named) and Counter(named) == Counter(wanted)
     # pandas numbers the columns that have no names, so such labels may mean nothing.
-    is_numbered = _count_up(labels)
+    is_numbered = all(type(label) is int for label in labels) and labels == [*range(len(labels))]
     if is_numbered and not is_reordering:
         return source
     if is_numbered or not is_reordering:
@@ -72,11 +72,6 @@ def _labels(source: Any) -> list[Any]:
     return list(next((found for found in names if found is not None and not callable(found)), ()))
 
 
-def _count_up(labels: list[Any]) -> bool:
-    are_integers = all(type(label) is int or isinstance(label, np.integer) for label in labels)
-    return are_integers and labels == list(range(labels[0], labels[0] + len(labels)))
-
-
 def _spellings(frame: Frame) -> dict[object, frozenset[int]]:
     """Each state as it is, and as Python and a model print it."""
     known: dict[object, frozenset[int]] = {"*": frozenset(range(len(frame.states)))}
@@ -86,10 +81,11 @@ def _spellings(frame: Frame) -> dict[object, frozenset[int]]:
 
 
 def _set_named(label: Any, spellings: dict[object, frozenset[int]]) -> frozenset[int] | None:
-    for whole in (label, text(label)):
+    for whole in (label, spelled(label)):
         if whole in spellings:
             return spellings[whole]
     parts = [part.strip() for part in text(label).split("|")] if is_one(label) else list(label)
+    parts = [part if part in spellings else spelled(part) for part in parts]
     if not all(part in spellings for part in parts):
         return None
     return frozenset().union(*[spellings[part] for part in parts])
