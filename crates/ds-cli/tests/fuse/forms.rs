@@ -74,7 +74,6 @@ fn a_title_with_commas_does_not_pass_for_the_header() {
     assert_near(&bel("source,a,b\n1;2,0.5,0.3\n", "", "a"), 0.5);
     fuse("A,B\n0,1\n0.8,0.2\n", "--states A,B").succeeds();
     fuse("A,B\n0,1\n0.8,0.2\n0,1\n", "").succeeds();
-    fuse("yes,no\n0,1\n0.8,0.2\n", "").succeeds();
     assert_near(&bel("Results, run 3\n0,1,2\n0.5,0.2,0.1\n", "", "1"), 0.2);
     assert_near(&bel("Scores, May 3, 2024\na;b\n0,5;0,25\n", "", "b"), 0.25);
 }

@@ -66,7 +66,6 @@ fn warn_of_classes_below(opening: &Opening, header: &Candidate) {
     let below: Vec<_> = lines.iter().map(|line| line.cells(header.delimiter)).collect();
     if let [first, rest @ ..] = &below[..]
         && !header.rank.has_known_name
-        && !header.names.iter().all(|name| name.chars().all(char::is_lowercase))
         && numbers_the_classes(first, rest)
     {
         let cause = format!(
