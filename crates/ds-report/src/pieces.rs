@@ -9,6 +9,11 @@ use crate::text::has_moved;
 /// A name, and the answer without it.
 pub type Piece = (String, Outcome);
 
+/// Whether the answer is exact with all the evidence, and without each piece.
+pub fn are_exact(explanation: &Explanation) -> bool {
+    explanation.outcome.exact && explanation.without.iter().all(|(_, without)| without.exact)
+}
+
 /// The pieces whose removal changes the answer, largest change first.
 pub fn drivers(explanation: &Explanation) -> Vec<&Piece> {
     let all = &explanation.outcome;

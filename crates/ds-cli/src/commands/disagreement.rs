@@ -4,11 +4,11 @@ use std::io::{self, Write};
 
 use ds_network::{Detail, Error, Explanation, Network};
 use ds_report::k::MeaningOfK;
-use ds_report::pieces::Piece;
-use ds_report::text::{Columns, change, count, degree, has_moved};
+use ds_report::pieces::{Piece, are_exact};
+use ds_report::text::{Columns, change, degree, has_moved};
 
 use crate::output::json;
-use crate::output::table::{Style, more};
+use crate::output::table::{Style, gates_passed_over, more};
 
 /// A conflict up to this is rounding.
 const NEGLIGIBLE: f64 = 1e-15;
@@ -23,10 +23,6 @@ pub(super) fn find(network: &mut Network, gates: bool) -> Result<Explanation, Er
     // The sort is stable, so among equals those that end a total conflict stay first.
     explanation.without.sort_by(|a, b| conflict(a).total_cmp(&conflict(b)));
     Ok(explanation)
-}
-
-fn is_exact(explanation: &Explanation) -> bool {
-    explanation.outcome.exact && explanation.without.iter().all(|(_, without)| without.exact)
 }
 
 /// The pieces whose removal lowers the conflict, or ends it if it is total.
@@ -83,11 +79,10 @@ pub(super) fn table(
     if pieces.len() > most {
         table.line(format!("  {}", more(pieces.len() - most, "piece")));
     }
-    if has_conflict && explanation.gates_passed_over > 0 {
-        let rules = count(explanation.gates_passed_over, "certain rule");
-        table.line(format!("Not left out: {rules} (--full does)."));
+    if has_conflict {
+        gates_passed_over(&mut table, explanation.gates_passed_over);
     }
-    if !is_exact(explanation) {
+    if !are_exact(explanation) {
         table.line("Approximate: these conflicts are estimates.");
     }
     table.write(out)
@@ -100,7 +95,7 @@ pub(super) fn as_json<W: Write>(
 ) -> io::Result<()> {
     out.write_all(b"{")?;
     if approximate {
-        write!(out, "\"exact\":{},", is_exact(explanation))?;
+        write!(out, "\"exact\":{},", are_exact(explanation))?;
     }
     json::field(out, "\"conflict\":", explanation.outcome.conflict)?;
     out.write_all(b",\"without\":")?;

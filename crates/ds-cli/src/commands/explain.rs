@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use ds_network::{Detail, Explanation, Input, Outcome as Answer};
 use ds_report::inputs;
 use ds_report::k::MeaningOfK;
-use ds_report::pieces::{Piece, dissenters, drivers};
+use ds_report::pieces::{Piece, are_exact, dissenters, drivers};
 use ds_report::screen::write_paragraph;
 use ds_report::text::{Columns, bounds, change, count, degree};
 
@@ -14,7 +14,7 @@ use super::disagreement;
 use crate::args::{Explain, Format};
 use crate::failure::Outcome;
 use crate::output::json;
-use crate::output::table::{Style, more};
+use crate::output::table::{Style, gates_passed_over, more};
 use crate::progress;
 
 pub(super) fn run(args: &Explain, out: &mut impl Write) -> Outcome {
@@ -59,8 +59,7 @@ fn variants(input: &Input) -> impl Iterator<Item = (&'static str, Answer)> {
 }
 
 fn is_exact(explanation: &Explanation) -> bool {
-    explanation.outcome.exact
-        && explanation.without.iter().all(|(_, without)| without.exact)
+    are_exact(explanation)
         && explanation.inputs.iter().flat_map(variants).all(|(_, answer)| answer.exact)
 }
 
@@ -119,9 +118,7 @@ pub(super) fn table(
         table.line("");
         table.line(format!("No effect on the answer: {}.", count(idle, "other piece")));
     }
-    if let gates @ 1.. = explanation.gates_passed_over {
-        table.line(format!("Not left out: {} (--full does).", count(gates, "certain rule")));
-    }
+    gates_passed_over(&mut table, explanation.gates_passed_over);
     table.write(out)?;
     table_of_inputs(out, explanation, style.most(10))?;
     if !is_exact(explanation) {

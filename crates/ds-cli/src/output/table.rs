@@ -39,6 +39,13 @@ pub(crate) fn more(rest: usize, thing: &str) -> String {
     format!("… and {} (--full shows all)", count(rest, &format!("more {thing}")))
 }
 
+/// Says so, if an explanation has not left out some `gates`.
+pub(crate) fn gates_passed_over(table: &mut Columns, gates: usize) {
+    if gates > 0 {
+        table.line(format!("Not left out: {} (--full does).", count(gates, "certain rule")));
+    }
+}
+
 fn cells(name: String, figures: Figures) -> [String; 5] {
     let ([bel, pl], [low, high]) = (figures.texts(), figures.extent());
     let about = if figures.loose_bounds().is_some() { "~" } else { "" };
