@@ -210,3 +210,17 @@ def test_integer_labels_that_start_elsewhere_are_names():
         ds.fuse([shares, shares], [1, 2, 3], [1, 2, 3, 4])
     turned = pd.DataFrame([[0.8, 0.2]], columns=[(1,), (0,)])
     assert_allclose(ds.fuse([turned, turned], [(0,), (1,)], ["0", "1"]).bel("1"), 0.64 / 0.68)
+
+
+def test_a_label_never_stands_for_another_state_than_it_names():
+    shares = pd.Series({"a": 0.75, "c": 0.25})
+    with pytest.raises(ds.InputError, match="not in the order"):
+        ds.fuse([shares, shares], ["a", "b"], FRAME)
+    for columns, sets in [
+        ([True, False], ["False", "True"]),
+        (["True", "False"], ["false", "true"]),
+        ([2.0, 1.0], ["1.0", "2.0"]),
+        (["1.0", "0.0"], [0, 1]),
+    ]:
+        turned = pd.DataFrame([[0.8, 0.2]], columns=columns)
+        assert_allclose(ds.fuse([turned, turned], sets, sets).bel(sets[1]), 0.64 / 0.68)

@@ -18,9 +18,9 @@ def in_order(source: Any, frame: Frame, keys: Sequence[Any]) -> Any:
     spellings = _spellings(frame)
     named = [_set_named(label, spellings) for label in labels]
     wanted = [frozenset(frame.members(key)) for key in keys]
-    places = {members: place for place, members in enumerate(named)}
-    if named == wanted or all(places.get(one, own) == own for own, one in enumerate(wanted)):
+    if all(one in (None, expected) for one, expected in zip(named, wanted, strict=False)):
         return source
+    places = {members: place for place, members in enumerate(named)}
     is_reordering = len(places) == len(named) and Counter(named) == Counter(wanted)
     # pandas numbers the columns that have no names, so such labels may mean nothing.
     is_numbered = all(type(label) is int for label in labels) and labels == [*range(len(labels))]
@@ -72,20 +72,28 @@ def _labels(source: Any) -> list[Any]:
     return list(next((found for found in names if found is not None and not callable(found)), ()))
 
 
+def _plain(state: object) -> object:
+    """One spelling for `True` and "TRUE", and one for 1, "1" and "1.0"."""
+    if isinstance(state, tuple):
+        return tuple(map(_plain, state))
+    word = text(state)
+    return word.lower() if word.lower() in ("true", "false") else word.removesuffix(".0")
+
+
 def _spellings(frame: Frame) -> dict[object, frozenset[int]]:
-    """Each state as it is, and as Python and a model print it."""
+    """Each state as it is, as a model prints it, and in its `_plain` spelling."""
     known: dict[object, frozenset[int]] = {"*": frozenset(range(len(frame.states)))}
-    for spell in (str, text, lambda state: state):
+    for spell in (_plain, text, lambda state: state):
         known |= {spell(state): frozenset([number]) for number, state in enumerate(frame.states)}
     return known
 
 
 def _set_named(label: Any, spellings: dict[object, frozenset[int]]) -> frozenset[int] | None:
-    for whole in (label, spelled(label)):
+    for whole in (label, spelled(label), _plain(label)):
         if whole in spellings:
             return spellings[whole]
     parts = [part.strip() for part in text(label).split("|")] if is_one(label) else list(label)
-    parts = [part if part in spellings else spelled(part) for part in parts]
+    parts = [part if part in spellings else _plain(part) for part in parts]
     if not all(part in spellings for part in parts):
         return None
     return frozenset().union(*[spellings[part] for part in parts])
