@@ -238,3 +238,16 @@ fn a_file_with_a_space_is_found_by_tab_or_in_quotes() {
     session.until("--evidence \"a b.toml\"");
     assert!(scratch.read("a b.toml").contains("observe:Flow"));
 }
+
+#[test]
+fn ctrl_c_drops_the_rest_of_a_paste_though_the_estimate_so_far_is_shown() {
+    let scratch = Scratch::new();
+    let flags = "--estimate=always --precision 1e-6 --max-work 1e15 --threads 1";
+    let mut session = Terminal::run(&scratch, &format!("{PUMP} {flags}"));
+    session.press("\x1b[200~show Pump\rFlow=low\revidence\x1b[201~\r");
+    session.until("sampling: ±0.0");
+    session.interrupt(&scratch);
+    session.until("The rest of the paste, 2 lines, was not run.");
+    session.enter("undo");
+    session.until("nothing to undo");
+}

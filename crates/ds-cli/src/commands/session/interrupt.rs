@@ -19,22 +19,30 @@ const FEW_STATES: usize = 20_000;
 pub(super) struct Interrupt {
     cancel: Cancel,
     is_working: Arc<AtomicBool>,
+    /// It stays on for the whole command, even if that goes on after [`take`](Self::take).
+    was_pressed: Arc<AtomicBool>,
 }
 
 impl Interrupt {
     /// Makes Ctrl-C turn `cancel` on. It still ends a session that runs a script from a file.
     pub(super) fn catch(cancel: Cancel) -> Self {
-        let interrupt = Self { cancel: cancel.clone(), is_working: Arc::default() };
+        let interrupt = Self {
+            cancel: cancel.clone(),
+            is_working: Arc::default(),
+            was_pressed: Arc::default(),
+        };
         if std::fs::metadata("/dev/stdin").is_ok_and(|input| input.is_file()) {
             return interrupt;
         }
         let (is_working, is_typed) = (interrupt.is_working.clone(), io::stdin().is_terminal());
+        let was_pressed = interrupt.was_pressed.clone();
         // If it cannot be caught, it ends the process as usual.
         let _ = ctrlc::set_handler(move || {
             // A session that waits on a pipe has no other way to be stopped.
             if !is_typed && !is_working.load(Ordering::SeqCst) {
                 std::process::exit(INTERRUPTED);
             }
+            was_pressed.store(true, Ordering::SeqCst);
             cancel.cancel();
         });
         interrupt
@@ -43,10 +51,16 @@ impl Interrupt {
     /// Runs one command, which only a Ctrl-C from now on can stop.
     pub(super) fn during<T>(&self, command: impl FnOnce() -> T) -> T {
         self.cancel.reset();
+        self.was_pressed.store(false, Ordering::SeqCst);
         self.is_working.store(true, Ordering::SeqCst);
         let result = command();
         self.is_working.store(false, Ordering::SeqCst);
         result
+    }
+
+    /// Whether there was a Ctrl-C during the last command.
+    pub(super) fn was_pressed(&self) -> bool {
+        self.was_pressed.load(Ordering::SeqCst)
     }
 
     /// Whether there has been a Ctrl-C, which then no longer stops anything.

@@ -69,20 +69,17 @@ fn take_turns(
         out.flush()?;
         warn(&dialogue.take_warnings());
         match outcome {
-            Err(Failure::Network(Error::Cancelled)) => {
-                tell("Stopped. Every edit is kept.");
-                if let dropped @ 1.. = keyboard.drop_waiting() {
-                    tell(&format!(
-                        "The rest of the paste, {}, was not run.",
-                        count(dropped, "line")
-                    ));
-                }
-            }
+            Err(Failure::Network(Error::Cancelled)) => tell("Stopped. Every edit is kept."),
             Err(Failure::Network(conflict @ Error::Conflict(_))) => {
                 tell(&format!("error: {conflict}\nhelp: `undo` takes back the last change"));
             }
             Err(Failure::Network(error)) => tell(&explained(&error)),
             other => other?,
+        }
+        if interrupt.was_pressed()
+            && let dropped @ 1.. = keyboard.drop_waiting()
+        {
+            tell(&format!("The rest of the paste, {}, was not run.", count(dropped, "line")));
         }
     }
 }
